@@ -1,0 +1,72 @@
+"""Fast solvers and a research harness for weighted set cover."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from wsc.errors import (
+    ConfigError,
+    DataError,
+    InputError,
+    MissingExtraError,
+    SolverError,
+    StoreError,
+    WscError,
+)
+from wsc.version import __version__
+
+if TYPE_CHECKING:
+    from wsc.analysis.report import report
+    from wsc.check import verify
+    from wsc.formats.writing import save
+    from wsc.harness.sweep import run
+    from wsc.instance import Instance
+    from wsc.loading import load
+    from wsc.result import Interrupted, Result
+    from wsc.solvers.solving import solve
+    from wsc.store.frames import load_runs
+
+# Imported on first use, so that `import wsc` loads neither Numba nor pandas.
+_HOMES = {
+    "Instance": "instance",
+    "Interrupted": "result",
+    "Result": "result",
+    "load": "loading",
+    "load_runs": "store.frames",
+    "report": "analysis.report",
+    "run": "harness.sweep",
+    "save": "formats.writing",
+    "solve": "solvers.solving",
+    "verify": "check",
+}
+
+__all__ = [
+    "ConfigError",
+    "DataError",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "MissingExtraError",
+    "Result",
+    "SolverError",
+    "StoreError",
+    "WscError",
+    "__version__",
+    "load",
+    "load_runs",
+    "report",
+    "run",
+    "save",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'wsc' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"wsc.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

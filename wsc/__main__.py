@@ -1,0 +1,3 @@
+from wsc.cli import main
+
+main()

@@ -1,0 +1,62 @@
+"""Checking a cover, with code that no solver uses."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.errors import InputError, listing
+from wsc.instance import Instance
+from wsc.kernels.check import tally
+from wsc.result import plain
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cost: float
+    uncovered: list[Hashable]  # elements, as the input names them
+
+    @property
+    def is_cover(self) -> bool:
+        return not self.uncovered
+
+
+def verify(instance: Instance, sets: Iterable[int]) -> Verdict:
+    """Price the sets at these positions (from 0), and name the elements that they leave uncovered."""
+    _, cost, uncovered = _tallied(instance, sets)
+    return Verdict(plain(cost), uncovered)
+
+
+def checked_cover(instance: Instance, sets: Any) -> tuple[Array, float]:
+    """Return a cover's positions in rising order, and its cost. Raise if it is no cover."""
+    positions, cost, uncovered = _tallied(instance, sets)
+    if uncovered:
+        raise InputError(f"it leaves element{'s' * (len(uncovered) > 1)} {listing(uncovered)} uncovered")
+    return positions, cost
+
+
+def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable]]:
+    positions = _positions(sets)
+    matrix = instance.matrix
+    seen = np.zeros(len(matrix.element_start) - 1, np.bool_)
+    uncovered, cost = tally(matrix.costs, matrix.set_start, matrix.set_elements, positions, seen)
+    if uncovered < 0:
+        if len(outside := positions[(positions < 0) | (positions >= instance.n_sets)]):
+            raise InputError(f"there is no set at position {outside[0]}; the last is {instance.n_sets - 1}")
+        return _tallied(instance, np.unique(positions))
+    names = [instance.element_labels[e] for e in np.flatnonzero(~seen).tolist()] if uncovered else []
+    return positions, cost, names
+
+
+def _positions(sets: Any) -> Array:
+    try:
+        array = sets if isinstance(sets, np.ndarray) else np.array(list(sets))
+        if array.ndim != 1 or (array.dtype.kind not in "iu" and array.size):
+            raise TypeError
+    except (TypeError, ValueError):
+        raise InputError(f"a cover is a list of set positions, whole numbers, not {sets!r:.60}") from None
+    array = array.astype(np.int64)
+    array.sort()
+    return array

@@ -1,0 +1,43 @@
+"""Writing files so that a fault leaves the old one whole."""
+
+import contextlib
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from wsc.errors import StoreError
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a temporary path with the same suffix, which takes the place of `path` if all goes well."""
+    draft = path.with_name(f".draft-{secrets.token_hex(4)}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise StoreError(f"{path}: cannot write it: {error.strerror or error}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+def check_writable(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, an output that cannot be written or would replace an input."""
+    if is_file(path) and any(is_file(given) and path.samefile(given) for given in inputs):
+        raise StoreError(f"{path}: this is the input; choose another name")
+    folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))  # noqa: PTH110
+    if os.path.isdir(path) or not (folder.is_dir() and os.access(folder, os.W_OK)):  # noqa: PTH112
+        raise StoreError(f"{path}: cannot write a file there")
+
+
+def is_file(path: Path) -> bool:
+    """Like `Path.is_file`, but false for a name that the system rejects."""
+    return os.path.isfile(path)  # noqa: PTH113

@@ -1,0 +1,103 @@
+"""The Metropolis loop."""
+
+import math
+
+import numpy as np
+
+from wsc.arrays import Array, Matrix
+from wsc.kernels.cover import LOWER, Cover, keep_as_best
+from wsc.kernels.jit import kernel, step
+from wsc.kernels.moves import Walk, exchange, flip_rise, metropolis, settle, toggle
+from wsc.kernels.rng import below, uniform
+
+
+@kernel
+def anneal(
+    matrix: Matrix, cover: Cover, walk: Walk, levels: Array, hold: int, at: int, stop: int, target: float
+) -> int:
+    """Make the proposals `at` to `stop`, `hold` of them at each temperature in `levels`.
+
+    Return the next proposal's number, which is short of `stop` once the best cover meets the target.
+    """
+    while at < stop and cover.now.best_cost > target:
+        temperature = levels[at // hold]
+        count = min(stop - at, hold - at % hold)
+        if walk.now.flips_due:
+            flips = _propose_flips(matrix, cover, walk, temperature, min(count, walk.now.flips_due), target)
+            walk.now.flips_due -= flips
+            at += flips
+        else:
+            _propose_exchange(matrix, cover, walk, temperature, _is_repair(walk))
+            at += 1
+            if walk.now.flip_share:
+                # One geometric draw stands for a draw before every proposal.
+                walk.now.flips_due = int(math.log(1 - uniform(walk.rng)) / math.log(walk.now.flip_share))
+    return at
+
+
+@kernel
+def sample_rises(matrix: Matrix, cover: Cover, walk: Walk, rises: Array) -> None:
+    """Fill `rises` with those of proposals from the present state, none of them taken."""
+    for k in range(len(rises)):
+        if uniform(walk.rng) >= walk.now.flip_share:
+            rises[k] = exchange(matrix, cover, walk, _is_repair(walk))
+            settle(matrix, cover, walk, False)
+        else:
+            rises[k] = flip_rise(matrix, cover, walk.now.penalty, below(walk.rng, len(cover.chosen)))
+
+
+@step
+def _is_repair(walk: Walk) -> bool:
+    return uniform(walk.rng) < walk.now.repair_share
+
+
+@step
+def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, greedy: bool) -> None:
+    cost = cover.now.cost
+    for _ in range(1 if greedy else max(1, math.ceil(walk.now.activity * temperature - 1e-9))):
+        rise = exchange(matrix, cover, walk, greedy)
+        taken = not math.isnan(rise) and metropolis(walk.rng, rise, temperature)
+        settle(matrix, cover, walk, taken)
+        if taken:
+            walk.now.accepted += 1
+            if cover.now.cost < cover.now.best_cost * LOWER:
+                keep_as_best(matrix, cover)
+            return
+        cover.now.cost = cost
+        if not math.isnan(rise):
+            return
+
+
+@step
+def _propose_flips(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, count: int, target: float) -> int:
+    """Offer each set in turn a flip. Return the number of offers."""
+    now, penalty = cover.now, walk.now.penalty
+    first = walk.now.cursor
+    last = min(first + count, len(cover.chosen))
+    for j in range(np.uint64(first), np.uint64(last)):
+        if metropolis(walk.rng, flip_rise(matrix, cover, penalty, j), temperature):
+            toggle(matrix, cover, np.uint32(j))
+            walk.now.accepted += 1
+            if now.cost + walk.now.weight_cost * now.open_weight < now.best_cost * LOWER:
+                _keep_completed(matrix, cover, walk)
+                if now.best_cost <= target:
+                    last = j + 1
+                    break
+    walk.now.cursor = last % len(cover.chosen)
+    return last - first
+
+
+@step
+def _keep_completed(matrix: Matrix, cover: Cover, walk: Walk) -> None:
+    """A large instance is rarely covered whole, so the best cover may add the missing cheapest sets."""
+    keep_as_best(matrix, cover)
+    now = cover.now
+    for e in cover.uncovered[: now.open]:
+        j = walk.cheapest[e]
+        if not walk.before[j]:
+            walk.before[j] = 1
+            cover.best[now.best_size] = j
+            now.best_size += 1
+            now.best_cost += matrix.costs[j]
+    for j in cover.best[now.size : now.best_size]:
+        walk.before[j] = 0

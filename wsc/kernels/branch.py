@@ -1,0 +1,224 @@
+"""Depth-first branch and bound on the Lagrangian bound, with reduced-cost fixing at every node.
+
+A branch takes one set. When its subtree is done the set is excluded, and the node is bounded again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wsc.arrays import INDEX, Array, Matrix, frozen
+from wsc.kernels.jit import Record, kernel, record_maker, step
+from wsc.kernels.lagrange import ROUNDING, Ascent, climb, new_ascent, reduced_cost
+from wsc.kernels.views import elements_of
+
+_FREE, _IN, _OUT = 0, 1, 2
+_STEPS = 30  # of the ascent, at each node
+_SAVED_LEVELS = 64  # deeper nodes share one copy of the multipliers, which is only a warm start
+
+_new_state = record_maker(
+    best_cost=np.float64,
+    best_size=np.int64,
+    step=np.float64,  # by how much a better cover must be cheaper: 1 for whole costs, else 0
+    bound=np.float64,  # for the whole tree
+    depth=np.int64,  # -1 when the tree is exhausted
+    trail=np.int64,
+    nodes=np.int64,
+    work=np.int64,  # nonzeros visited
+)
+
+
+class Node(NamedTuple):
+    """What is left to cover, renumbered. `matrix` is a read-only view of the next three arrays."""
+
+    matrix: Matrix
+    costs: Array
+    start: Array
+    items: Array
+    sets: Array  # the number of each of its sets in the whole
+    elements: Array  # likewise
+    number: Array  # of each element of the whole, in the node
+    degree: Array
+    ascent: Ascent
+
+
+class Tree(NamedTuple):
+    status: Array  # of each set
+    count: Array  # of the sets taken that hold each element
+    trail: Array  # the decided sets, in order
+    marks: Array  # for each depth, where its branch stands in the trail
+    multipliers: Array  # for each depth
+    scale: Array
+    best: Array
+    node: Node
+    now: Record
+
+
+def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float, whole: bool) -> Tree:
+    m, n = matrix.n_elements, matrix.n_sets
+    lists = np.empty(n), np.zeros(n + 1, INDEX), np.empty(matrix.nonzeros + 1, INDEX)
+    view = Matrix(*(frozen(array.view()) for array in lists), *matrix[3:])
+    ascent = new_ascent(np.empty(m), np.empty(m), np.empty(m), n)
+    node = Node(view, *lists, np.empty(n, INDEX), *(np.empty(m, INDEX) for _ in range(3)), ascent)
+    saved = np.empty((min(m + 1, _SAVED_LEVELS), m))
+    saved[0] = multipliers
+    state = _new_state(best_cost=best_cost, step=whole)
+    by_set = np.empty(n, INDEX)
+    return Tree(
+        np.zeros(n, np.uint8),
+        np.zeros(m, INDEX),
+        by_set,
+        np.empty(m + 1, np.int64),
+        saved,
+        scale,
+        by_set.copy(),
+        node,
+        state,
+    )
+
+
+@kernel
+def branch(matrix: Matrix, tree: Tree, until_work: int, until_nodes: int, goal: float) -> None:
+    """Visit nodes until either total is reached, the best cover meets the goal, or none is left."""
+    now = tree.now
+    while now.depth >= 0 and now.work < until_work and now.nodes < until_nodes and now.best_cost > goal:
+        now.nodes += 1
+        if not _visit(matrix, tree):
+            _backtrack(matrix, tree)
+
+
+@step
+def _visit(matrix: Matrix, tree: Tree) -> bool:
+    """Bound the node, and decide at least one set. Return false if it holds no better cover."""
+    now, node, ascent = tree.now, tree.node, tree.node.ascent
+    spent, n, m = _gather(matrix, tree)
+    if m == 0:
+        _keep_if_better(tree, spent)
+        return False
+    allowed = now.best_cost - now.step - spent
+    if allowed < 0 or spent >= now.best_cost:
+        return False
+    forced = False
+    for e in range(m):
+        if node.degree[e] == 0:
+            return False
+        forced |= node.degree[e] == 1
+    if forced:
+        _take_forced(matrix, tree, n)
+        return True
+
+    saved = tree.multipliers[min(now.depth, len(tree.multipliers) - 1)]
+    for e in range(m):
+        ascent.multipliers[e], ascent.scale[e] = saved[node.elements[e]], tree.scale[node.elements[e]]
+    ascent.now.stride, ascent.now.blend, ascent.now.patience = 0.2, 0.3, 3
+    aim = (now.best_cost - spent) * 1.005
+    taken = climb(node.matrix, ascent, n, m, _STEPS, aim, allowed + ROUNDING * now.best_cost * 4, True)
+    now.work += taken * (node.start[n] + 4 * n + 8 * m)
+    total = spent
+    for e in range(m):
+        saved[node.elements[e]] = ascent.multipliers[e]
+        total += ascent.multipliers[e]
+    bound = ascent.now.value - ROUNDING * (2 * total - ascent.now.value)
+    if bound > allowed:
+        return False
+    if now.depth == 0:
+        now.bound = max(now.bound, spent + bound)
+    _fix_and_branch(matrix, tree, n, allowed - bound)
+    return True
+
+
+@step
+def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
+    """Build the node. Return the cost of the sets taken, and its numbers of sets and elements."""
+    node, ceiling = tree.node, tree.node.ascent.ceiling
+    spent, n, m, size = 0.0, 0, 0, 0
+    for e in range(len(tree.count)):
+        node.number[e] = m
+        if tree.count[e] == 0:
+            node.elements[m], node.degree[m], ceiling[m] = e, 0, np.inf
+            m += 1
+    for j in range(len(tree.status)):
+        cost = matrix.costs[j]
+        if tree.status[j] == _IN:
+            spent += cost
+        elif tree.status[j] == _FREE:
+            for other in elements_of(matrix, j):
+                node.items[np.uint64(size)] = node.number[other]
+                size += tree.count[other] == 0
+            if size > node.start[n]:
+                node.sets[n], node.costs[n], node.start[n + 1] = j, cost, size
+                for inner in elements_of(node.matrix, n):
+                    node.degree[inner] += 1
+                    ceiling[inner] = min(ceiling[inner], cost)
+                n += 1
+    tree.now.work += len(tree.status) + len(tree.count) + 4 * size
+    return spent, n, m
+
+
+@step
+def _take_forced(matrix: Matrix, tree: Tree, n: int) -> None:
+    for k in range(n):
+        for e in elements_of(tree.node.matrix, k):
+            if tree.node.degree[e] == 1:
+                _decide(matrix, tree, tree.node.sets[k], _IN)
+                break
+
+
+@step
+def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
+    """Decide the sets whose reduced cost exceeds the room above the bound. If none is taken, branch."""
+    node, ascent, now = tree.node, tree.node.ascent, tree.now
+    choice, merit, took = -1, -np.inf, False
+    for k in range(n):
+        reduced = reduced_cost(node.matrix, ascent.multipliers, k)
+        if abs(reduced) > room + ROUNDING * node.costs[k]:
+            _decide(matrix, tree, node.sets[k], _OUT if reduced > 0 else _IN)
+            took |= reduced < 0
+            continue
+        # Large, dear sets that the relaxation is unsure of make the smallest trees.
+        worth = len(elements_of(node.matrix, k)) * node.costs[k] * ascent.usage[k] * (1 - ascent.usage[k])
+        if worth > merit:
+            choice, merit = k, worth
+    if choice >= 0 and not took:
+        tree.marks[now.depth] = now.trail
+        now.depth += 1
+        if now.depth < len(tree.multipliers):
+            for e in range(len(tree.count)):
+                tree.multipliers[now.depth, e] = tree.multipliers[now.depth - 1, e]
+        _decide(matrix, tree, node.sets[choice], _IN)
+
+
+@step
+def _decide(matrix: Matrix, tree: Tree, j: int, status: int) -> None:
+    tree.status[j], tree.trail[tree.now.trail] = status, j
+    tree.now.trail += 1
+    if status == _IN:
+        for e in elements_of(matrix, j):
+            tree.count[e] += 1
+
+
+@step
+def _backtrack(matrix: Matrix, tree: Tree) -> None:
+    """Undo the deepest branch, and exclude its set."""
+    now = tree.now
+    now.depth -= 1
+    if now.depth < 0:
+        return
+    mark = tree.marks[now.depth]
+    for j in tree.trail[mark : now.trail]:
+        if tree.status[j] == _IN:
+            for e in elements_of(matrix, j):
+                tree.count[e] -= 1
+        tree.status[j] = _FREE
+    tree.status[tree.trail[mark]], now.trail = _OUT, mark + 1
+
+
+@step
+def _keep_if_better(tree: Tree, cost: float) -> None:
+    now = tree.now
+    if cost < now.best_cost:
+        now.best_cost, now.best_size = cost, 0
+        for j in tree.trail[: now.trail]:
+            if tree.status[j] == _IN:
+                tree.best[now.best_size] = j
+                now.best_size += 1

@@ -1,0 +1,75 @@
+"""The report's randomised heuristic, after Balas and Ho, and the pruning that ends it."""
+
+import numpy as np
+
+from wsc.arrays import INDEX, Array, Matrix
+from wsc.kernels.jit import kernel, step
+from wsc.kernels.rng import below
+from wsc.kernels.sparse import cover_counts
+from wsc.kernels.views import elements_of
+
+
+def heuristic_cover(matrix: Matrix, cheapest: Array, rng: Array) -> Array:
+    """Add the cheapest set of a random uncovered element until none is left, then prune."""
+    m = len(cheapest)
+    picks = np.empty(m, INDEX)
+    return picks[_heuristic(matrix, cheapest, rng, np.zeros(m, INDEX), np.arange(m, dtype=INDEX), picks) :]
+
+
+def pruned(matrix: Matrix, sets: Array) -> Array:
+    """Drop the redundant sets of a cover, the dearest first."""
+    picks = sets[np.argsort(matrix.costs[sets], kind="stable")].astype(INDEX)
+    return picks[_prune_all(matrix, cover_counts(matrix, picks), picks) :]
+
+
+@kernel
+def _heuristic(matrix: Matrix, cheapest: Array, rng: Array, counts: Array, pool: Array, picks: Array) -> int:
+    return complete(matrix, cheapest, rng, counts, pool, picks)
+
+
+@step
+def complete(matrix: Matrix, cheapest: Array, rng: Array, counts: Array, pool: Array, picks: Array) -> int:
+    """Cover the elements in `pool`, then prune the new sets. They end `picks`; return where they begin."""
+    picked, waiting = 0, len(pool)
+    while waiting:
+        # A draw that meets a covered element is wasted, so the pool is sifted once a third is drawn.
+        sift_at = waiting * 2 // 3
+        while waiting > sift_at:
+            at = below(rng, waiting)
+            waiting -= 1
+            e, pool[at] = pool[at], pool[np.uint64(waiting)]
+            if counts[e] == 0:
+                picks[picked] = cheapest[e]
+                picked += 1
+                for other in elements_of(matrix, cheapest[e]):
+                    counts[other] += 1
+        drawn_from, waiting = pool[:waiting], 0
+        for e in drawn_from:
+            pool[np.uint64(waiting)] = e
+            waiting += counts[e] == 0
+    return _prune(matrix, counts, picks, picked)
+
+
+@kernel
+def _prune_all(matrix: Matrix, counts: Array, picks: Array) -> int:
+    return _prune(matrix, counts, picks, len(picks))
+
+
+@step
+def _prune(matrix: Matrix, counts: Array, picks: Array, picked: int) -> int:
+    """Drop redundant picks from last to first. The rest end the array; return where they begin."""
+    first = len(picks)
+    for k in range(picked - 1, -1, -1):
+        j = picks[k]
+        needed = False
+        for e in elements_of(matrix, j):
+            if counts[e] == 1:
+                needed = True
+                break
+        if needed:
+            first -= 1
+            picks[first] = j
+        else:
+            for e in elements_of(matrix, j):
+                counts[e] -= 1
+    return first
