@@ -1,0 +1,1 @@
+"""The OR-Library catalogue, the report's figures, generators and downloads."""

@@ -1,0 +1,75 @@
+"""The 87 set cover instances of OR-Library (Beasley 1990), with their best known values."""
+
+import csv
+import fnmatch
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+
+# The report's printed tables: Mowazi, O'Neil and Kasun, "Weighted Set Covering Problem", 2016.
+PUBLISHED = Path(__file__).with_name("published.csv")
+
+SOURCES = {
+    "report": "the OPT column of Mowazi, O'Neil and Kasun (2016)",
+    "fontan": "data/data.csv of github.com/fontanf/setcoveringsolver",
+    "pinard": "the result tables of github.com/pinam45/USCP_results",
+    "or-tools": "the set cover benchmark table of github.com/google/or-tools",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    family: str
+    elements: int
+    sets: int
+    nonzeros: int
+    unicost: bool
+    best_known: int
+    proven: bool  # a proof that `best_known` is the optimum is published
+    best_known_source: str  # a key of SOURCES
+    token_sha256: str  # of the file's tokens joined by single spaces: copies differ in white space
+    digest: str  # `Instance.digest`, by which it is known under any name
+
+    @property
+    def format(self) -> str:
+        return "rail" if self.family == "RAIL" else "orlib"
+
+    @property
+    def file(self) -> str:
+        """Its name at OR-Library."""
+        return self.name + (".gz" if self.family == "RAIL" else ".txt")
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.family in ("CYC", "CLR")
+
+
+@functools.cache
+def catalogue() -> dict[str, Entry]:
+    """The entries by name, in the order of the report's tables."""
+    with Path(__file__).with_name("catalogue.csv").open(encoding="utf-8") as file:
+        rows = list(csv.reader(file))[1:]
+    return {
+        name: Entry(name, family, int(m), int(n), int(size), unit == "1", int(best), proven == "1", source, *hashes)
+        for name, family, m, n, size, unit, best, proven, source, *hashes in rows
+    }
+
+
+def entry_with(digest: str) -> Entry | None:
+    return next((entry for entry in catalogue().values() if entry.digest == digest), None)
+
+
+def select(pattern: str) -> list[Entry]:
+    """The entries that a name, a glob, a family or 'all' stands for, in any letter case."""
+    pattern = "*" if pattern.lower() == "all" else pattern.lower()
+    return [
+        entry
+        for entry in catalogue().values()
+        if pattern == entry.family.lower() or fnmatch.fnmatchcase(entry.name, pattern)
+    ]
+
+
+def names() -> list[str]:
+    """Every word that `select` knows, for suggestions."""
+    return [*catalogue(), *dict.fromkeys(entry.family for entry in catalogue().values())]

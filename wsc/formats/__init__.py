@@ -1,0 +1,1 @@
+"""Files to Instance and back, one module a format."""

@@ -1,0 +1,18 @@
+"""The Discrete Optimization course: `E S`, then one line a set, its cost and its elements. Ids from 0."""
+
+from collections.abc import Iterator
+
+from wsc.formats.tokens import Reading, Tokens, line, numbered_sets
+from wsc.instance import Instance
+
+
+def parse(tokens: Tokens) -> Reading:
+    m, n = tokens.header("elements", "sets")
+    heads, start, items = tokens.line_lists(n, 1, "set", m, 0)
+    costs = tokens.costs(heads, 0)
+    return Reading(lambda: numbered_sets(start, items, costs, m, 0), heads)
+
+
+def write(instance: Instance) -> Iterator[str]:
+    yield line(instance.n_elements, instance.n_sets)
+    yield from (line(cost, instance.elements_of(j)) for j, cost in enumerate(instance.costs))

@@ -1,0 +1,114 @@
+"""Covering models in MPS or LP files, read by HiGHS."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from wsc import highs
+from wsc.child import ChildDiedError
+from wsc.errors import InputError, listing
+from wsc.formats.source import Source
+from wsc.instance import Instance
+from wsc.result import plain
+
+_FLAGS = re.MULTILINE | re.IGNORECASE
+_MPS = re.compile(rb"^ROWS[ \t]*$", _FLAGS)
+_LP = re.compile(rb"^[ \t]*(min|max)(imi[sz]e|imum)?\b[^,;]*?^[ \t]*(subject to|such that|s\.?t\.?)(\s|:)", _FLAGS)
+_SAFE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.]{0,200}")
+_WORDS = re.compile(
+    r"e\d*|obj|rhs|bnd|st|s\.t\.|end|free|inf.*|nan.*|min.*|max.*|bin.*|gen.*|int.*|bounds?|sos.?|semis?|name|rows|ranges|columns|endata|marker|obj.*"
+)
+_HARMLESS = re.compile(r"free format|fixed format", re.IGNORECASE)
+
+
+def recognises(source: Source) -> bool:
+    head = source.utf8[:20_000]
+    return bool(_MPS.search(head) or _LP.search(head))
+
+
+def read(source: Source) -> Instance:
+    is_mps = bool(_MPS.search(source.utf8)) or source.suffix == ".mps"
+    # HiGHS takes a file that stops halfway for a smaller model.
+    if not re.search(rb"^ENDATA\b" if is_mps else rb"(^|\s)end\s*$", source.utf8, _FLAGS):
+        raise InputError(f"the closing {'ENDATA' if is_mps else 'End'} is missing; the file may be cut short")
+    model, complaints = _read_model(source.utf8, ".mps" if is_mps else ".lp")
+    if model is None:
+        raise InputError(f"HiGHS cannot read it as {'MPS' if is_mps else 'LP'}: {listing(complaints, 3)}")
+    source.warnings += [f"HiGHS: {complaint}" for complaint in complaints[:5] if not _HARMLESS.search(complaint)]
+    _check_covering(model)
+    if not model.is_integer:
+        source.warnings.append("some variables are continuous; they are read as 0 or 1")
+    costs = -model.costs if model.maximises else model.costs
+    return Instance.from_lists(model.start, model.rows.astype(int), costs, model.column_names, model.row_names)
+
+
+def _read_model(text: bytes, suffix: str) -> tuple[highs.Model | None, list[str]]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "model" + suffix)
+        path.write_bytes(text)
+        try:
+            with highs.helper() as child:
+                child.call(highs.read_model, path)
+                model, complaints = child.receive(20 + len(text) / 1e6)
+        except (ChildDiedError, TimeoutError) as error:
+            return None, [f"its reader {str(error) or 'does not finish'}"]
+    return model, [complaint.replace(str(path), "the file") for complaint in complaints]
+
+
+def _check_covering(model: highs.Model) -> None:
+    def refuse(cause: str) -> InputError:
+        return InputError(f"not a covering model: {cause}")
+
+    (low, high), (least, most) = model.row_bounds, model.column_bounds
+    if len(model.row_names) != len(low) or len(model.column_names) != len(least):
+        raise InputError("two rows or two columns have the same name")
+    if model.is_quadratic or model.offset:
+        raise refuse("the objective must be a plain sum of costs, with no constant or square")
+    sign = np.where((low == 1) & (high == np.inf), 1, np.where((high == -1) & (low == -np.inf), -1, 0))
+    for e in np.flatnonzero(sign == 0)[:1]:
+        raise refuse(f"row {model.row_names[e]} lies between {low[e]:g} and {high[e]:g}, and is not '>= 1'")
+    for k in np.flatnonzero(model.values != sign[model.rows.astype(int)])[:1]:
+        column = model.column_names[np.searchsorted(model.start, k, side="right") - 1]
+        raise refuse(f"row {model.row_names[model.rows[k]]} has the coefficient {model.values[k]:g} for {column}")
+    for j in np.flatnonzero((least != 0) | (most < 1))[:1]:
+        raise refuse(f"variable {model.column_names[j]} lies between {least[j]:g} and {most[j]:g}, not 0 and 1")
+    if model.maximises and (model.costs > 0).any():
+        raise refuse("it maximises")
+
+
+def write(instance: Instance) -> Iterator[str]:
+    rows, columns = _names(instance)
+    yield "NAME cover\nROWS\n N obj\n"
+    yield from (f" G {row}\n" for row in rows)
+    yield "COLUMNS\n MARKER 'MARKER' 'INTORG'\n"
+    for j, column in enumerate(columns):
+        yield f" {column} obj {plain(instance.costs[j])}\n"
+        yield from (f" {column} {rows[e]} 1\n" for e in instance.elements_of(j))
+    yield " MARKER 'MARKER' 'INTEND'\nRHS\n"
+    yield from (f" rhs {row} 1\n" for row in rows)
+    yield "BOUNDS\n"
+    yield from (f" BV bnd {column}\n" for column in columns)
+    yield "ENDATA\n"
+
+
+def write_lp(instance: Instance) -> Iterator[str]:
+    rows, columns = _names(instance)
+    yield "Minimize\n obj:"
+    yield from (f"\n  + {plain(cost)} {column}" for cost, column in zip(instance.costs, columns, strict=True))
+    yield "\nSubject To\n"
+    for e, row in enumerate(rows):
+        yield f" {row}: " + "\n  + ".join(columns[j] for j in instance.sets_of(e)) + " >= 1\n"
+    yield "Binary\n"
+    yield from (f" {column}\n" for column in columns)
+    yield "End\n"
+
+
+def _names(instance: Instance) -> Iterator[list[str]]:
+    """The names of the rows and of the columns: the instance's own where all of them are safe."""
+    for labels, prefix in ((instance.element_labels, "r"), (instance.set_labels, "x")):
+        names = [str(label) for label in labels]
+        safe = all(_SAFE_NAME.fullmatch(name) and not _WORDS.fullmatch(name.lower()) for name in names)
+        yield names if safe else [f"{prefix}{k}" for k in range(1, len(names) + 1)]

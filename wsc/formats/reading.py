@@ -1,0 +1,114 @@
+"""From a file to an Instance: finding the format, and saying where a fault lies."""
+
+import contextlib
+import logging
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from wsc.errors import InputError
+from wsc.formats.options import ReadOptions
+from wsc.formats.registry import NUMERIC, canonical, format_of_suffix, module_of
+from wsc.formats.source import Source
+from wsc.formats.tokens import Misfit, Reading, Tokens
+from wsc.instance import Instance
+
+_TWO_NUMBERS = re.compile(rb"\s*\d+\s+\d+\s")
+
+
+def read_file(path: Path, options: ReadOptions, cost_path: Path | None = None) -> Instance:
+    with about(path):
+        source = Source.open(path, options)
+        source.costs_follow = cost_path is not None
+        instance = read_source(source)
+    _warn(path, source)
+    if cost_path is None:
+        return instance
+    return replace(with_cost_file(instance, cost_path, options), origin=f"{instance.origin}, costs from {cost_path}")
+
+
+def with_cost_file(instance: Instance, path: Path, options: ReadOptions) -> Instance:
+    from wsc.formats.cost_file import with_costs_from
+
+    with about(path):
+        source = Source.open(path, replace(options, sheet=None, delimiter=None))
+        instance = with_costs_from(instance, source)
+    _warn(path, source)
+    return instance
+
+
+def read_source(source: Source) -> Instance:
+    name = canonical(source.options.format) if source.options.format else _evident_format(source)
+    if name is None:
+        name, instance = _guess_numeric(Tokens(source.utf8))
+    elif name in NUMERIC:
+        instance = module_of(name).parse(Tokens(source.utf8)).build()
+    else:
+        instance = module_of(name).read(source)
+    return replace(instance, name=source.stem, origin=", ".join([name, *source.notes]))
+
+
+@contextlib.contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Put the file's name before any complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read it") from None
+
+
+def _warn(path: Path, source: Source) -> None:
+    for warning in source.warnings:
+        logging.getLogger("wsc").warning("%s: %s", path, warning)
+
+
+def _evident_format(source: Source) -> str | None:
+    """The format, unless the file is plain numbers, which several formats are."""
+    if source.is_workbook:
+        return "table"
+    if by_suffix := format_of_suffix(source.suffix):
+        return by_suffix
+    if _TWO_NUMBERS.match(source.utf8):
+        if len(source.utf8[:1000].strip().split(b"\n")[0].split()) > 2 and not _fitting(Tokens(source.utf8))[0]:
+            raise InputError(
+                "the first line holds more than two counts; "
+                "add --format fimi if each line is a set, or --format table if it is a matrix"
+            )
+        return None
+    for name in ("json", "pace", "mps"):
+        if module_of(name).recognises(source):
+            return name
+    if re.search(rb"[,;\t|]|(?i:\bsets?\b.*\belements?\b)", source.utf8[:100_000]) or source.options.delimiter:
+        return "table"
+    start = source.utf8[:1000].strip().split(b"\n")[0].decode(errors="replace")
+    raise InputError(f"no format begins with {start!r:.60}; if each line is a set, add --format fimi")
+
+
+def _fitting(tokens: Tokens) -> tuple[dict[str, Reading], dict[str, Misfit]]:
+    fits, misfits = {}, {}
+    for name in NUMERIC:
+        try:
+            fits[name] = module_of(name).parse(tokens)
+        except Misfit as misfit:
+            misfits[name] = misfit
+    return fits, misfits
+
+
+def _guess_numeric(tokens: Tokens) -> tuple[str, Instance]:
+    fits, misfits = _fitting(tokens)
+    if not fits:
+        ranked = sorted(misfits, key=lambda name: -misfits[name].share)
+        if len({str(misfit) for misfit in misfits.values()}) == 1:
+            raise misfits[ranked[0]]
+        causes = "".join(f"\n  as {name}, {misfits[name]}" for name in ranked)
+        raise InputError(f"no format fits (if each line is a set, add --format fimi); nearest first:{causes}")
+    if len(fits) > 1:
+        # The same numbers can fit two formats, but people begin each list on a new line.
+        fits = {name: fit for name, fit in fits.items() if tokens.begin_lines(fit.heads)} or fits
+    if len(fits) > 1 and any(len(fit.heads) for fit in fits.values()):
+        raise InputError(f"the file can be read as {' or as '.join(fits)}; choose with --format")
+    name, fit = next(iter(fits.items()))
+    return name, fit.build()

@@ -1,0 +1,160 @@
+"""A file of numbers, and the steps that the numeric formats share."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wsc.arrays import INDEX, Array
+from wsc.errors import InputError, listing
+from wsc.instance import MAX_COST, Instance, bad_cost, check_size
+from wsc.kernels.tokens import ODD, copy_ids, find_heads, scan
+from wsc.result import plain
+
+_TOKEN = re.compile(rb"[^\0- ]+")
+_NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# Sets that no element names cost memory but no bytes of the file, so a header may promise only so many.
+_UNUSED_SETS = 1_000_000
+
+
+class Misfit(InputError):
+    """The file is not in this format. `share` says how much of it fitted, from 0 to 1."""
+
+    def __init__(self, message: str, share: float = 0.0) -> None:
+        super().__init__(message)
+        self.share = share
+
+
+class Reading(NamedTuple):
+    """A file that fits a format."""
+
+    build: Callable[[], Instance]
+    heads: Array  # the token that begins each list
+
+
+class Tokens:
+    """The numbers of a file, with the lines that they stand on."""
+
+    def __init__(self, utf8: bytes) -> None:
+        self._text = utf8
+        self.values, self._line_ends, self._odd_starts = scan(utf8)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def line_starts(self) -> Array:
+        """The first token of each line that has any, and last the number of tokens."""
+        ends = np.concatenate([[0], self._line_ends])
+        return ends[np.concatenate([[True], ends[1:] > ends[:-1]])]
+
+    def begin_lines(self, positions: Array) -> bool:
+        return bool(np.isin(positions, self.line_starts).all())
+
+    def misfit(self, at: int, cause: str, share: float | None = None) -> Misfit:
+        at = min(int(at), len(self) - 1)
+        line = np.searchsorted(self._line_ends, at, side="right") + 1
+        return Misfit(f"line {line:,}: {cause}", at / max(len(self), 1) if share is None else share)
+
+    def spelling(self, at: int) -> str:
+        if self.values[at] != ODD:
+            return str(self.values[at])
+        return next(self._odd_tokens(np.array([at]))).decode(errors="replace")[:40]
+
+    def header(self, first: str, second: str) -> tuple[int, int]:
+        """The two counts that open the file, by the names 'elements' and 'sets'."""
+        words = [self.spelling(at) for at in range(min(2, len(self)))]
+        if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
+            raise self.misfit(0, f"expected the numbers of {first} and {second}, not {' '.join(words)!r}")
+        counts = dict(zip((first, second), map(int, words), strict=True))
+        try:
+            check_size(counts["elements"], counts["sets"])
+        except InputError as error:
+            raise self.misfit(0, f"the header's {error}") from None
+        return counts[first], counts[second]
+
+    def costs(self, positions: Array, first_label: int) -> Array:
+        costs = self.values[positions].astype(np.float64)
+        if len(odd := np.flatnonzero(costs == ODD)):
+            words = self._odd_tokens(positions[odd])
+            costs[odd] = [float(word) if _NUMBER.fullmatch(word) else np.nan for word in words]
+            for j in np.flatnonzero(~((costs >= 0) & (costs <= MAX_COST)))[:1]:
+                raise self.misfit(positions[j], bad_cost(j + first_label, self.spelling(positions[j])), 1.0)
+        return costs
+
+    def counted_lists(self, at: int, count: int, lead: int, owner: str, width: int) -> tuple[Array, ...]:
+        """Read lists that give their length after `lead` tokens, and end the file.
+
+        Return where each begins, and the lists as offsets and ids from 0.
+        """
+        heads = np.full(min(count, len(self)) + 1, at)
+        whole = find_heads(self.values, lead, heads)
+        start, items = self._ids(heads[: whole + 1], lead + 1, owner, width, 1)
+        end = int(heads[whole])
+        if whole < count:
+            if end + lead < len(self) and self.values[end + lead] == ODD:
+                raise self.misfit(end + lead, f"{owner} {whole + 1} has the count {self.spelling(end + lead)!r}")
+            cause = f"the file ends in {owner} {whole + 1:,} of {count:,}; it may be cut short"
+            raise self.misfit(len(self), cause, end / len(self))
+        if end < len(self):
+            raise self.misfit(end, f"more numbers follow the last of the header's {count:,} {owner}s")
+        return heads[:-1], start, items
+
+    def line_lists(self, count: int, lead: int, owner: str, width: int, base: int) -> tuple[Array, ...]:
+        """Read one list from each line after the header, as `counted_lists` does. Ids begin at `base`."""
+        if self.line_starts[1] != 2:
+            raise self.misfit(2, "the header line must hold only two numbers")
+        heads = self.line_starts[1:]
+        start, items = self._ids(heads, lead, owner, width, base)
+        if (found := len(heads) - 1) < count:
+            cause = f"the file ends after {found:,} of {count:,} {owner}s; it may be cut short"
+            raise self.misfit(len(self), cause, 0.99 if found else 0.0)
+        if found > count:
+            raise self.misfit(heads[count], f"more lines follow the last of the header's {count:,} {owner}s")
+        return heads[:-1], start, items
+
+    def _ids(self, heads: Array, skip: int, owner: str, width: int, base: int) -> tuple[Array, Array]:
+        start, items = np.zeros(len(heads), INDEX), np.empty(heads[-1] - heads[0], INDEX)
+        good = copy_ids(self.values, heads, skip, base, width, start, items)
+        if good < len(heads) - 1:
+            first = heads[good] + skip
+            at = first + np.argmax(self.values[first : heads[good + 1]] - INDEX(base) >= width)
+            member = "set" if owner == "element" else "element"
+            cause = f"{owner} {good + base} lists {member} {self.spelling(at)}"
+            raise self.misfit(at, f"{cause}, but the {member}s are numbered {base} to {width - 1 + base}")
+        return start, items[: start[-1]]
+
+    def _odd_tokens(self, positions: Array) -> Iterator[bytes]:
+        ranks = np.searchsorted(np.flatnonzero(self.values[: positions.max()] == ODD), positions)
+        return (next(_TOKEN.finditer(self._text, at))[0] for at in self._odd_starts[ranks].tolist())
+
+
+def numbered_sets(start: Array, items: Array, costs: Array, n_elements: int, base: int) -> Instance:
+    """An instance from each set's elements, both named by their numbers."""
+    if n_elements > len(items):  # some element is in no set; name it without an array of them all
+        bare = np.setdiff1d(np.arange(min(len(items) + 3, n_elements)), items)[:3] + base
+        cause = f"the header promises {n_elements:,} elements, but no set holds element {listing(bare.tolist())}"
+        raise InputError(f"there is no cover: {cause}")
+    return Instance.from_lists(start, items, costs, range(base, len(costs) + base), range(base, n_elements + base))
+
+
+def numbered_elements(start: Array, items: Array, costs: Array | None, n_sets: int) -> Instance:
+    """An instance from each element's sets, both named by their numbers from 1."""
+    if costs is None:
+        if n_sets > len(items) + _UNUSED_SETS:
+            raise InputError(f"the header promises {n_sets:,} sets, but the file lists {len(items):,} at most")
+        costs = np.ones(n_sets)
+    return Instance.from_lists(start, items, costs, range(1, n_sets + 1), range(1, len(start)), by_set=False)
+
+
+def line(*parts: float | Array) -> str:
+    """Numbers, and lists of whole numbers, as one line of a numeric file."""
+    words = (" ".join(map(str, part.tolist())) if isinstance(part, np.ndarray) else plain(part) for part in parts)
+    return " ".join(filter(None, map(str, words))) + "\n"
+
+
+def require_unit_costs(instance: Instance) -> None:
+    if (instance.costs != 1).any():
+        raise InputError("it has no place for costs other than 1")

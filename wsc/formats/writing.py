@@ -1,0 +1,82 @@
+"""From an Instance to a file, never with a silent loss."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from wsc.errors import InputError
+from wsc.files import replacing, write_text
+from wsc.formats.options import ReadOptions
+from wsc.formats.reading import about, read_source
+from wsc.formats.registry import FORMATS, canonical, format_of_suffix, module_of
+from wsc.formats.source import COMPRESSIONS, Source, split_name
+from wsc.instance import Instance, Labels
+from wsc.spreadsheet import csv_text
+
+_NAME_ELEMENTS = ("table", "json", "fimi")  # these number the elements as they first appear
+
+
+def save(instance: Instance, path: str | Path, format: str | None = None) -> None:
+    """Write an instance in the format that is given or that the suffix shows, compressed if that says so.
+
+    A format that cannot hold the sets and costs is refused. Where it cannot hold the names, they go
+    to a second file, `PATH.names.csv`.
+    """
+    path = Path(path)
+    suffix = split_name(path)[1]
+    with about(path):
+        name = canonical(format) if format else format_of_suffix(suffix) or suffix[1:]
+        if name not in FORMATS:
+            raise InputError(f"the suffix names no format; add --to with one of {', '.join(FORMATS)}")
+        flavour = suffix if format in (None, name) else f".{format}"
+        with replacing(path) as draft:
+            try:
+                _write(instance, draft, name, flavour)
+                copy = _read_back(instance, draft, name)
+            except InputError as error:
+                raise InputError(f"{name} cannot hold this instance: {error}") from None
+            renamed = list(_renamed("set", instance.set_labels, copy.set_labels))
+            if name not in _NAME_ELEMENTS:
+                renamed += _renamed("element", instance.element_labels, copy.element_labels)
+            if renamed:
+                key = path.with_name(f"{path.name}.names.csv")
+                write_text(key, csv_text([("kind", "written", "name"), *renamed]))
+                logging.getLogger("wsc").warning("%s has no place for these names; they are in %s", name, key)
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    opener = COMPRESSIONS[path.suffix.lower()][1] if path.suffix.lower() in COMPRESSIONS else open
+    with opener(path, "wt", encoding="utf-8", newline="") as file:
+        file.writelines(lines)
+
+
+def _write(instance: Instance, path: Path, name: str, suffix: str) -> None:
+    module = module_of(name)
+    match name, suffix:
+        case "table", ".xlsx":
+            module.write_workbook(instance, path)
+        case "table", ".tsv":
+            write_lines(path, module.write(instance, "\t"))
+        case "mps", ".lp":
+            write_lines(path, module.write_lp(instance))
+        case _:
+            write_lines(path, module.write(instance))
+
+
+def _read_back(instance: Instance, path: Path, name: str) -> Instance:
+    copy = read_source(Source.open(path, ReadOptions(format=name, separator="none", decimal=".")))
+    ours, theirs = instance.matrix, copy.matrix
+    same = np.array_equal(ours.costs, theirs.costs) and np.array_equal(ours.set_start, theirs.set_start)
+    if same and name in _NAME_ELEMENTS:
+        same = sorted(map(str, instance.element_labels)) == sorted(map(str, copy.element_labels))
+    if not same:
+        raise InputError("it would not read back the same; names that are blank or look alike can cause this")
+    return copy
+
+
+def _renamed(kind: str, ours: Labels, theirs: Labels) -> Iterator[tuple[str, str, str]]:
+    """Numbers that only count from another start are not names."""
+    if not isinstance(ours, range) and list(map(str, ours)) != list(map(str, theirs)):
+        yield from ((kind, str(written), str(label)) for written, label in zip(theirs, ours, strict=True))
