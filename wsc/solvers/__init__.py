@@ -1,0 +1,1 @@
+"""One module a solver: the Python that drives its kernels."""

@@ -1,0 +1,212 @@
+"""Setting up Metropolis chains, for the annealer and for tempering."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.check import checked_cover
+from wsc.errors import ConfigError, InputError
+from wsc.kernels.anneal import anneal, sample_rises
+from wsc.kernels.cover import Cover, best_of, members_of, new_cover
+from wsc.kernels.greedy import greedy_cover
+from wsc.kernels.heuristic import heuristic_cover, pruned
+from wsc.kernels.moves import Walk, new_walk
+from wsc.kernels.rng import new_rng
+from wsc.kernels.sparse import cheapest_sets
+from wsc.solvers.parameters import ChainParameters, Mix
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.schedules import REPORT_STAGES
+from wsc.solvers.task import Task
+
+FOREVER = 2**62
+_CORE = 16  # sets for each element
+_REPAIR_DROPS = 3
+# The highest and the lowest temperature, as shares of the mean cost of a set in the first cover.
+_HEAT = 0.25, 0.06
+# With few sets for each element there is no core to choose, repairs do not pay, and covers freeze early.
+_FEW_SETS, _HEAT_WITH_FEW = 6, (0.25, 0.15)
+_EXCHANGE_WORK = 200  # about how many flips take as long as one drop and repair
+_SWEEPS = 20_000  # the length of a run that is given no limit
+
+
+@dataclass
+class Chain:
+    """One walker."""
+
+    task: Task
+    cover: Cover
+    walk: Walk
+
+    def advance(self, levels: Array, hold: int, at: int, stop: int) -> int:
+        """Make proposals as the kernel `anneal` does, and return the next one's number."""
+        return anneal(self.task.matrix, self.cover, self.walk, levels, hold, at, stop, self.task.goal)
+
+    def publish(self) -> None:
+        if self.cover.now["best_cost"] < self.task.cost:
+            self.task.offer(best_of(self.cover))
+
+    @property
+    def energy(self) -> float:
+        return float(self.cover.now["cost"] + self.walk.now["penalty"] * self.cover.now["open_weight"])
+
+    def state(self) -> Array:
+        """The present sets, with the cheapest one for each element that they leave uncovered."""
+        missing = self.walk.cheapest[self.cover.uncovered[: self.cover.now["open"]]]
+        sets = members_of(self.cover)
+        return pruned(self.task.matrix, np.union1d(sets, missing)) if len(missing) else sets
+
+
+class Landscape:
+    """The sets that chains may use, their moves, their start, and the temperatures that suit them."""
+
+    def __init__(self, task: Task, parameters: ChainParameters, seed: int, cheapest: Array, publish: bool) -> None:
+        """`publish` offers the start at once, so that there is a cover while the core is chosen."""
+        self.parameters, self.seed, self._whole = parameters, seed, task.matrix
+        self.task, self._cheapest = task, cheapest
+        matrix = task.matrix
+        is_sparse = matrix.nonzeros <= _FEW_SETS * matrix.n_elements
+        kind = parameters.neighbourhood
+        kind = ("flip" if is_sparse else "mixed") if kind == "auto" else kind
+        mix = parameters.mix if kind == "mixed" else _PURE[kind]
+        self.flip_share = mix.flip / (mix.report + mix.repair + mix.flip)
+        self._repair_share = mix.repair and mix.repair / (mix.report + mix.repair)
+        self._is_wide = bool(mix.flip or mix.repair)
+        self._is_sparse = is_sparse
+        self._first_rng = new_rng(seed)
+        self._start = self._given_start(self._first_rng)
+        if publish:
+            task.offer(self._start)
+        core = parameters.core
+        if core is None:
+            core = _CORE if self._is_wide and matrix.n_sets > matrix.n_elements and not is_sparse else 0
+        if core and not task.tracker.done:
+            self._restrict(core)
+
+    def new_chain(self, number: int = 0) -> Chain:
+        """Each number gives its own random draws, and its own start if that is random."""
+        matrix, parameters = self.task.matrix, self.parameters
+        rng, start = new_rng(self.seed, number) if number else self._first_rng.copy(), self._start
+        if number and parameters.start == "heuristic":
+            start = heuristic_cover(matrix, self._cheapest, rng)
+        weight, weight_cost = None, 0.0
+        if self._is_wide:
+            # An uncovered element weighs what its cheapest set costs, rounded up to a whole number of steps.
+            fallback = matrix.costs[self._cheapest]
+            weight_cost = 2.0 ** (math.frexp(fallback.max())[1] - 30)
+            weight = np.maximum(np.ceil(fallback / weight_cost), 1)
+        whole = self._whole
+        walk = new_walk(
+            matrix,
+            self._cheapest,
+            rng,
+            flip_share=self.flip_share,
+            repair_share=self._repair_share,
+            flips_due=FOREVER if self.flip_share == 1 else 0,
+            report_drops=parameters.drops or min(-(-whole.n_sets * whole.n_elements // (5 * whole.nonzeros)), 10**6),
+            repair_drops=parameters.drops or _REPAIR_DROPS,
+            noise=parameters.noise,
+            weight_cost=weight_cost,
+            penalty=parameters.penalty * weight_cost,
+        )
+        return Chain(self.task, new_cover(matrix, start, weight, scores_all=self._is_wide), walk)
+
+    def temperatures(self) -> tuple[float, float]:
+        """The highest and the lowest, in the task's costs."""
+        parameters, matrix, unit = self.parameters, self._whole, self.task.unit
+        auto = _HEAT_WITH_FEW if self._is_sparse else _HEAT
+        rises = self._uphill_rises() if parameters.accept_start or parameters.accept_end else None
+        if rises is not None and parameters.accept_start:
+            start = _temperature_for(rises, parameters.accept_start)
+        elif parameters.t_start == "report":
+            start = float(matrix.costs.mean()) * math.log2(matrix.nonzeros)
+        elif parameters.t_start == "auto":
+            start = auto[0] * self.task.cost_of(self._start) / len(self._start)
+        else:
+            start = parameters.t_start / unit
+        start = max(start, 1e-100)
+        if rises is not None and parameters.accept_end:
+            end = _temperature_for(rises, parameters.accept_end)
+        elif isinstance(parameters.t_end, str):
+            end = start * (REPORT_STAGES[-1] if parameters.t_end == "report" else auto[1] / auto[0])
+        else:
+            end = parameters.t_end / unit
+        return start, min(max(end, 1e-100), start)
+
+    def proposals_in(self, sweeps: float) -> int:
+        """About as many proposals as take the time of offering each set this many flips."""
+        return math.ceil(sweeps * self.task.matrix.n_sets / (1 + (1 - self.flip_share) * _EXCHANGE_WORK))
+
+    def planned_steps(self) -> int | None:
+        """The proposals that a run spans, or None if it spans its time limit."""
+        limits = self.task.tracker.limits
+        if steps := self.parameters.steps or limits.iterations:
+            return steps
+        sweeps = min(_SWEEPS, 2e8 / self.task.matrix.n_sets)
+        return self.proposals_in(sweeps) if limits.time_limit is None else None
+
+    def _given_start(self, rng: Array) -> Array:
+        matrix, start = self.task.matrix, self.parameters.start
+        if start == "heuristic":
+            return heuristic_cover(matrix, self._cheapest, rng)
+        if start == "greedy":
+            return pruned(matrix, greedy_cover(matrix))
+        try:
+            return pruned(matrix, checked_cover(self.task.tracker.instance, start)[0])
+        except InputError as error:
+            raise ConfigError(f"start is not a cover: {error}") from None
+
+    def _restrict(self, per_element: int) -> None:
+        tracker = self.task.tracker
+        relaxation = Relaxation(self.task.matrix)
+        # A short run must not spend all of its time here.
+        relaxation.settle(
+            self.task.cost_of(self._start), lambda: tracker.seconds > 0.3 * (tracker.deadline - tracker.started)
+        )
+        sets = relaxation.core(per_element, np.concatenate([self._start, self._cheapest]))
+        self.task = self.task.part(sets)
+        self._start, self._cheapest = np.searchsorted(sets, self._start), cheapest_sets(self.task.matrix)
+
+    def _uphill_rises(self) -> Array | None:
+        chain, rises = self.new_chain(), np.empty(200 if self.flip_share < 0.9 else 4000)
+        sample_rises(self.task.matrix, chain.cover, chain.walk, rises)
+        return rises[rises > 0] if (rises > 0).any() else None
+
+
+_PURE = {"report": Mix(report=1), "repair": Mix(repair=1), "flip": Mix(flip=1)}
+
+
+def _temperature_for(rises: Array, rate: float) -> float:
+    """The temperature at which Metropolis accepts this share of the rises, by bisection."""
+    low, high = float(rises.min()) / -math.log(rate), float(rises.max()) / -math.log(rate)
+    for _ in range(30):
+        middle = math.sqrt(low) * math.sqrt(high)
+        low, high = (middle, high) if np.exp(-rises / middle).mean() < rate else (low, middle)
+    return high
+
+
+class Diagnostics:
+    """Temperature, cost and acceptance at up to about POINTS moments of a run."""
+
+    POINTS = 200
+
+    def __init__(self, task: Task) -> None:
+        self._unit, self._next, self._accepted = task.unit, 0.0, 0
+        self._columns: dict[str, list[float]] = {
+            name: [] for name in ("step", "temperature", "cost", "best", "acceptance")
+        }
+        self._tracker = task.tracker
+        task.tracker.details["diagnostics"] = self._columns
+
+    def record(self, chain: Chain, temperature: float, progress: float, accepted: int) -> None:
+        """`accepted` counts from the start of the run."""
+        columns, step = self._columns, self._tracker.iterations
+        proposals = step - (columns["step"][-1] if columns["step"] else 0)
+        if progress * self.POINTS < self._next or not proposals:
+            return
+        best = min([chain.cover.now["best_cost"] * self._unit, self._tracker.cost, *columns["best"][-1:]])
+        row = step, temperature * self._unit, chain.energy * self._unit, best, (accepted - self._accepted) / proposals
+        for column, value in zip(columns.values(), row, strict=True):
+            column.append(float(value))
+        self._next, self._accepted = math.floor(progress * self.POINTS) + 1, accepted

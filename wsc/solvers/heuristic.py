@@ -1,0 +1,11 @@
+"""The report's randomised heuristic."""
+
+from wsc.kernels.heuristic import heuristic_cover
+from wsc.kernels.rng import new_rng
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, _: None) -> None:
+    instance = tracker.instance
+    tracker.iterations = 1
+    tracker.finish_with(heuristic_cover(instance.matrix, instance.cheapest_sets, new_rng(tracker.seed)))

@@ -1,0 +1,133 @@
+"""Diving and refinement, after Caprara, Fischetti and Toth (1999).
+
+A dive fixes the sets that the relaxation uses most, relaxes the rest again, and hands the last
+elements to element weighting. Refinement keeps most of a cover, and dives on what that leaves.
+"""
+
+import numpy as np
+
+from wsc.arrays import Array, Matrix
+from wsc.kernels.heuristic import pruned
+from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
+from wsc.solvers.parts.lagrangian import FINE, guided, some_cover, tighten
+from wsc.solvers.parts.weighting import Weighting, run_alone
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.task import NO_SETS, Task
+from wsc.solvers.tracker import Tracker
+
+D = dict(pool=30, small=400, ws=4e4, lo=0.15, hi=0.45, share=0.05, near=0.6, tol=0.002, most=200, restart=1e9)
+
+
+def solve(tracker: Tracker, _: None) -> None:
+    run_alone(tracker, lambda task, relaxation, rng: Diving(task, relaxation, rng).run)
+
+
+class Diving:
+    def __init__(self, task: Task, relaxation: Relaxation, rng: Array) -> None:
+        self._task, self._relaxation, self._rng = task, relaxation, rng
+        self._random = np.random.default_rng(int(rng[0]))
+        self._credit = -2.0 * relaxation.work  # a dive cannot stop halfway, so it saves up first
+        self._pool: Task | None = None
+
+    def run(self, work: float) -> None:
+        task = self._task
+        self._credit += work
+        while self._credit > 0 and not task.done:
+            if self._pool is None or task.cost < self._pool.cost:
+                self._open_pool()
+            else:
+                self._refine(self._pool)
+
+    def _open_pool(self) -> None:
+        """Choose the sets to work with, which include the best cover; dive from the top the first time."""
+        task, relaxation, is_first = self._task, self._relaxation, self._pool is None
+        if is_first:
+            tighten(task, relaxation, 3 * FINE)
+        cover = some_cover(task, relaxation)
+        sets = relaxation.core(D["pool"], cover)
+        self._pool = pool = task.part(sets)
+        self._cover = np.searchsorted(sets, cover)
+        self._multipliers, self._reduced = relaxation.multipliers, relaxation.reduced[sets]
+        self._support = submatrix(task.matrix, np.flatnonzero(relaxation.usage > 0.01))
+        self._credit -= 10 * pool.matrix.nonzeros + task.matrix.n_sets
+        if is_first:
+            self._resolve(pool, NO_SETS)
+
+    def _refine(self, pool: Task) -> None:
+        """Free the sets that add most to the gap, all over the instance or around one of them."""
+        matrix, cover, random = submatrix(pool.matrix, self._cover), self._cover, self._random
+        counts = np.diff(matrix.element_start)
+        waste = np.maximum(self._reduced[cover], 0) + set_sums(matrix, self._multipliers * (counts - 1) / counts)
+        waste += waste.mean() / 100 + 1e-100
+        if random.random() < D["near"]:
+            seed = np.arange(len(cover)) == random.choice(len(cover), p=waste / waste.sum())
+            nearness = set_sums(matrix, _spread(self._support, element_sums(matrix, seed)))
+            key = (nearness / np.maximum(np.diff(matrix.set_start), 1) + 1e-12) * (waste + waste.mean())
+            key *= 1 + random.random(len(cover))
+        else:
+            key = waste + waste.mean() * random.random(len(cover))
+        freed = min(max(random.uniform(D["lo"], D["hi"]) * len(cover), random.uniform(20, 60)), 0.8 * len(cover), 1000)
+        self._resolve(pool, cover[np.argsort(key)[: int(len(cover) - freed)]])
+
+    def _resolve(self, pool: Task, fixed: Array) -> None:
+        """Cover again what `fixed` leaves. An equal cover is taken too, so that the search drifts."""
+        is_open = cover_counts(pool.matrix, fixed) == 0
+        sets = np.flatnonzero(set_sums(pool.matrix, is_open))
+        part = pool.part(sets, fixed, is_open)
+        part.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + pool.whole
+        part.bound = 0
+
+        def on_cover(rest: Array) -> None:
+            self._cover = pruned(pool.matrix, np.concatenate([fixed, sets[rest]]))
+            pool.offer(self._cover)
+
+        part.on_cover = on_cover
+        self._credit -= 500_000 + 3 * pool.matrix.nonzeros
+        self._dive(part, self._multipliers[is_open])
+
+    def _dive(self, task: Task, multipliers: Array) -> None:
+        small = min(D["small"], 0.7 * task.matrix.n_elements)
+        while task.matrix.n_elements and not (task.done or self._task.done):
+            matrix, relaxation = task.matrix, Relaxation(task.matrix, multipliers)
+            relaxation.settle(task.cost, lambda: self._task.done, D["tol"], task.useful, D["most"])
+            task.tracker.iterations += relaxation.steps + 1
+            self._credit -= relaxation.work + 12 * matrix.nonzeros
+            task.prove(relaxation.bound)
+            if task.done:
+                return
+            cover = guided(relaxation)
+            task.offer(cover)
+            if matrix.n_elements <= max(small, 30) or (matrix.n_elements <= D["small"] and self._random.random() < 0.5):
+                self._credit -= (work := D["ws"] * matrix.n_elements)
+                Weighting(task, relaxation, self._rng).run(work, cover)
+                return
+            fixed, is_open = self._choose(relaxation, len(cover))
+            keep = (set_sums(matrix, is_open) > 0) & relaxation.useful_sets(task.useful)
+            keep[cheapest_sets(matrix)[is_open]] = True  # so that there is always a cover
+            task, multipliers = task.part(np.flatnonzero(keep), fixed, is_open), relaxation.multipliers[is_open]
+        if not task.matrix.n_elements:
+            task.offer(NO_SETS)
+
+    def _choose(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
+        """The sets to fix, which are much used and hardly overlap, and the elements that they leave."""
+        matrix, usage = relaxation.matrix, relaxation.usage
+        count = max(1, int(D["share"] * cover_size), int((usage > 0.8).sum()) // 2)
+        merit = usage * (1 + 0.1 * self._random.random(len(usage))) * (np.diff(matrix.set_start) > 0)
+        fixed, is_open = [], np.ones(matrix.n_elements, np.bool_)
+        best = np.argpartition(-merit, count - 1)[:count]
+        for j in best[np.argsort(-merit[best])]:
+            elements = matrix.set_elements[matrix.set_start[j] : matrix.set_start[j + 1]]
+            if relaxation.multipliers[elements] @ ~is_open[elements] <= 0.05 * matrix.costs[j]:
+                fixed.append(j)
+                is_open[elements] = False
+        return np.array(fixed), is_open
+
+
+def _spread(matrix: Matrix, heat: Array, hops: int = 8) -> Array:
+    """Let heat flow from elements to the others in their sets, and return how much each has had."""
+    sizes, degrees = (np.maximum(np.diff(start), 1) for start in (matrix.set_start, matrix.element_start))
+    total = heat.copy()
+    for _ in range(hops):
+        heat = element_sums(matrix, set_sums(matrix, heat) / sizes) / degrees
+        total += heat
+    return total

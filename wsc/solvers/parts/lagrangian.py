@@ -1,0 +1,75 @@
+"""The opening of every search: a first cover, the Lagrangian bound, and a greedy guided by it."""
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.kernels.greedy import greedy_cover
+from wsc.kernels.guided import guided_cover
+from wsc.kernels.heuristic import heuristic_cover, pruned
+from wsc.kernels.rng import new_rng
+from wsc.kernels.sparse import cheapest_sets, submatrix
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.task import Task
+from wsc.solvers.tracker import Tracker
+
+ROUGH, FINE = 0.02, 0.0001  # tolerances for `tighten`
+_GREEDY_RATE = 5e7  # nonzeros a second that greedy and the first pricing are sure to manage
+_SHARE_OF_TIME = 0.5  # that the bound may take of what is left
+
+
+def solve(tracker: Tracker, _: None) -> None:
+    task = opened(tracker)
+    if not task.done:
+        relaxation = Relaxation(task.matrix)
+        tighten(task, relaxation, FINE / 10, share_of_time=1)
+        task.offer(guided(relaxation))
+
+
+def opened(tracker: Tracker) -> Task:
+    """The instance as a task with a first cover."""
+    task = Task.of(tracker)
+    matrix = task.matrix
+    task.offer(heuristic_cover(matrix, tracker.instance.cheapest_sets, new_rng(0)))
+    # Greedy is the better cover to be left with if time runs out before the bound is any good.
+    if matrix.nonzeros < _GREEDY_RATE * tracker.seconds_left < 30 * matrix.nonzeros and not task.done:
+        task.offer(pruned(matrix, greedy_cover(matrix)))
+    task.prove(0)
+    return task
+
+
+def relaxed(task: Task, tolerance: float = FINE, multipliers: Array | None = None) -> Relaxation:
+    """Bound the task, and offer it the cover that the multipliers suggest."""
+    relaxation = Relaxation(task.matrix, multipliers)
+    tighten(task, relaxation, tolerance)
+    if not task.done:
+        task.offer(guided(relaxation))
+    return relaxation
+
+
+def tighten(task: Task, relaxation: Relaxation, tolerance: float, share_of_time: float = _SHARE_OF_TIME) -> None:
+    tracker = task.tracker
+    until, counted = tracker.seconds + share_of_time * tracker.seconds_left, relaxation.steps
+
+    def stop() -> bool:
+        nonlocal counted
+        tracker.iterations += relaxation.steps - counted
+        counted = relaxation.steps
+        task.prove(relaxation.bound)
+        return task.done or tracker.seconds > until
+
+    relaxation.settle(task.cost, stop, tolerance, task.useful)
+    stop()
+
+
+def guided(relaxation: Relaxation) -> Array:
+    sets = relaxation.core(5, np.flatnonzero(relaxation.usage > 0.01))
+    return sets[guided_cover(submatrix(relaxation.matrix, sets), relaxation.multipliers)]
+
+
+def some_cover(task: Task, relaxation: Relaxation | None = None) -> Array:
+    """The best cover, or a good one if the best does not lie within this task."""
+    if task.best is not None:
+        return task.best
+    if relaxation is not None:
+        return guided(relaxation)
+    return heuristic_cover(task.matrix, cheapest_sets(task.matrix), new_rng(0))

@@ -1,0 +1,47 @@
+"""Handing a task to HiGHS."""
+
+import contextlib
+import math
+from time import perf_counter
+
+from wsc import highs
+from wsc.child import ChildDiedError
+from wsc.kernels.sparse import cover_counts
+from wsc.solvers.task import Task
+
+_TOLERANCE = 1e-6  # HiGHS's own, on the objective
+_SIZE = 1e6  # costs that are not whole are scaled so that a cover costs about this
+
+
+def run_highs(task: Task, seconds: float, threads: int = 1, seed: int = 0) -> None:
+    """Improve the task's cover and bound, for at most this long. HiGHS is killed if it overruns."""
+    tracker, matrix = task.tracker, task.matrix
+    size = task.cost if math.isfinite(task.cost) else float(matrix.costs.max())
+    factor = 1.0 if task.whole and size < 1e9 else _SIZE / size
+    costs = matrix.costs * factor
+    # A cost below its tolerances is as good as none to HiGHS, so then its proof is no proof.
+    is_exact = factor == 1 or (not task.whole and costs[costs > 0].min(initial=1) >= 1)
+    deadline = perf_counter() + (seconds := min(seconds, tracker.seconds_left))
+    options = {"threads": threads, "random_seed": seed % 2**31, "time_limit": max(seconds, 0.0)}
+    if task.best is None and math.isfinite(task.cost):
+        options["objective_bound"] = task.cost * factor
+    if tracker.limits.iterations is not None:
+        options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), 2**31 - 1))
+    before = tracker.iterations
+    with contextlib.suppress(OSError, ChildDiedError), highs.helper() as child:
+        child.call(highs.solve_mip, matrix._replace(costs=costs), task.best, options)
+        while True:
+            update = child.receive(deadline - perf_counter())
+            if update.sets is not None and cover_counts(matrix, update.sets).all():
+                task.offer(update.sets)
+            if is_exact and update.status in ("optimal", "infeasible"):
+                task.prove(math.inf)
+            elif update.bound > 0:
+                slack = _TOLERANCE * (update.bound + 1 + (0 if is_exact else matrix.n_sets))
+                task.prove((update.bound - slack) / factor)
+            if update.status:
+                tracker.iterations = before + update.nodes
+                return
+            if task.done:
+                # It is about to finish if it has a proof, and starting another would cost more than waiting.
+                deadline = min(deadline, perf_counter() + 0.02)

@@ -1,0 +1,30 @@
+"""Swap search for unit costs."""
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.errors import InputError
+from wsc.kernels.weighting import swap
+from wsc.solvers.parameters import SearchParameters
+from wsc.solvers.parts.weighting import Weighting, run_alone
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, parameters: SearchParameters) -> None:
+    costs = tracker.instance.costs
+    if costs.min() != costs.max():
+        raise InputError(f"swap needs equal costs, and {tracker.instance.name} has others; use weighting")
+    run_alone(tracker, lambda task, relaxation, rng: Swap(task, relaxation, rng, parameters.core).run)
+
+
+class Swap(Weighting):
+    def _restart(self, start: Array) -> None:
+        super()._restart(start)
+        self._overlap = np.zeros(self._core.matrix.n_sets, np.int64)
+
+    def _steps(self, count: int) -> int:
+        return swap(self._core.matrix, self._cover, self._rng, self._overlap, count, self._core.goal)
+
+    def _work_per_step(self) -> float:
+        matrix = self._core.matrix
+        return super()._work_per_step() + 4 * matrix.nonzeros**2 / (matrix.n_sets * matrix.n_elements)

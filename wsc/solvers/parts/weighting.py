@@ -1,0 +1,85 @@
+"""Element weighting on a core of the sets."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.kernels.cover import best_of, new_cover
+from wsc.kernels.rng import new_rng
+from wsc.kernels.weighting import weigh
+from wsc.solvers.parameters import SearchParameters
+from wsc.solvers.parts.lagrangian import opened, relaxed, some_cover
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.task import Task
+from wsc.solvers.tracker import Tracker, slices
+
+CORE = 9  # sets for each element
+_WIDTHS = [1, 1.5, 1, 3]  # of the core in successive rounds, since none suits every instance
+_FIRST_WEIGHT = 15  # of an element whose multiplier is the mean
+_FIRST_WORK = 3e6
+
+
+def solve(tracker: Tracker, parameters: SearchParameters) -> None:
+    run_alone(tracker, lambda task, relaxation, rng: Weighting(task, relaxation, rng, parameters.core).run)
+
+
+def run_alone(tracker: Tracker, make: Callable[[Task, Relaxation, Array], Callable[[float], None]]) -> None:
+    """Run one part by itself, in rounds of growing work as `auto` does."""
+    task = opened(tracker)
+    if task.done:
+        return
+    run, work = make(task, relaxed(task), new_rng(tracker.seed)), _FIRST_WORK
+    while not task.done:
+        run(work)
+        work *= 1.5
+
+
+class Weighting:
+    def __init__(self, task: Task, relaxation: Relaxation, rng: Array, per_element: int = CORE) -> None:
+        self._task, self._relaxation, self._rng, self._per_element = task, relaxation, rng, per_element
+        self._unicost = task.is_unicost
+        self._known_cost = math.nan
+        self._widths = itertools.cycle(_WIDTHS)
+
+    def run(self, work: float, start: Array | None = None) -> None:
+        """With costs, old weights mislead, so each round starts afresh from the best cover.
+
+        With unit costs they are the search's memory, and it starts afresh only if another did better.
+        """
+        task = self._task
+        if not (self._unicost and self._known_cost == task.cost):
+            self._restart(some_cover(task, self._relaxation) if start is None else start)
+        core, cover, tracker = self._core, self._cover, task.tracker
+        core.bound = task.bound
+        for count in slices(lambda: task.done, min(1 + work // self._work_per_step(), tracker.iterations_left)):
+            tracker.iterations += self._steps(count)
+            if cover.now["best_cost"] < core.cost:
+                core.offer(best_of(cover))
+            if core.solved:
+                break
+        self._known_cost = core.cost
+
+    def _steps(self, count: int) -> int:
+        return weigh(self._core.matrix, self._cover, self._rng, count, self._core.goal)
+
+    def _work_per_step(self) -> float:
+        matrix = self._core.matrix
+        set_size, degree = matrix.nonzeros / matrix.n_sets, matrix.nonzeros / matrix.n_elements
+        return 150 + 2 * min(self._size, 64) * 3 + 8 * set_size + 2 * degree * min(matrix.n_elements / self._size, 10)
+
+    def _restart(self, start: Array) -> None:
+        task, relaxation, matrix = self._task, self._relaxation, self._task.matrix
+        # Where sets are few or all alike, the relaxation cannot tell the good ones.
+        is_telling = not self._unicost or task.bound > 0.9 * task.cost
+        wide = int(self._per_element * (next(self._widths) if is_telling else 8))
+        if wide and matrix.n_sets > matrix.n_elements * (1 if is_telling else 8) / 2:
+            sets = relaxation.core(wide, start)
+        else:
+            sets = np.arange(matrix.n_sets)
+        multipliers = relaxation.multipliers
+        weight = 1 + _FIRST_WEIGHT * multipliers / multipliers.mean() if is_telling and multipliers.any() else None
+        self._core, self._size = task.part(sets), len(start)
+        self._cover = new_cover(self._core.matrix, np.searchsorted(sets, start), weight)

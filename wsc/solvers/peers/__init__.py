@@ -1,0 +1,1 @@
+"""Other people's solvers, to compare with. docs/benchmarks.md says how their time is counted."""

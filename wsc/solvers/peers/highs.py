@@ -1,0 +1,19 @@
+"""HiGHS on the whole model, with a zero gap and no help."""
+
+import math
+
+from wsc import highs
+from wsc.errors import SolverTimeoutError
+from wsc.solvers.parameters import HighsParameters
+from wsc.solvers.parts.mip import run_highs
+from wsc.solvers.task import Task
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, parameters: HighsParameters) -> None:
+    highs.prestart(wait=True)
+    task = Task.of(tracker)
+    tracker.restart_clock()
+    run_highs(task, math.inf, parameters.threads, tracker.seed)
+    if tracker.sets is None and tracker.seconds_left <= 0:
+        raise SolverTimeoutError(f"HiGHS gave no cover within {tracker.limits.time_limit:g} s")

@@ -1,0 +1,131 @@
+"""Which part of `auto` gets how much of a round, judged by the task and by each part's progress."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+from wsc.arrays import Array
+from wsc.kernels.rng import new_rng
+from wsc.solvers.parts.annealing import Flipping
+from wsc.solvers.parts.branching import Branching
+from wsc.solvers.parts.diving import Diving
+from wsc.solvers.parts.mip import run_highs
+from wsc.solvers.parts.swap import Swap
+from wsc.solvers.parts.weighting import Weighting
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.task import Task
+
+_MIP_AFTER = 1e9  # work without a better cover
+_MIP_NONZEROS, _MIP_SHARE = 200_000, 0.4  # the share is of the time that is left
+_FINE_GAP, _MIP_GAP = 0.0015, 0.05
+
+
+@dataclass
+class Team:
+    """What all searches of one run share."""
+
+    seed: int
+    threads: int = 1
+    executor: Executor | None = None
+    reduces: bool = True
+    branches: bool = True
+    streams: int = field(default=0, init=False)
+
+    def new_rng(self) -> Array:
+        self.streams += 1
+        return new_rng(self.seed, self.streams)
+
+
+class _Player:
+    """One part on one thread. It is built when it first gets work."""
+
+    def __init__(self, make: Callable[[], Weighting | Diving | Flipping | Branching]) -> None:
+        self.part = functools.cache(make)
+        self.form = 1.0  # rises when it finds a better cover, and fades otherwise
+
+
+class Portfolio:
+    def __init__(self, task: Task, relaxation: Relaxation, team: Team) -> None:
+        self._task, self._relaxation, self._team = task, relaxation, team
+        self._is_unicost = task.is_unicost
+        self._lineups = [self._lineup(thread) for thread in range(team.threads)]
+        self._work = self._idle_work = 0.0
+        self._tried_mip = False
+
+    def run(self, work: float) -> None:
+        task, cost, shares = self._task, self._task.cost, dict(self._shares())
+        executor = self._team.executor
+        others = [executor.submit(self._play, lineup, shares, work) for lineup in self._lineups[1:]] if executor else []
+        self._play(self._lineups[0], shares, work)
+        for other in others:
+            other.result()
+        self._work += work
+        self._idle_work = self._idle_work + work if task.cost == cost else 0
+        if not task.done and self._suits_mip():
+            self._tried_mip = True
+            run_highs(task, _MIP_SHARE * task.tracker.seconds_left, self._team.threads, self._team.seed)
+
+    def _lineup(self, thread: int) -> dict[str, _Player]:
+        task, relaxation = self._task, self._relaxation
+        rngs = [self._team.new_rng() for _ in range(4)]
+        lineup = {
+            "swap": _Player(lambda: Swap(task, relaxation, rngs[0])),
+            "weighting": _Player(lambda: Weighting(task, relaxation, rngs[1])),
+            "diving": _Player(lambda: Diving(task, relaxation, rngs[2])),
+            "annealing": _Player(lambda: Flipping(task, rngs[3])),
+        }
+        if thread == 0 and self._team.branches:
+            lineup["branching"] = _Player(lambda: Branching(task, relaxation))
+        return lineup
+
+    def _shares(self) -> Iterator[tuple[str, float]]:
+        task, matrix, relaxation = self._task, self._task.matrix, self._relaxation
+        gap = 1 - relaxation.value / task.cost
+        cover_size = max(float(relaxation.usage.sum()), 1.0)
+        yield "weighting", 1
+        if self._is_unicost:
+            yield "swap", 2
+        if self._work and matrix.n_elements > 100:  # a dive needs a relaxation that is close to the truth
+            yield (
+                "diving",
+                3 if gap < 0.07 and matrix.n_sets > 3 * matrix.n_elements else 0.2 * (gap < 0.15 and self._work > 2e8),
+            )
+        if gap > 0.1 and matrix.nonzeros <= 6 * matrix.n_elements and cover_size > 200 and self._work > 1e8:
+            yield "annealing", 2
+        # The tree grows steeply with the number of sets that would fit into the gap.
+        room = (task.useful - relaxation.value) / task.cost * cover_size
+        if self._work and matrix.nonzeros < 1e6:
+            patience = min(0.5 + self._idle_work / 1e7, 4)
+            is_small = matrix.nonzeros < 50_000 or room < 1 / 2
+            yield (
+                "branching",
+                patience
+                * (
+                    1
+                    if (room < 5 and is_small) or matrix.n_sets < 100
+                    else 0.05 * (room < 20 and self._idle_work > 2e8)
+                ),
+            )
+
+    def _play(self, lineup: dict[str, _Player], shares: dict[str, float], work: float) -> None:
+        task = self._task
+        weights = {name: shares.get(name, 0) * player.form for name, player in lineup.items()}
+        for name, player in lineup.items():
+            if weights[name] and not task.done:
+                cost = task.cost
+                player.part().run(work * weights[name] / sum(weights.values()))
+                if name != "branching":
+                    player.form = min(player.form * 2, 3) if task.cost < cost else max(player.form * 0.7, 0.3)
+
+    def _suits_mip(self) -> bool:
+        """HiGHS gets one try: at once where the gap is finer than a subgradient method resolves, and
+        otherwise when the search is stuck on a gap that cuts may close.
+        """
+        task = self._task
+        if self._tried_mip or task.matrix.nonzeros > _MIP_NONZEROS or not self._team.branches:
+            return False
+        gap, left = 1 - task.bound / task.cost, task.tracker.seconds_left
+        is_stuck = self._idle_work > max(_MIP_AFTER, self._work / 2)
+        return (gap < _FINE_GAP and left > 0.2) or (gap < _MIP_GAP and is_stuck and 2 < left < math.inf)

@@ -1,0 +1,60 @@
+"""Making a task smaller without losing its optimum."""
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.kernels.reduce import components, undominated_elements, undominated_sets
+from wsc.kernels.sparse import cheapest_sets, cover_counts, set_sums
+from wsc.solvers.relaxation import Relaxation
+from wsc.solvers.task import NO_SETS, Task
+
+_WORTHWHILE = 0.03  # the share of sets or elements to go, for which a new matrix pays
+
+
+def reduced(task: Task, dominance: bool = True) -> Task:
+    """Take the forced and the free sets, and drop dominated sets and elements, while that pays."""
+    while task.matrix.n_elements and not task.done:
+        matrix = task.matrix
+        only = matrix.element_start[:-1][np.diff(matrix.element_start) == 1]
+        forced = np.union1d(matrix.element_sets[only], np.flatnonzero(matrix.costs == 0)).astype(np.int64)
+        if len(forced):
+            # A free set is taken only for an element whose first choice it is, so that none is idle.
+            forced = np.intersect1d(forced, cheapest_sets(matrix))
+            is_open = cover_counts(matrix, forced) == 0
+            sets = set_sums(matrix, is_open) > 0
+        elif not dominance:
+            break
+        else:
+            is_open, sets = undominated_elements(matrix), undominated_sets(matrix, cheapest_sets(matrix))
+        gone = 1 - min(is_open.mean(), sets.mean())
+        if gone < _WORTHWHILE and not len(forced):
+            break
+        task = task.part(np.flatnonzero(sets), forced, is_open, exact=True)
+        if gone < _WORTHWHILE / 10:
+            break
+    if not task.matrix.n_elements:
+        task.offer(NO_SETS)
+        task.prove(np.inf)
+    return task
+
+
+def priced_out(task: Task, relaxation: Relaxation, share: float) -> Task:
+    """Drop the sets whose reduced cost rules out a better cover, if that is at least this share of them."""
+    keep = relaxation.useful_sets(task.useful)
+    if keep.mean() > 1 - share:
+        return task
+    sets = np.flatnonzero(keep)
+    if not cover_counts(task.matrix, sets).all():
+        task.prove(np.inf)
+        return task
+    return task.part(sets, exact=True)
+
+
+def halves(task: Task) -> Array | None:
+    """A mask of about half of the elements, which share no set with the others. None if all are linked."""
+    if (roots := components(task.matrix)) is None:
+        return None
+    sizes = np.bincount(roots)
+    ends = np.cumsum(sizes)
+    cuts = np.flatnonzero((sizes > 0) & (ends < len(roots)))
+    return roots <= cuts[np.argmin(np.abs(ends[cuts] - len(roots) / 2))]

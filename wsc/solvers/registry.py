@@ -1,0 +1,160 @@
+"""The solvers by name. Nothing here imports a kernel until a solver runs."""
+
+import functools
+import importlib
+import importlib.util
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from wsc.errors import ConfigError, missing_extra, unknown
+
+if TYPE_CHECKING:
+    from wsc.solvers.tracker import Tracker
+
+ENTRY_POINT_GROUP = "wsc.solvers"
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A built-in solver: a module of `wsc.solvers` with `solve(tracker, parameters)`."""
+
+    name: str
+    module: str
+    summary: str
+    model: str | None = None  # the class of its parameters in `wsc.solvers.parameters`
+    deterministic: bool = False  # the seed plays no part
+    kernels: tuple[str, ...] = ()  # the groups in `wsc.solvers.warmup` that it needs
+    default_time_limit: float | None = None  # for a run that is given no limit
+    package: str | None = None  # of the `peers` extra
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether it runs code that is not wsc's, and may crash or hang."""
+        return self.package is not None
+
+    def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
+        return self.default_time_limit if time_limit is None and iterations is None else time_limit
+
+    def patience(self, time_limit: float) -> float:
+        """How long the harness waits for a run with this limit before it kills it."""
+        return 2 * time_limit + (120 if self.package else 20)
+
+    def parameter_model(self) -> Any:
+        return self.model and getattr(importlib.import_module("wsc.solvers.parameters"), self.model)
+
+    def described_parameters(self) -> list[tuple[str, str, str]]:
+        """The name, default and meaning of each."""
+        if not (model := self.parameter_model()):
+            return []
+        defaults, described = model().model_dump(mode="json"), []
+        for name, schema in model.model_json_schema()["properties"].items():
+            words = [word for option in schema.get("anyOf", [schema]) for word in option.get("enum", [])]
+            meaning = schema["description"] + (f" ({', '.join(words)})" if words else "")
+            described.append((name, json.dumps(defaults[name]).replace('"', ""), meaning))
+        return described
+
+    def parse(self, given: Mapping[str, Any]) -> Any:
+        """Check parameters, and return them as `solve` takes them."""
+        if self.package and importlib.util.find_spec(self.package) is None:
+            raise missing_extra(self.package, "peers")
+        if not given:
+            return _defaults(self)
+        from wsc.validation import FieldError, validated
+
+        if self.model is None:
+            raise FieldError(tuple(given)[:1], f"{self.name} has no parameters")
+        return validated(self.parameter_model(), given)
+
+    def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """What makes two runs of it the same, as JSON data. A default is the same whether written or not."""
+        parameters = self.parse(given)
+        return parameters.model_dump(mode="json", exclude_defaults=True) if parameters else {}
+
+    def run(self, tracker: "Tracker", parameters: Any) -> None:
+        _module(self.module).solve(tracker, parameters)
+
+    def prepare(self, parameters: Any) -> None:
+        """Compile or load all that it needs, so that no run's time includes that."""
+        _prepare(self.module, self.kernels + getattr(parameters, "kernels", ()))
+
+
+_SEARCH = ("greedy", "heuristic", "pruning", "relaxation", "search")
+_CHAIN = ("heuristic", "chain")
+_part = functools.partial(Solver, kernels=_SEARCH, default_time_limit=10.0)
+_peer = functools.partial(Solver, default_time_limit=10.0)
+
+SOLVERS = {
+    solver.name: solver
+    for solver in (
+        _part(
+            "auto",
+            "auto",
+            "The best cover in the time, and a bound",
+            "AutoParameters",
+            kernels=(*_SEARCH, "chain", "highs"),
+        ),
+        Solver(
+            "exact",
+            "exact",
+            "HiGHS, after search and reduced-cost fixing",
+            "HighsParameters",
+            kernels=(*_SEARCH, "chain", "highs"),
+        ),
+        Solver("greedy", "greedy", "The report's approximation algorithm", deterministic=True, kernels=("greedy",)),
+        Solver("heuristic", "heuristic", "The report's randomised heuristic", kernels=("heuristic",)),
+        Solver("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
+        Solver("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),
+        Solver("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
+        _part("lagrangian", "parts.lagrangian", "Part of auto: the bound, and a guided greedy", deterministic=True),
+        _part("weighting", "parts.weighting", "Part of auto: element weighting", "SearchParameters"),
+        _part("swap", "parts.swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
+        _part("diving", "parts.diving", "Part of auto: diving and refinement"),
+        _part("branching", "parts.branching", "Part of auto: branch and bound", deterministic=True),
+        Solver("highs", "peers.highs", "Peer: plain HiGHS, with a zero gap", "HighsParameters", kernels=("pruning",)),
+        _peer("pycft", "peers.pycft", "Peer: the C++ CFT heuristic", package="pycft"),
+        _peer("ortools", "peers.ortools", "Peer: OR-Tools' guided local search", deterministic=True, package="ortools"),
+    )
+}
+
+
+def find_solver(name: str) -> Solver:
+    """A built-in solver, or one that an installed package registers."""
+    if name in SOLVERS:
+        return SOLVERS[name]
+    if name not in (plugins := plugin_solvers()):
+        raise ConfigError(unknown("solver", name, [*SOLVERS, *plugins]))
+    return plugins[name]
+
+
+def plugin_solvers() -> dict[str, Solver]:
+    from importlib.metadata import entry_points
+
+    from wsc.solvers.function import FunctionSolver
+
+    return {
+        point.name: FunctionSolver(point.name, "", f"Registered as {point.value}", function=point.value)
+        for point in entry_points(group=ENTRY_POINT_GROUP)
+        if point.name not in SOLVERS
+    }
+
+
+@functools.cache
+def _module(name: str) -> Any:
+    return importlib.import_module(f"wsc.solvers.{name}")
+
+
+@functools.cache
+def _defaults(solver: Solver) -> Any:
+    return solver.model and solver.parameter_model()()
+
+
+@functools.cache
+def _prepare(module: str, groups: tuple[str, ...]) -> None:
+    from wsc.solvers.warmup import warm_up
+
+    if module:
+        _module(module)
+    for group in ("check", *groups):
+        warm_up(group)

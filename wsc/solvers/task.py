@@ -1,0 +1,130 @@
+"""A problem that a search works on: the instance in scaled costs, or a part of it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsc.arrays import INDEX, Array, Matrix, frozen
+from wsc.kernels.lagrange import ROUNDING
+from wsc.kernels.sparse import cover_counts, submatrix
+from wsc.solvers.scaling import scale_of
+from wsc.solvers.tracker import Tracker
+
+NO_SETS = frozen(np.empty(0, INDEX))
+
+
+def _ignore(_: object) -> None:
+    pass
+
+
+@dataclass(eq=False)
+class Task:
+    """Covers and bounds given to a task pass up to the one that it is part of, and at last to the tracker."""
+
+    matrix: Matrix
+    tracker: Tracker
+    whole: bool  # every cost is a whole number
+    unit: float  # one of its costs, in the instance's
+    on_cover: Callable[[Array], None] = _ignore
+    on_bound: Callable[[float], None] = _ignore
+    target: float = -math.inf
+    cost: float = math.inf  # only cheaper covers matter
+    bound: float = 0.0
+    best: Array | None = None  # a cover at that cost, if the task holds one
+    element_ids: Array | None = None  # where its elements stand in the instance; None for the instance
+
+    @classmethod
+    def of(cls, tracker: Tracker, coarse: bool = False) -> "Task":
+        """The tracker's instance. `coarse` is for `scale_of`, and rules out proofs."""
+        scale = scale_of(tracker.instance.costs, coarse)
+        task = cls(tracker.instance.matrix._replace(costs=scale.costs), tracker, scale.whole, scale.unit, tracker.offer)
+
+        def on_bound(bound: float) -> None:
+            bound *= scale.unit
+            # Fifteen digits turn 3 x 0.1 into 0.3, and are safe where whole costs make the bound exact.
+            tidy = float(f"{bound:.15g}") if scale.whole and scale.unit % 1 else bound
+            tracker.prove(tracker.cost if task.solved else min(tidy, math.nextafter(tracker.cost, 0)))
+
+        task.on_bound = _ignore if coarse else on_bound
+        if tracker.limits.target is not None:
+            task.target = tracker.limits.target / scale.unit * (1 + (ROUNDING if scale.whole else 1e-6))
+        return task
+
+    @property
+    def solved(self) -> bool:
+        return self.bound >= self.cost
+
+    @property
+    def done(self) -> bool:
+        return self.solved or self.tracker.done
+
+    @property
+    def goal(self) -> float:
+        """The cost at which a kernel should return at once, since the run may be over."""
+        return min(max(self.target, self.bound), self.cost * (1 - ROUNDING) - 1e-300)
+
+    @property
+    def useful(self) -> float:
+        """The most that a better cover can cost."""
+        return self.cost - 1 if self.whole else self.cost
+
+    @property
+    def is_unicost(self) -> bool:
+        return bool(self.matrix.costs.min() == self.matrix.costs.max())
+
+    def cost_of(self, sets: Array) -> float:
+        return float(self.matrix.costs[sets].sum())
+
+    def offer(self, sets: Array) -> bool:
+        """Keep a cover if it is the best so far, and say whether it was."""
+        cost = self.cost_of(sets)
+        with self.tracker.lock:
+            if cost >= self.cost:
+                if cost == self.cost and self.best is None:
+                    self.best = np.sort(sets)
+                return False
+            self.best, self.cost = np.sort(sets), cost
+            self.on_cover(self.best)
+            if self.solved:
+                self.on_bound(self.bound)
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record that no cover costs less than this. It must already allow for rounding errors."""
+        with self.tracker.lock:
+            bound = min(bound, self.cost)
+            if self.whole and math.isfinite(bound):
+                bound = float(math.ceil(bound))
+            if bound > self.bound or self.solved:
+                self.bound = max(bound, self.bound)
+                self.on_bound(self.bound)
+
+    def side(self, sets: Array, elements: Array) -> "Task":
+        """These sets and marked elements as a task of their own, which passes nothing up."""
+        return Task(submatrix(self.matrix, sets, elements), self.tracker, self.whole, self.unit)
+
+    def part(self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False) -> "Task":
+        """Take the `fixed` sets, and cover the rest (or the marked `elements`) with `sets`, given in order.
+
+        `exact` promises that the part holds an optimal cover if any beats the best, so its bounds count.
+        """
+        if elements is None and len(fixed):
+            elements = cover_counts(self.matrix, fixed) == 0
+        offset = self.cost_of(fixed)
+        matrix = submatrix(self.matrix, sets, elements)
+        part = Task(matrix, self.tracker, self.whole, self.unit, target=self.target - offset, cost=self.cost - offset)
+        part.bound = max(self.bound - offset - (0 if self.whole else ROUNDING * self.bound), 0.0)
+        part.element_ids = self.element_ids
+        if elements is not None:
+            part.element_ids = np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
+
+        def on_cover(cover: Array) -> None:
+            self.offer(np.concatenate([fixed, sets[cover]]))
+
+        def on_bound(bound: float) -> None:
+            self.prove(self.cost if part.solved else (bound + offset) * (1 if self.whole else 1 - ROUNDING))
+
+        part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
+        return part

@@ -1,0 +1,101 @@
+"""Compiling or loading the kernels that a solver needs, by calling each on a tiny instance."""
+
+import contextlib
+import functools
+
+import numpy as np
+
+from wsc.datasets.generators import example
+from wsc.kernels.jit import compiling
+from wsc.kernels.rng import new_rng
+from wsc.solvers.tracker import Limits, Tracker
+
+
+@functools.cache
+def warm_up(group: str) -> None:
+    with compiling(group):
+        GROUPS[group]()
+
+
+def _tracker() -> Tracker:
+    return Tracker(example(), 0, Limits(iterations=10**6))
+
+
+def _check() -> None:
+    _tracker().offer([0, 1])
+
+
+def _greedy() -> None:
+    from wsc.kernels.greedy import greedy_cover
+
+    greedy_cover(example().matrix)
+
+
+def _heuristic() -> None:
+    from wsc.kernels.heuristic import heuristic_cover
+
+    instance = example()
+    heuristic_cover(instance.matrix, instance.cheapest_sets, new_rng(0))
+
+
+def _pruning() -> None:
+    from wsc.kernels.heuristic import pruned
+
+    pruned(example().matrix, np.arange(3))
+
+
+def _chain() -> None:
+    from wsc.solvers import anneal
+    from wsc.solvers.parameters import SaParameters
+
+    anneal.solve(_tracker(), SaParameters())
+
+
+def _sampling() -> None:
+    from wsc.solvers import anneal
+    from wsc.solvers.parameters import SaParameters
+
+    anneal.solve(_tracker(), SaParameters(accept_start=0.5))
+
+
+def _relaxation() -> None:
+    from wsc.kernels.sparse import submatrix
+    from wsc.solvers.relaxation import Relaxation
+
+    relaxation = Relaxation(example().matrix)
+    relaxation.settle(3, lambda: False)
+    submatrix(relaxation.matrix, relaxation.core(1, np.arange(1)))
+
+
+def _search() -> None:
+    from wsc.kernels import reduce, sparse
+    from wsc.solvers.parts import branching, lagrangian, swap, weighting
+    from wsc.solvers.relaxation import Relaxation
+    from wsc.solvers.task import Task
+
+    matrix = example().matrix
+    relaxation = Relaxation(matrix)
+    lagrangian.guided(relaxation)
+    sparse.set_sums(matrix, relaxation.shares)
+    reduce.undominated_sets(matrix, sparse.cheapest_sets(matrix))
+    reduce.undominated_elements(matrix)
+    reduce.components(matrix)
+    for part in (weighting.Weighting, swap.Swap):
+        part(Task.of(_tracker()), relaxation, new_rng(0)).run(1)
+    task = Task.of(_tracker())
+    task.offer(np.arange(5))
+    branching.Branching(task).run(1)
+
+
+def _highs() -> None:
+    from wsc import highs
+    from wsc.child import ChildDiedError
+
+    with contextlib.suppress(OSError, ChildDiedError):  # the searches do without it
+        highs.prestart(wait=True)
+
+
+GROUPS = {
+    warm.__name__[1:]: warm
+    for warm in (_check, _greedy, _heuristic, _pruning, _chain, _sampling, _relaxation, _search, _highs)
+}
