@@ -1,0 +1,161 @@
+"""Handing out the runs in batches, and collecting what comes back."""
+
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from wsc.harness.job import Job
+from wsc.harness.plan import Shelf, Work
+from wsc.harness.sandbox import BATCH_SECONDS, Outcome, Sandbox
+
+if TYPE_CHECKING:
+    from wsc.instance import Instance
+
+_OPEN_INSTANCES = 4  # so many are worked on at a time, if each has work enough
+_LARGEST_BATCH = 20_000
+
+
+class Runner(Protocol):
+    def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
+        """Make the first runs of these jobs, in order."""
+
+
+class Pool(Protocol):
+    """Where runs are made."""
+
+    def runners(self, most: int) -> list[Runner]:
+        """One for each batch that can be under way now. The list may grow from call to call."""
+
+    def describe(self) -> str: ...
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    def __init__(self, jobs: int) -> None:
+        self._sandboxes = [Sandbox() for _ in range(jobs)]  # each starts its process when first used
+
+    def runners(self, most: int) -> list[Runner]:
+        return list(self._sandboxes[:most])
+
+    def describe(self) -> str:
+        return f"{len(self._sandboxes)} local"
+
+    def close(self) -> None:
+        for sandbox in self._sandboxes:
+            sandbox.close()
+
+
+@dataclass(eq=False)
+class _Pile:
+    work: Work
+    jobs: deque[Job]
+    left: int
+
+
+class Dispatcher:
+    """A thread for each runner. A runner stays with its instance, so that it loads each once."""
+
+    def __init__(self, todo: list[Work], pool: Pool, shelf: Shelf) -> None:
+        self._waiting = deque(_Pile(work, deque(work.jobs), _count(work.jobs)) for work in todo)
+        self._open: list[_Pile] = []
+        self.total = self._left = sum(pile.left for pile in self._waiting)  # `_left` counts those not taken
+        self._pool, self._shelf = pool, shelf
+        self._change = threading.Condition()
+        self._outcomes: queue.SimpleQueue[tuple[Work, Outcome] | BaseException] = queue.SimpleQueue()
+        self._runners = self._finished = 0
+        self._stopped = False
+
+    def collect(self, seconds: float) -> Iterator[tuple[Work, Outcome]]:
+        """Yield what comes back within this time."""
+        if not self._stopped:
+            for runner in self._pool.runners(self.total)[self._runners :]:
+                self._runners += 1
+                threading.Thread(target=self._drive, args=(runner,), daemon=True).start()
+        deadline = time.monotonic() + seconds
+        while not self.is_finished:
+            try:
+                item = self._outcomes.get(timeout=max(deadline - time.monotonic(), 0))
+            except queue.Empty:
+                return
+            if isinstance(item, BaseException):
+                if self._stopped:
+                    continue
+                raise item
+            self._finished += len(item[1].runs)
+            yield item
+            if not self._stopped and time.monotonic() > deadline:
+                return
+
+    @property
+    def is_finished(self) -> bool:
+        return self._finished == self.total
+
+    def stop(self) -> None:
+        with self._change:
+            self._stopped = True
+            self._change.notify_all()
+
+    def _drive(self, runner: Runner) -> None:
+        pile, size, instance = None, 1, None
+        try:
+            while taken := self._take(pile, size):
+                if taken[0] is not pile or instance is None:
+                    instance = self._shelf.instance(taken[0].work)
+                (pile, jobs), done, began = taken, 0, time.monotonic()
+                for outcome in runner.run(instance, jobs):
+                    done += len(outcome.runs)
+                    self._outcomes.put((pile.work, outcome))
+                self._give_back(pile, _split(deque(jobs), done)[1])
+                rate = done / max(time.monotonic() - began, 1e-6)
+                size = int(min(max(rate * BATCH_SECONDS * 0.7, 1), 10 * size, _LARGEST_BATCH))
+        except BaseException as error:
+            self._outcomes.put(error)
+
+    def _take(self, pile: _Pile | None, size: int) -> tuple[_Pile, list[Job]] | None:
+        with self._change:
+            # A runner with nothing to do waits, since another may give runs back.
+            self._change.wait_for(lambda: self._left or self._stopped)
+            if self._stopped:
+                return None
+            if pile is None or not pile.left:
+                self._open = [other for other in self._open if other.left]
+                if self._waiting and len(self._open) < _OPEN_INSTANCES:
+                    self._open.append(pile := self._waiting.popleft())
+                else:
+                    pile = max(self._open, key=lambda other: other.left)
+                size = max(size // 10, 1)
+            jobs, pile.jobs = _split(pile.jobs, min(size, -(-self._left // self._runners)))
+            pile.left -= _count(jobs)
+            self._left -= _count(jobs)
+            return pile, jobs
+
+    def _give_back(self, pile: _Pile, jobs: deque[Job]) -> None:
+        if jobs:
+            with self._change:
+                pile.jobs.extendleft(reversed(jobs))
+                pile.left += _count(jobs)
+                self._left += _count(jobs)
+                self._open += [pile] * (pile not in self._open)
+                self._change.notify_all()
+
+
+def _count(jobs: list[Job] | deque[Job]) -> int:
+    return sum(len(job.seeds) for job in jobs)
+
+
+def _split(jobs: deque[Job], count: int) -> tuple[list[Job], deque[Job]]:
+    """Take the first `count` runs out of the jobs. Return them, and the rest."""
+    taken = []
+    while jobs and count:
+        job = jobs.popleft()
+        if len(job.seeds) > count:
+            jobs.appendleft(job._replace(seeds=job.seeds[count:]))
+            job = job._replace(seeds=job.seeds[:count])
+        taken.append(job)
+        count -= len(job.seeds)
+    return taken, jobs

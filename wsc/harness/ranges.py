@@ -1,0 +1,33 @@
+"""The values that a list or a range in a config stands for."""
+
+import math
+from typing import Any
+
+from wsc.harness.schema import Range, SeedRange
+
+
+def count_of(values: Any) -> int:
+    """How many there are, found without making them."""
+    if not isinstance(values, Range):
+        return len(values) if isinstance(values, list) else 1
+    if values.step is None:
+        return values.count or 1
+    first, last, step = map(math.log if values.scale == "log" else float, (values.first, values.last, values.step))
+    return int(min(abs(last - first) / step, 1e30) + 1e-9) + 1
+
+
+def values_of(values: Any, whole: bool = False) -> list[Any]:
+    if not isinstance(values, Range):
+        return values if isinstance(values, list) else [values]
+    warp, unwarp = (math.log, math.exp) if values.scale == "log" else (float, float)
+    first, last, count = warp(values.first), warp(values.last), count_of(values)
+    step = math.copysign(warp(values.step), last - first) if values.step else (last - first) / max(count - 1, 1)
+    # Twelve digits make 0.1 + 0.2 the 0.3 that the writer meant.
+    numbers = [float(f"{unwarp(first + k * step):.12g}") for k in range(count)]
+    return list(dict.fromkeys(round(x) if whole or values.whole or x.is_integer() else x for x in numbers))
+
+
+def seeds_of(seeds: int | list[int] | SeedRange) -> range | list[int]:
+    if isinstance(seeds, SeedRange):
+        return range(seeds.first, seeds.last + 1)
+    return range(seeds) if isinstance(seeds, int) else sorted(set(seeds))

@@ -1,0 +1,101 @@
+"""One worker process, watched: a run that crashes it or hangs gets a row, and a new process takes over."""
+
+import itertools
+import logging
+import math
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wsc.child import Child, ChildDiedError
+from wsc.harness.job import Job
+from wsc.store.schema import BestCover, Run
+
+if TYPE_CHECKING:
+    from wsc.instance import Instance
+
+BATCH_SECONDS = 0.4  # a batch starts no run after this long
+_PREPARING_SECONDS = 900  # for imports and compilation
+
+
+class Outcome(NamedTuple):
+    """The results of a batch's next runs, in order."""
+
+    runs: list[Any]
+    covers: list[BestCover]
+
+
+class Sandbox:
+    def __init__(self) -> None:
+        self._child: Child | None = None
+        self._holds: tuple[str, str] | None = None
+        self._closed = False
+
+    def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
+        """Make the first runs of these jobs: one at least, unless the sandbox is closed."""
+        one_by_one = any(job.solver.is_foreign for job in jobs) or sum(len(job.seeds) for job in jobs) == 1
+        done, began = 0, time.monotonic()
+        try:
+            for outcome in self._attempt(instance, jobs, one_by_one):
+                done, began = done + len(outcome.runs), time.monotonic()
+                yield outcome
+            return
+        except ChildDiedError as error:
+            status, cause = "failed", f"its process {error}"
+        except TimeoutError:
+            status, cause = "timeout", "it ran past its time limit, and was killed"
+        self._discard()
+        left = [(job, seed) for job in jobs for seed in job.seeds][done:]
+        if self._closed or not left:
+            return
+        if one_by_one:
+            job, seed = left[0]
+            yield Outcome([Run(job.case_id, seed, status, seconds=time.monotonic() - began, error=cause)], [])
+        else:  # any of the runs can be the cause
+            for job, seed in left:
+                yield from self.run(instance, [job._replace(seeds=[seed])])
+
+    def start(self) -> Child:
+        if self._child is None or not self._child.alive:
+            self._child, self._holds = Child(), None
+            self._child.call(_in_worker, "begin")
+        return self._child
+
+    def close(self) -> None:
+        """May be called from another thread, to end a batch at once."""
+        self._closed = True
+        self._discard()
+
+    def _discard(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.kill()
+
+    def _attempt(self, instance: "Instance", jobs: list[Job], one_by_one: bool) -> Iterator[Outcome]:
+        if self._closed:
+            return
+        child = self.start()
+        if self._holds != (instance.digest, instance.name):
+            self._holds = instance.digest, instance.name
+            child.call(_in_worker, "hold", instance)
+        child.call(_in_worker, "run_batch", jobs, BATCH_SECONDS, one_by_one)
+        patience: float = _PREPARING_SECONDS
+        ends = set(itertools.accumulate(len(job.seeds) for job in jobs))
+        done = 0
+        while (message := child.receive(patience))[0] != "end":
+            if message[0] == "log":
+                logging.getLogger("wsc").log(message[1], "%s", message[2])
+                patience = max(patience, _PREPARING_SECONDS)  # it may be compiling
+            elif message[0] == "ready":
+                patience = message[1] + (0.1 if one_by_one else BATCH_SECONDS) if message[1] else math.inf
+            else:
+                if (done := done + len(message[1])) in ends:
+                    patience = _PREPARING_SECONDS
+                yield Outcome(*message[1:])
+
+
+def _in_worker(send: Any, name: str, *arguments: Any) -> None:
+    """The parent names the worker's functions, since importing them would load the kernels."""
+    from wsc.harness import worker
+
+    getattr(worker, name)(send, *arguments)

@@ -1,0 +1,152 @@
+"""Running a sweep: `wsc.run`, and the harness that `wsc reproduce` and `wsc tune` share with it."""
+
+import contextlib
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wsc import machine
+from wsc.errors import InputError, listing
+from wsc.harness.config import ConfigLike, Sweep, load_sweep
+from wsc.harness.dispatch import Dispatcher, LocalPool, Pool
+from wsc.harness.plan import Shelf, Work, count_finished, fetch_sources, record_plan
+from wsc.harness.settings import check_program
+from wsc.progress import progress_bar
+from wsc.store.database import Store, reading, writing
+from wsc.store.export import export_csv, is_current
+from wsc.store.schema import FILE_NAME, Run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SAVE_EVERY_SECONDS = 0.25
+_FAILURES_SHOWN = 3  # for each instance and setting
+
+_log = logging.getLogger("wsc")
+
+
+class Tally(NamedTuple):
+    made: int  # runs, by this command
+    failed: int  # of those
+
+
+def run(
+    config: ConfigLike,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    client: Any = None,
+    rerun_old: bool = False,
+) -> "pd.DataFrame":
+    """Make the runs of a config that the folder `out` lacks, and return all of them, one row a run.
+
+    `config` is a YAML file, the name of a shipped config, or a dict. `out` is results/NAME by default.
+    The runs go to `jobs` local workers (all cores by default), or to a Dask cluster, given by the
+    `scheduler`'s address or a `client`. `rerun_old` repeats the runs of other versions of wsc.
+    """
+    from wsc.store.frames import load_runs
+
+    sweep = load_sweep(config)
+    folder = folder_for(sweep.document.name, out)
+    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old)
+    return load_runs(folder)
+
+
+def folder_for(config_name: str, out: str | os.PathLike[str] | None) -> Path:
+    return Path("results", Path(config_name).stem) if out is None else Path(out)
+
+
+def run_sweep(
+    sweep: Sweep, folder: Path, jobs: int | None = None, scheduler: Any = None, rerun_old: bool = False
+) -> Tally:
+    with harness(folder, jobs, scheduler) as opened:
+        tally = opened.run(sweep, rerun_old)
+        if not is_current(folder / "runs.csv"):
+            export_csv(folder)
+    return tally
+
+
+def finished_runs(sweep: Sweep, folder: Path, rerun_old: bool = False) -> int:
+    """For a dry run: check all that a real one would, and count the runs that are done. Writes nothing."""
+    _check_programs(sweep)
+    if not (folder / FILE_NAME).is_file():
+        return count_finished(sweep, None)
+    with reading(folder) as connection:
+        return count_finished(sweep, Store(connection), rerun_old)
+
+
+def _check_programs(sweep: Sweep) -> None:
+    with sweep.document.at("solvers"):
+        for solver in {setting.solver for setting in sweep.settings}:
+            check_program(solver)
+
+
+@contextlib.contextmanager
+def harness(folder: Path, jobs: int | None = None, scheduler: Any = None) -> Iterator["Harness"]:
+    if jobs is not None and (not isinstance(jobs, int) or not 1 <= jobs <= 4096):
+        raise InputError(f"jobs must be a whole number from 1 to 4096, not {jobs!r}")
+    if scheduler is None:
+        pool: Pool = LocalPool(jobs or machine.usable_cores())
+    else:
+        from wsc.harness.cluster import ClusterPool
+
+        pool = ClusterPool(scheduler)
+    with contextlib.closing(pool), writing(folder) as store:
+        yield Harness(store, pool)
+
+
+class Harness:
+    """A store and workers, which stay open from one sweep to the next."""
+
+    def __init__(self, store: Store, pool: Pool) -> None:
+        self._store, self._pool, self._shelf = store, pool, Shelf()
+        self._launch: int | None = None
+        self._failures: Counter[int] = Counter()
+
+    def run(self, sweep: Sweep, rerun_old: bool = False, show_progress: bool = True) -> Tally:
+        if isinstance(self._pool, LocalPool):
+            _check_programs(sweep)
+        todo = record_plan(sweep, self._store, self._shelf, rerun_old)
+        if not rerun_old and (versions := self._store.other_versions()):
+            _log.warning("some runs were made by wsc %s; --rerun-old makes them afresh", listing(versions))
+        if not todo:
+            return Tally(0, 0)
+        fetch_sources([work.source for work in todo if not self._shelf.has(work)])
+        self._launch = self._launch or self._store.launch(machine.provenance() | {"workers": self._pool.describe()})
+        self._failures.clear()
+        dispatcher = Dispatcher(todo, self._pool, self._shelf)
+        bar = progress_bar("Runs", dispatcher.total) if show_progress else contextlib.nullcontext(lambda _: None)
+        with bar as advance:
+            try:
+                while not dispatcher.is_finished:
+                    advance(self._save(dispatcher, _SAVE_EVERY_SECONDS))
+            except KeyboardInterrupt:
+                dispatcher.stop()
+                self._save(dispatcher, 0)
+                raise
+            finally:
+                dispatcher.stop()
+        return Tally(dispatcher.total, self._failures.total())
+
+    def _save(self, dispatcher: Dispatcher, seconds: float) -> int:
+        runs, covers = [], []
+        try:
+            for work, outcome in dispatcher.collect(seconds):
+                runs += outcome.runs
+                covers += outcome.covers
+                for failure in (Run(*row) for row in outcome.runs if row[2] != "ok"):
+                    self._show(work, failure)
+        finally:
+            if runs:
+                self._store.add(self._launch or 0, runs, covers)
+        return len(runs)
+
+    def _show(self, work: Work, run: Run) -> None:
+        self._failures[run.case_id] += 1
+        if self._failures[run.case_id] <= _FAILURES_SHOWN:
+            label = next(job.label for job in work.jobs if job.case_id == run.case_id)
+            _log.error("%s on %s, seed %d: %s: %s", label, work.source.name, run.seed, run.status, run.error)

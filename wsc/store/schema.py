@@ -1,0 +1,98 @@
+"""The layout of runs.sqlite. Any change to it needs a new version, and a migration with a test."""
+
+from typing import NamedTuple
+
+FILE_NAME = "runs.sqlite"
+APPLICATION_ID = 0x77736331  # "wsc1"
+VERSION = 1
+
+TABLES = """
+-- The present config, as written and as resolved.
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+-- One row for each command that made runs.
+CREATE TABLE launches (id INTEGER PRIMARY KEY, version TEXT NOT NULL, provenance TEXT NOT NULL);
+
+CREATE TABLE instances (
+    digest TEXT PRIMARY KEY, elements INTEGER, sets INTEGER, nonzeros INTEGER, largest_set INTEGER,
+    unicost INTEGER
+);
+
+-- Which instance a file or a generator gave, so that a finished sweep loads nothing.
+CREATE TABLE sources (fingerprint TEXT PRIMARY KEY, digest TEXT NOT NULL);
+
+-- A case is an instance with a solver, its parameters and its limits. With a seed it is a run.
+CREATE TABLE cases (
+    id INTEGER PRIMARY KEY, digest TEXT NOT NULL, identity TEXT NOT NULL, UNIQUE (digest, identity)
+);
+
+CREATE TABLE runs (
+    case_id INTEGER NOT NULL, seed INTEGER NOT NULL, status TEXT NOT NULL, cost REAL, lower_bound REAL,
+    seconds REAL, seconds_to_best REAL, iterations INTEGER,
+    trace BLOB,  -- little-endian doubles: seconds, cost, seconds, cost...; null if there is one pair
+    details TEXT, error TEXT, launch_id INTEGER NOT NULL,
+    PRIMARY KEY (case_id, seed)
+) WITHOUT ROWID;
+
+-- The best cover of each case, as JSON lists of positions and of names.
+CREATE TABLE covers (case_id INTEGER PRIMARY KEY, seed INTEGER, cost REAL, sets TEXT, labels TEXT);
+
+-- The cases that the present config asks for, under its names.
+CREATE TABLE plan (
+    position INTEGER PRIMARY KEY, case_id INTEGER NOT NULL, instance TEXT, family TEXT, best_known REAL,
+    proven INTEGER, solver TEXT, setting TEXT, swept TEXT, parameters TEXT, time_limit REAL, seeds TEXT
+);
+"""
+
+
+class Facts(NamedTuple):
+    """A row of `instances`."""
+
+    digest: str
+    elements: int
+    sets: int
+    nonzeros: int
+    largest_set: int
+    unicost: bool
+
+
+class Run(NamedTuple):
+    """A row of `runs`, less its launch."""
+
+    case_id: int
+    seed: int
+    status: str  # ok, failed or timeout
+    cost: float | None = None
+    lower_bound: float | None = None
+    seconds: float | None = None
+    seconds_to_best: float | None = None
+    iterations: int | None = None
+    trace: bytes | None = None
+    details: str | None = None
+    error: str | None = None
+
+
+class BestCover(NamedTuple):
+    """A row of `covers`."""
+
+    case_id: int
+    seed: int
+    cost: float
+    sets: str
+    labels: str
+
+
+class Planned(NamedTuple):
+    """A row of `plan`, less its position."""
+
+    case_id: int
+    instance: str
+    family: str
+    best_known: float | None
+    proven: bool
+    solver: str
+    setting: str
+    swept: str  # JSON: the parameters that tell this setting from its kin
+    parameters: str  # JSON: all that the config gives
+    time_limit: float | None
+    seeds: str  # JSON: a list, or {"from": first, "to": last}
