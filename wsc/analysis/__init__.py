@@ -1,0 +1,31 @@
+"""From the runs DataFrame to tables, statistics and figures. Nothing here runs a solver."""
+
+from wsc.analysis.figures.anytime import plot_convergence, plot_diagnostics, plot_time_to_target
+from wsc.analysis.figures.quality import plot_cost_against_optimum, plot_gaps, plot_performance_profile
+from wsc.analysis.figures.speed import plot_gap_against_time, plot_time_against_size
+from wsc.analysis.figures.sweeps import plot_heat_map, plot_parameter
+from wsc.analysis.finding import finding
+from wsc.analysis.statistics import bootstrap_interval, friedman, pairwise_tests, ranking
+from wsc.analysis.summaries import TooLittleDataError, by_family, by_instance, failures
+
+__all__ = [
+    "TooLittleDataError",
+    "bootstrap_interval",
+    "by_family",
+    "by_instance",
+    "failures",
+    "finding",
+    "friedman",
+    "pairwise_tests",
+    "plot_convergence",
+    "plot_cost_against_optimum",
+    "plot_diagnostics",
+    "plot_gap_against_time",
+    "plot_gaps",
+    "plot_heat_map",
+    "plot_parameter",
+    "plot_performance_profile",
+    "plot_time_against_size",
+    "plot_time_to_target",
+    "ranking",
+]

@@ -1,0 +1,1 @@
+"""The runs of the appendix config, set beside what the report published."""

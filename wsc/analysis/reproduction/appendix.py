@@ -1,0 +1,86 @@
+"""The report's appendix tables from our runs, and how they agree with the printed ones."""
+
+import numpy as np
+import pandas as pd
+
+from wsc.analysis.layouts import figures, table_of, words
+from wsc.analysis.summaries import by_instance
+from wsc.datasets.catalogue import PUBLISHED, catalogue
+from wsc.tables import Table, number, seconds
+
+ALGORITHMS = {"greedy": "Greedy", "heuristic": "Heuristic", "sa": "SA"}
+# For each column that must agree: its name in words, and the absolute and relative tolerance.
+CHECKS = {
+    "size": ("Size", 0, 0),
+    "harmonic": ("Harmonic", 0, 0),
+    "greedy_cost": ("Greedy cost", 0, 0),
+    "heuristic_cost": ("Heuristic mean", 1, 0.01),
+    "sa_cost": ("SA mean", 1.5, 0.015),
+}
+
+
+def published() -> pd.DataFrame:
+    return pd.read_csv(PUBLISHED)
+
+
+def appendix(runs: pd.DataFrame) -> pd.DataFrame:
+    """The published columns, with unrounded means. OPT and Harmonic stand where the report knew the optimum."""
+    cases = by_instance(runs).set_index("instance")
+    each = cases[~cases.index.duplicated()]
+    has_opt = np.array([catalogue()[name].best_known_source == "report" for name in each.index])
+    columns = {
+        "size": each["nonzeros"],
+        "opt": each["reference"].where(has_opt),
+        "harmonic": each["harmonic"].where(has_opt),
+    }
+    for solver in ALGORITHMS:
+        own = cases[cases["solver"] == solver]
+        columns |= {f"{solver}_cost": own["mean"], f"{solver}_seconds": own["seconds"]}
+    return pd.DataFrame(columns, index=each.index).reset_index()
+
+
+def comparison(ours: pd.DataFrame) -> pd.DataFrame:
+    """One row for each published cell. Runtimes come from another program and machine, and are not judged."""
+    cells = [
+        frame.melt("instance", var_name="column", value_name=name)
+        for frame, name in ((ours, "wsc"), (published(), "published"))
+    ]
+    table = cells[0].merge(cells[1], on=["instance", "column"]).dropna(subset="published")
+    table["difference"] = table["wsc"] - table["published"]
+    absolute, relative = (table["column"].map({name: check[k] for name, check in CHECKS.items()}) for k in (1, 2))
+    table["tolerance"] = np.maximum(absolute, relative * table["published"])
+    table["agrees"] = (table["difference"].abs() <= table["tolerance"]).astype(object).where(table["tolerance"].notna())
+    order = {name: position for position, name in enumerate(ours["instance"])}
+    return table.sort_values("instance", key=lambda names: names.map(order), kind="stable")
+
+
+def verdict(compared: pd.DataFrame) -> tuple[list[str], bool]:
+    """A line for each check and for each cell that disagrees, and whether all agree."""
+    lines, misses = [], compared[compared["agrees"].eq(False)]
+    for column, (name, absolute, relative) in CHECKS.items():
+        agrees = compared.loc[compared["column"] == column, "agrees"]
+        rule = f"within max({absolute:g}, {100 * relative:g}%) of" if absolute else "equal to"
+        lines += [f"{name}: {rule} the report's on {agrees.sum()} of {len(agrees)}"] * bool(len(agrees))
+    for miss in misses.itertuples():
+        lines.append(
+            f"DISAGREES: {miss.instance} {miss.column} is {number(miss.wsc)}, published {number(miss.published)}"
+        )
+    return lines, not len(misses)
+
+
+def family_tables(ours: pd.DataFrame, mark: str) -> list[Table]:
+    """As the report lays them out. `mark` ends each title."""
+    tables = []
+    for family, rows in ours.groupby(ours["instance"].map(lambda name: catalogue()[name].family), sort=False):
+        parts = [words("Problem", rows["instance"]), figures("Size", rows["size"])]
+        if rows["opt"].notna().any():
+            parts += [figures("OPT", rows["opt"]), figures("Harmonic", rows["harmonic"])]
+        least = rows[[f"{solver}_cost" for solver in ALGORITHMS]].min(axis=1)
+        for solver, name in ALGORITHMS.items():
+            costs = rows[f"{solver}_cost"]
+            parts.append(
+                figures("Cost", costs, number if solver == "greedy" else "{:.1f}".format, costs == least, name)
+            )
+            parts.append(figures("ms", 1000 * rows[f"{solver}_seconds"], seconds, group=name))
+        tables.append(table_of(f"Problem set {family}{mark}", parts))
+    return tables

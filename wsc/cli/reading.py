@@ -1,0 +1,70 @@
+"""The options for reading an instance, which three commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from wsc.cli.output import note
+from wsc.errors import counted
+
+if TYPE_CHECKING:
+    from wsc.instance import Instance
+
+InstanceName = Annotated[
+    str, Argument(metavar="INSTANCE", help="A file, a catalogue name such as scp41, or 'example'.")
+]
+
+_OPTIONS: dict[str, tuple[Any, Any]] = {
+    "format": (
+        str,
+        Option(help="orlib, rail, coursera, pace, steiner, fimi, mps, table or json; guessed if left out."),
+    ),
+    "costs": (Path, Option(help="A second file that gives the costs.")),
+    "encoding": (str, Option(help="The text's encoding, such as cp1250.")),
+    "sheet": (str, Option(help="Table: the worksheet.")),
+    "delimiter": (str, Option(help="Table: what separates the cells; one character, 'tab' or 'space'.")),
+    "decimal": (str, Option(help="Table: the decimal mark, '.' or ','.")),
+    "set_column": (str, Option(help="Table: the heading of the sets.")),
+    "element_column": (str, Option(help="Table: the heading of the elements.")),
+    "cost_column": (str, Option(help="Table: the heading of the costs.")),
+    "separator": (str, Option(help="Table: what separates elements within a cell; or 'space', or 'none'.")),
+    "ignore": (list[str], Option(help="Table: a column or row to leave out. May be repeated.")),
+    "rows": (str, Option(help="Matrix: whether the rows are 'elements' or 'sets'.")),
+    "header": (bool, Option("--header/--no-header", help="Matrix: whether the first row holds names.")),
+    "row_names": (bool, Option("--row-names/--no-row-names", help="Matrix: whether the first column holds names.")),
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options to a command, which gets them as its keyword `reading`."""
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        reading = {name: given.pop(name) for name in _OPTIONS}
+        command(**given, reading=reading)
+
+    added = {name: Annotated[kind | None, option] for name, (kind, option) in _OPTIONS.items()}
+    parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "reading"]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in added.items()]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = command.__annotations__ | added
+    return wrapper
+
+
+def load_and_tell(name: str, reading: dict[str, Any]) -> "Instance":
+    """Always say how the file was read, so that a misreading shows."""
+    from wsc.loading import load
+
+    instance = load(name, **reading)
+    sizes = (
+        counted(instance.n_elements, "element"),
+        counted(instance.n_sets, "set"),
+        counted(instance.nonzeros, "nonzero"),
+    )
+    note(f"Read {name} ({instance.origin}): {', '.join(sizes)}")
+    return instance
