@@ -20,7 +20,7 @@ def from_sets(sets: Any, costs: Any, universe: Iterable[Any] | None) -> Lists:
         labels, groups = [label for label, _ in sets.items()], [group for _, group in sets.items()]
         _check_distinct(labels, "set")
     else:
-        groups = _members(sets, "the sets")
+        groups = list(_members(sets, "the sets"))
         labels = range(len(groups))
     try:
         numbers = {e: k for k, e in enumerate(dict.fromkeys(_members(universe, "the universe", ())))}
@@ -76,10 +76,7 @@ def cost_array(costs: Any, labels: Labels) -> Array:
         return np.ones(len(labels))
     if isinstance(costs, np.ndarray) and costs.dtype.kind in "biuf":
         return costs
-    if _is_by_name(costs, labels):
-        values = _in_order(dict(costs.items()), labels)
-    else:
-        values = _members(costs, "the costs")
+    values = _in_order(dict(costs.items()), labels) if _is_by_name(costs, labels) else _members(costs, "the costs")
     if len(values) != len(labels):
         lacking = f": set {labels[len(values)]} has none" if len(values) < len(labels) else ""
         raise InputError(f"there are {len(labels):,} sets, but {len(values):,} costs{lacking}")

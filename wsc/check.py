@@ -10,7 +10,7 @@ from wsc.arrays import Array
 from wsc.errors import InputError, listing
 from wsc.instance import Instance
 from wsc.kernels.check import tally
-from wsc.result import plain
+from wsc.result import tidy
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Verdict:
 def verify(instance: Instance, sets: Iterable[int]) -> Verdict:
     """Price the sets at these positions (from 0), and name the elements that they leave uncovered."""
     _, cost, uncovered = _tallied(instance, sets)
-    return Verdict(plain(cost), uncovered)
+    return Verdict(cost, uncovered)
 
 
 def checked_cover(instance: Instance, sets: Any) -> tuple[Array, float]:
@@ -47,7 +47,7 @@ def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable
             raise InputError(f"there is no set at position {outside[0]}; the last is {instance.n_sets - 1}")
         return _tallied(instance, np.unique(positions))
     names = [instance.element_labels[e] for e in np.flatnonzero(~seen).tolist()] if uncovered else []
-    return positions, cost, names
+    return positions, tidy(cost), names
 
 
 def _positions(sets: Any) -> Array:

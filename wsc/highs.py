@@ -135,7 +135,10 @@ def read_model(send: Send, path: Path) -> None:
             lp = highs.getLp()
             entries = lp.a_matrix_
             model = Model(
-                *map(np.array, (lp.col_cost_, entries.start_, entries.index_, entries.value_)),
+                np.array(lp.col_cost_),
+                np.array(entries.start_),
+                np.array(entries.index_, int),
+                np.array(entries.value_),
                 (np.array(lp.row_lower_), np.array(lp.row_upper_)),
                 (np.array(lp.col_lower_), np.array(lp.col_upper_)),
                 lp.row_names_,

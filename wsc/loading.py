@@ -12,7 +12,7 @@ from wsc.datasets.folders import cache_folder
 from wsc.errors import DataError, InputError, suggestion
 from wsc.files import is_file
 from wsc.formats.options import ReadOptions
-from wsc.formats.reading import read_file, read_source, with_cost_file
+from wsc.formats.reading import read_file, with_cost_file
 from wsc.instance import Instance
 
 FilePath = str | os.PathLike[str]
@@ -62,10 +62,10 @@ def _named(name: str) -> Instance:
 
 
 def _from_file(entry: Entry) -> Instance:
-    if (source := local.find(entry)) is None:
+    if (instance := local.find(entry)) is None:
         from wsc.datasets.download import download
 
         download([entry])
-        if (source := local.find(entry)) is None:
+        if (instance := local.find(entry)) is None:
             raise DataError(f"{entry.name} was downloaded, but is not in {cache_folder()}")
-    return read_source(source)
+    return instance

@@ -105,12 +105,10 @@ def tune(config: ConfigName, out: Out = None, jobs: Jobs = None, scheduler: Sche
     with _resumable():
         found = tuning.tune(config, out, jobs=jobs, scheduler=scheduler)
     _report(found.folder)
-    say(
-        f"\nBest of {counted(found.trials, 'trial')}: {listing([f'{k}={v}' for k, v in found.params.items()], 50) or 'the defaults'}"
-    )
-    say(
-        f"Gain over the defaults, in mean cost: {found.test_gain:z.2f}% on the test instances ({found.train_gain:.2f}% in training)"
-    )
+    best = ", ".join(f"{key}={value}" for key, value in found.params.items()) or "the defaults"
+    say(f"\nBest of {counted(found.trials, 'trial')}: {best}")
+    gains = f"{found.test_gain:z.2f}% on the test instances ({found.train_gain:.2f}% in training)"
+    say(f"Gain over the defaults, in mean cost: {gains}")
     say(f"To use it: wsc run {found.folder / 'tuned.yaml'}")
 
 

@@ -40,8 +40,13 @@ def clr(order: int) -> Instance:
     _check(order >= 7, "CLR needs an order of 7 or more", math.comb(max(order, 0), 4) * 2 ** min(order - 4, 60))
     subsets = itertools.combinations(range(order), 4)
     masks = np.array([sum(1 << (order - 1 - point) for point in subset) for subset in subsets])
-    lists = [np.flatnonzero((masks & x == 0) | (masks & x == masks)) for x in range(1, 2 ** (order - 1))]
-    return _numbered(np.array(list(map(len, lists))), np.concatenate(lists), np.ones(len(masks)), f"clr{order}")
+    # A subset covers the colourings that give all of its points the colour 0, and their opposites.
+    colourings, ones = np.arange(2**order, dtype=np.int32), 2**order - 1
+    lists = [colourings[colourings & mask == 0] for mask in masks.tolist()]
+    items = np.minimum(found := np.array(lists)[:, 1:], ones - found).ravel() - 1
+    labels = range(1, len(masks) + 1), range(1, 2 ** (order - 1))
+    start = np.arange(len(masks) + 1) * found.shape[1]
+    return Instance.from_lists(start, items, np.ones(len(masks)), *labels, name=f"clr{order}")
 
 
 def random_instance(

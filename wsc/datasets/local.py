@@ -1,21 +1,22 @@
 """Catalogue files on this machine, checked against their hashes."""
 
+import contextlib
 import hashlib
+import io
 import logging
 from pathlib import Path
-
-import numpy as np
 
 from wsc.datasets.catalogue import Entry
 from wsc.datasets.folders import candidates
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
+from wsc.formats.reading import read_source
 from wsc.formats.source import Source, read_bytes
-from wsc.kernels.tokens import squeeze
+from wsc.instance import Instance
 
 
-def find(entry: Entry) -> Source | None:
-    """The first copy that has the right hash. A wrong one is pointed out and passed over."""
+def find(entry: Entry) -> Instance | None:
+    """The first copy that is right. A wrong one is pointed out and passed over."""
     for path in candidates(entry):
         try:
             return verified(entry, read_bytes(path))
@@ -24,16 +25,24 @@ def find(entry: Entry) -> Source | None:
     return None
 
 
-def verified(entry: Entry, data: bytes) -> Source:
-    """Raise unless these bytes, compressed or not, hold the instance."""
+def verified(entry: Entry, data: bytes) -> Instance:
+    """Read these bytes, compressed or not, and raise unless they hold the instance."""
     source = Source(data, Path(entry.file), ReadOptions(format=entry.format))
-    text = np.frombuffer(source.utf8, np.uint8)
-    tokens = np.empty(len(text), np.uint8)
-    tokens = tokens[: max(squeeze(text, tokens) - 1, 0)]  # less the space that the last line feed became
-    if hashlib.sha256(tokens.data).hexdigest() != entry.token_sha256:
-        found = np.count_nonzero(tokens == ord(" ")) + 1
-        expected = 2 + entry.nonzeros + entry.sets + (entry.sets if entry.format == "rail" else entry.elements)
-        if found < expected:
-            raise InputError(f"it is cut short, with {found:,} of {expected:,} numbers")
+    # The instance has to be read anyway, and its digest is much quicker than a hash of the tokens.
+    with contextlib.suppress(InputError):
+        if (instance := read_source(source)).digest == entry.digest:
+            return instance
+    _check_tokens(entry, source.utf8)
+    return read_source(source)
+
+
+def _check_tokens(entry: Entry, text: bytes) -> None:
+    sha, found = hashlib.sha256(), 0
+    for tokens in filter(None, map(bytes.split, io.BytesIO(text))):
+        sha.update(b" " * bool(found) + b" ".join(tokens))
+        found += len(tokens)
+    expected = 2 + entry.nonzeros + entry.sets + (entry.sets if entry.format == "rail" else entry.elements)
+    if found < expected:
+        raise InputError(f"it is cut short, with {found:,} of {expected:,} numbers")
+    if sha.hexdigest() != entry.token_sha256:
         raise InputError(f"it does not have the hash of {entry.name}")
-    return source

@@ -42,7 +42,7 @@ def read(source: Source) -> Instance:
     if not model.is_integer:
         source.warnings.append("some variables are continuous; they are read as 0 or 1")
     costs = -model.costs if model.maximises else model.costs
-    return Instance.from_lists(model.start, model.rows.astype(int), costs, model.column_names, model.row_names)
+    return Instance.from_lists(model.start, model.rows, costs, model.column_names, model.row_names)
 
 
 def _read_model(text: bytes, suffix: str) -> tuple[highs.Model | None, list[str]]:
@@ -70,7 +70,7 @@ def _check_covering(model: highs.Model) -> None:
     sign = np.where((low == 1) & (high == np.inf), 1, np.where((high == -1) & (low == -np.inf), -1, 0))
     for e in np.flatnonzero(sign == 0)[:1]:
         raise refuse(f"row {model.row_names[e]} lies between {low[e]:g} and {high[e]:g}, and is not '>= 1'")
-    for k in np.flatnonzero(model.values != sign[model.rows.astype(int)])[:1]:
+    for k in np.flatnonzero(model.values != sign[model.rows])[:1]:
         column = model.column_names[np.searchsorted(model.start, k, side="right") - 1]
         raise refuse(f"row {model.row_names[model.rows[k]]} has the coefficient {model.values[k]:g} for {column}")
     for j in np.flatnonzero((least != 0) | (most < 1))[:1]:

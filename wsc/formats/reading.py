@@ -108,7 +108,10 @@ def _guess_numeric(tokens: Tokens) -> tuple[str, Instance]:
     if len(fits) > 1:
         # The same numbers can fit two formats, but people begin each list on a new line.
         fits = {name: fit for name, fit in fits.items() if tokens.begin_lines(fit.heads)} or fits
-    if len(fits) > 1 and any(len(fit.heads) for fit in fits.values()):
-        raise InputError(f"the file can be read as {' or as '.join(fits)}; choose with --format")
-    name, fit = next(iter(fits.items()))
-    return name, fit.build()
+    if len(fits) == 1:
+        return next((name, fit.build()) for name, fit in fits.items())
+    with contextlib.suppress(InputError):
+        built = {name: fit.build() for name, fit in fits.items()}
+        if len({instance.digest for instance in built.values()}) == 1:  # then the choice does not matter
+            return next(iter(built.items()))
+    raise InputError(f"the file can be read as {' or as '.join(fits)}; choose with --format")

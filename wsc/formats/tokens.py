@@ -47,7 +47,7 @@ class Tokens:
     @cached_property
     def line_starts(self) -> Array:
         """The first token of each line that has any, and last the number of tokens."""
-        ends = np.concatenate([[0], self._line_ends])
+        ends = np.concatenate([[0], self._line_ends], dtype=np.int64)
         return ends[np.concatenate([[True], ends[1:] > ends[:-1]])]
 
     def begin_lines(self, positions: Array) -> bool:
@@ -55,7 +55,7 @@ class Tokens:
 
     def misfit(self, at: int, cause: str, share: float | None = None) -> Misfit:
         at = min(int(at), len(self) - 1)
-        line = np.searchsorted(self._line_ends, at, side="right") + 1
+        line = self._line_ends.searchsorted(INDEX(max(at, 0)), side="right") + 1
         return Misfit(f"line {line:,}: {cause}", at / max(len(self), 1) if share is None else share)
 
     def spelling(self, at: int) -> str:
@@ -65,10 +65,13 @@ class Tokens:
 
     def header(self, first: str, second: str) -> tuple[int, int]:
         """The two counts that open the file, by the names 'elements' and 'sets'."""
-        words = [self.spelling(at) for at in range(min(2, len(self)))]
-        if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
-            raise self.misfit(0, f"expected the numbers of {first} and {second}, not {' '.join(words)!r}")
-        counts = dict(zip((first, second), map(int, words), strict=True))
+        numbers = self.values[:2].tolist()
+        if len(numbers) < 2 or ODD in numbers:
+            words = [self.spelling(at) for at in range(len(numbers))]
+            if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
+                raise self.misfit(0, f"expected the numbers of {first} and {second}, not {' '.join(words)!r}")
+            numbers = list(map(int, words))
+        counts = dict(zip((first, second), numbers, strict=True))
         try:
             check_size(counts["elements"], counts["sets"])
         except InputError as error:

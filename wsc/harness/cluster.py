@@ -29,9 +29,7 @@ class ClusterPool:
         self._owns_client = isinstance(scheduler, str)
         try:
             self._client = (
-                self._distributed.Client(scheduler, timeout=10, set_as_default=False)
-                if self._owns_client
-                else scheduler
+                self._distributed.Client(scheduler, timeout=5, set_as_default=False) if self._owns_client else scheduler
             )
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None

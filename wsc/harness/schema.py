@@ -49,9 +49,9 @@ class Range(Parameters):
     first: Number = Field(alias="from")
     last: Number = Field(alias="to")
     count: Count | None = None
-    step: Positive | None = Field(None, description="In place of count; on a log scale, a factor")
+    step: Positive | None = Field(default=None, description="In place of count; on a log scale, a factor")
     scale: Literal["linear", "log"] = "linear"
-    whole: bool = Field(False, description="Round to whole numbers; automatic for a parameter that needs them")
+    whole: bool = Field(default=False, description="Round to whole numbers; automatic for a parameter that needs them")
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
@@ -68,17 +68,17 @@ Values = Annotated[list[JsonValue], Field(min_length=1)] | Range
 class InstanceEntry(Parameters):
     """One of `name`, `path` and `generate`, with what goes with it."""
 
-    name: Text | None = Field(None, description="A catalogue name, glob or family")
-    path: Text | None = Field(None, description="A file or a glob of files, relative to the config")
+    name: Text | None = Field(default=None, description="A catalogue name, glob or family")
+    path: Text | None = Field(default=None, description="A file or a glob of files, relative to the config")
     generate: Literal["random", "cyc", "clr"] | None = None
-    unicost: bool = Field(False, description="Set every cost to 1")
-    label: Text | None = Field(None, description="The name to show")
+    unicost: bool = Field(default=False, description="Set every cost to 1")
+    label: Text | None = Field(default=None, description="The name to show")
     family: Text | None = None
     best_known: Annotated[Number, Field(ge=0)] | None = None
-    optimal: bool = Field(False, description="best_known is proved to be the optimum")
+    optimal: bool = Field(default=False, description="best_known is proved to be the optimum")
     format: Text | None = None
-    costs: Text | tuple[Seed, Seed] | None = Field(None, description="A file of costs; for random, their range")
-    options: dict[str, JsonValue] = Field({}, description="How to read a table, as for wsc.load")
+    costs: Text | tuple[Seed, Seed] | None = Field(default=None, description="A file of costs; for random, their range")
+    options: dict[str, JsonValue] = Field(default={}, description="How to read a table, as for wsc.load")
     elements: Count | Values | None = None
     sets: Count | Values | None = None
     density: Positive | Values | None = None
@@ -106,26 +106,26 @@ class InstanceEntry(Parameters):
 class Budget(Parameters):
     """What stands at the top for all solvers, or under one solver for that one."""
 
-    seeds: Seeds = Field(1, description="A count (from 0), a list, or {from, to}")
-    time_limit: Positive | None = Field(None, description="Seconds for each run")
-    iterations: Count | None = Field(None, description="Iterations for each run")
+    seeds: Seeds = Field(default=1, description="A count (from 0), a list, or {from, to}")
+    time_limit: Positive | None = Field(default=None, description="Seconds for each run")
+    iterations: Count | None = Field(default=None, description="Iterations for each run")
     stop_at_best_known: bool = False
 
 
 class SolverEntry(Budget):
     name: Text = Field(description="A solver of wsc's; with function or command, any name")
-    label: Text | None = Field(None, description="The name to show")
-    params: dict[str, JsonValue] = {}
-    sweep: dict[str, Values] = Field({}, description="Every combination of these")
-    paired: list[dict[str, JsonValue]] = Field([], description="Each of these, with every combination of sweep")
-    function: Text | None = Field(None, description="module:name or file.py:name. This runs that code.")
+    label: Text | None = Field(default=None, description="The name to show")
+    params: dict[str, JsonValue] = Field(default={}, description="The same in every setting")
+    sweep: dict[str, Values] = Field(default={}, description="Every combination of these")
+    paired: list[dict[str, JsonValue]] = Field(default=[], description="Each of these, with every combination of sweep")
+    function: Text | None = Field(default=None, description="module:name or file.py:name. This runs that code.")
     command: Annotated[list[Annotated[str, BeforeValidator(_as_text)]], Field(min_length=1)] | None = Field(
-        None, description="A program and its arguments. This runs that program."
+        default=None, description="A program and its arguments. This runs that program."
     )
-    deterministic: bool = Field(False, description="For function or command: run once, whatever the seeds")
-    format: Text = Field("orlib", description="For command: the format of {instance}")
-    cover_line: Text = Field(COVER_LINE, description="For command: a regex whose group lists a cover's sets")
-    first_set: Literal[0, 1] = Field(1, description="For command: the number of the first set")
+    deterministic: bool = Field(default=False, description="For function or command: run once, whatever the seeds")
+    format: Text = Field(default="orlib", description="For command: the format of {instance}")
+    cover_line: Text = Field(default=COVER_LINE, description="For command: a regex whose group lists a cover's sets")
+    first_set: Literal[0, 1] = Field(default=1, description="For command: the number of the first set")
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -148,10 +148,10 @@ Instances = Annotated[
 class Config(Budget):
     """A sweep: every instance, with every setting of every solver, with every seed."""
 
-    name: Text | None = Field(None, description="The report's title")
+    name: Text | None = Field(default=None, description="The report's title")
     instances: Instances
     solvers: Annotated[list[Text | SolverEntry], Field(min_length=1)]
-    anchors: JsonValue = Field(None, description="Ignored: a place to define YAML anchors")
+    anchors: JsonValue = Field(default=None, description="Ignored: a place to define YAML anchors")
 
 
 class Dimension(Parameters):
@@ -172,7 +172,7 @@ class TuneConfig(Budget):
     """A search for a solver's best parameters."""
 
     solver: Text
-    params: dict[str, JsonValue] = Field({}, description="Fixed in every trial, and in the defaults")
+    params: dict[str, JsonValue] = Field(default={}, description="Fixed in every trial, and in the defaults")
     space: Annotated[dict[str, Annotated[list[JsonValue], Field(min_length=1)] | Dimension], Field(min_length=1)]
     train: Instances
     test: Instances

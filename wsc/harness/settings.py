@@ -87,7 +87,7 @@ def settings_of(entry: SolverEntry, solver: Solver, budget: Budget, document: Do
             limits = inherited | validated(Budget, limits).model_dump(include=set(limits)) if limits else inherited
             identity = _identity(solver, params, limits)
         except FieldError as error:
-            key = error.place[0] if error.place else None
+            key = str(error.place[0]) if error.place else ""
             section = ("sweep",) if key in entry.sweep else ("paired", row) if key in pair else ("params",)
             raise document.error((*at, *section, *error.place), str(error)) from None
         yield Setting(entry.label or entry.name, solver, params, limits, seeds, identity, swept)

@@ -52,7 +52,7 @@ class InstanceSource:
     def fingerprint(self) -> str:
         """Changes whenever the instance can have, and is found without a kernel."""
         sha = hashlib.sha256(json.dumps([__version__, self.kind, self.arguments, self.unicost]).encode())
-        for path in filter(None, [self.kind == "file" and self.arguments["source"], self.cost_file]):
+        for path in filter(None, [self.arguments["source"] if self.kind == "file" else None, self.cost_file]):
             try:
                 sha.update(read_bytes(Path(path)))
             except InputError as error:

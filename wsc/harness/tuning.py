@@ -89,10 +89,8 @@ class _Search:
         self._setting({}, DEFAULTS)
         for key, values in model.space.items():
             with document.at("space"):
-                for value in (values.first, values.last) if isinstance(values, Dimension) else values:
-                    self._solver.parse(
-                        {key: round(value) if isinstance(values, Dimension) and self._is_whole(key) else value}
-                    )
+                for value in self._ends(key, values) if isinstance(values, Dimension) else values:
+                    self._solver.parse({key: value})
         self.train, self.test = (sources_of(getattr(model, key), document, key) for key in ("train", "test"))
         fetch_sources([*self.train, *self.test])
         self._digests, tested = (self._digests_of(sources) for sources in (self.train, self.test))
@@ -111,8 +109,8 @@ class _Search:
         for key, values in self.model.space.items():
             if not isinstance(values, Dimension):
                 params[key] = json.loads(trial.suggest_categorical(key, [json.dumps(value) for value in values]))
-            elif self._is_whole(key):
-                params[key] = trial.suggest_int(key, round(values.first), round(values.last), log=values.scale == "log")
+            elif needs_whole(self._solver, key):
+                params[key] = trial.suggest_int(key, *self._ends(key, values), log=values.scale == "log")
             else:
                 value = trial.suggest_float(key, values.first, values.last, log=values.scale == "log")
                 params[key] = min(max(float(f"{value:.4g}"), values.first), values.last)
@@ -142,8 +140,8 @@ class _Search:
         entry = SolverEntry(name=self.model.solver, params=self.model.params | params)
         return replace(next(settings_of(entry, self._solver, self.model, self.document, ())), label=label)
 
-    def _is_whole(self, key: str) -> bool:
-        return needs_whole(self._solver, key)
+    def _ends(self, key: str, values: Dimension) -> list[Any]:
+        return [round(end) if needs_whole(self._solver, key) else end for end in (values.first, values.last)]
 
     def _digests_of(self, sources: list[InstanceSource]) -> list[str]:
         sweep = Sweep("", self.document, sources, [])

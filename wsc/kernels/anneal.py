@@ -6,7 +6,7 @@ import numpy as np
 
 from wsc.arrays import Array, Matrix
 from wsc.kernels.cover import LOWER, Cover, keep_as_best
-from wsc.kernels.jit import kernel, step
+from wsc.kernels.jit import kernel, step, u32
 from wsc.kernels.moves import Walk, exchange, flip_rise, metropolis, settle, toggle
 from wsc.kernels.rng import below, uniform
 
@@ -76,7 +76,7 @@ def _propose_flips(matrix: Matrix, cover: Cover, walk: Walk, temperature: float,
     last = min(first + count, len(cover.chosen))
     for j in range(np.uint64(first), np.uint64(last)):
         if metropolis(walk.rng, flip_rise(matrix, cover, penalty, j), temperature):
-            toggle(matrix, cover, np.uint32(j))
+            toggle(matrix, cover, u32(j))
             walk.now.accepted += 1
             if now.cost + walk.now.weight_cost * now.open_weight < now.best_cost * LOWER:
                 _keep_completed(matrix, cover, walk)

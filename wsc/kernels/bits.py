@@ -3,6 +3,7 @@
 Neither checks bounds: the caller pads its text. Both take the first byte as the lowest.
 """
 
+import functools
 from typing import Any
 
 from llvmlite import ir
@@ -21,7 +22,7 @@ def _load(context: Any, builder: Any, call: Any, values: Any, kind: Any) -> Any:
 @intrinsic
 def word_at(_: Any, text: Any, at: Any) -> Any:
     """word_at(text, at): eight bytes as one number."""
-    return types.uint64(text, types.int64), lambda *arguments: _load(*arguments, _WORD)
+    return types.uint64(text, types.int64), functools.partial(_load, kind=_WORD)
 
 
 @intrinsic

@@ -44,7 +44,7 @@ class Node(NamedTuple):
 
 class Tree(NamedTuple):
     status: Array  # of each set
-    count: Array  # of the sets taken that hold each element
+    counts: Array  # of the sets taken that hold each element
     trail: Array  # the decided sets, in order
     marks: Array  # for each depth, where its branch stands in the trail
     multipliers: Array  # for each depth
@@ -57,9 +57,10 @@ class Tree(NamedTuple):
 def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float, whole: bool) -> Tree:
     m, n = matrix.n_elements, matrix.n_sets
     lists = np.empty(n), np.zeros(n + 1, INDEX), np.empty(matrix.nonzeros + 1, INDEX)
-    view = Matrix(*(frozen(array.view()) for array in lists), *matrix[3:])
+    view = Matrix._make([*(frozen(array.view()) for array in lists), *matrix[3:]])
     ascent = new_ascent(np.empty(m), np.empty(m), np.empty(m), n)
-    node = Node(view, *lists, np.empty(n, INDEX), *(np.empty(m, INDEX) for _ in range(3)), ascent)
+    elements, number, degree = np.empty((3, m), INDEX)
+    node = Node(view, *lists, np.empty(n, INDEX), elements, number, degree, ascent)
     saved = np.empty((min(m + 1, _SAVED_LEVELS), m))
     saved[0] = multipliers
     state = _new_state(best_cost=best_cost, step=whole)
@@ -132,9 +133,9 @@ def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
     """Build the node. Return the cost of the sets taken, and its numbers of sets and elements."""
     node, ceiling = tree.node, tree.node.ascent.ceiling
     spent, n, m, size = 0.0, 0, 0, 0
-    for e in range(len(tree.count)):
+    for e in range(len(tree.counts)):
         node.number[e] = m
-        if tree.count[e] == 0:
+        if tree.counts[e] == 0:
             node.elements[m], node.degree[m], ceiling[m] = e, 0, np.inf
             m += 1
     for j in range(len(tree.status)):
@@ -144,14 +145,14 @@ def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
         elif tree.status[j] == _FREE:
             for other in elements_of(matrix, j):
                 node.items[np.uint64(size)] = node.number[other]
-                size += tree.count[other] == 0
+                size += tree.counts[other] == 0
             if size > node.start[n]:
                 node.sets[n], node.costs[n], node.start[n + 1] = j, cost, size
                 for inner in elements_of(node.matrix, n):
                     node.degree[inner] += 1
                     ceiling[inner] = min(ceiling[inner], cost)
                 n += 1
-    tree.now.work += len(tree.status) + len(tree.count) + 4 * size
+    tree.now.work += len(tree.status) + len(tree.counts) + 4 * size
     return spent, n, m
 
 
@@ -183,7 +184,7 @@ def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
         tree.marks[now.depth] = now.trail
         now.depth += 1
         if now.depth < len(tree.multipliers):
-            for e in range(len(tree.count)):
+            for e in range(len(tree.counts)):
                 tree.multipliers[now.depth, e] = tree.multipliers[now.depth - 1, e]
         _decide(matrix, tree, node.sets[choice], _IN)
 
@@ -194,7 +195,7 @@ def _decide(matrix: Matrix, tree: Tree, j: int, status: int) -> None:
     tree.now.trail += 1
     if status == _IN:
         for e in elements_of(matrix, j):
-            tree.count[e] += 1
+            tree.counts[e] += 1
 
 
 @step
@@ -208,7 +209,7 @@ def _backtrack(matrix: Matrix, tree: Tree) -> None:
     for j in tree.trail[mark : now.trail]:
         if tree.status[j] == _IN:
             for e in elements_of(matrix, j):
-                tree.count[e] -= 1
+                tree.counts[e] -= 1
         tree.status[j] = _FREE
     tree.status[tree.trail[mark]], now.trail = _OUT, mark + 1
 

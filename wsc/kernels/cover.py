@@ -36,7 +36,7 @@ class Cover(NamedTuple):
     stamp: Array  # the clock when each set last came or went
     awake: Array  # whether an element of the set has changed state since the set went
     spare: Array  # the sets made redundant since the last removal
-    count: Array  # of chosen sets that hold each element
+    counts: Array  # of chosen sets that hold each element
     owner: Array  # their XOR, which is the set itself where the count is 1
     weight: Array
     uncovered: Array  # in no order
@@ -57,7 +57,7 @@ def new_cover(matrix: Matrix, sets: Array, weight: Array | None = None, scores_a
         stamp=np.zeros(n, np.int64),
         awake=np.ones(n, np.bool_),
         spare=np.empty(n + 1, INDEX),
-        count=np.zeros(m, INDEX),
+        counts=np.zeros(m, INDEX),
         owner=np.zeros(m, INDEX),
         weight=weight,
         uncovered=np.arange(m, dtype=INDEX),
@@ -94,7 +94,7 @@ def add_set(matrix: Matrix, cover: Cover, j: int) -> None:
     now, score = cover.now, cover.score
     gained = 0
     for e in elements_of(matrix, j):
-        if cover.count[e] == 0:
+        if cover.counts[e] == 0:
             weight = cover.weight[e]
             gained += weight
             now.open -= 1
@@ -104,13 +104,13 @@ def add_set(matrix: Matrix, cover: Cover, j: int) -> None:
                 for k in sets_of(matrix, e):
                     score[k] -= weight
                     cover.awake[k] = True
-        elif cover.count[e] == 1:
+        elif cover.counts[e] == 1:
             other = cover.owner[e]
             score[other] -= cover.weight[e]
             if score[other] == 0:
                 cover.spare[np.uint64(now.spares)] = other
                 now.spares += 1
-        cover.count[e] += 1
+        cover.counts[e] += 1
         cover.owner[e] ^= j
     now.open_weight -= gained
     now.cost += matrix.costs[j]
@@ -125,9 +125,9 @@ def remove_set(matrix: Matrix, cover: Cover, j: int) -> None:
     now, score = cover.now, cover.score
     lost = score[j]
     for e in elements_of(matrix, j):
-        cover.count[e] -= 1
+        cover.counts[e] -= 1
         cover.owner[e] ^= j
-        if cover.count[e] == 0:
+        if cover.counts[e] == 0:
             cover.uncovered[np.uint64(now.open)], cover.slot[e] = e, now.open
             now.open += 1
             if now.scores_all:
@@ -135,7 +135,7 @@ def remove_set(matrix: Matrix, cover: Cover, j: int) -> None:
                 for k in sets_of(matrix, e):
                     score[k] += weight
                     cover.awake[k] = True
-        elif cover.count[e] == 1:
+        elif cover.counts[e] == 1:
             score[cover.owner[e]] += cover.weight[e]
     now.open_weight += lost
     now.cost -= matrix.costs[j]

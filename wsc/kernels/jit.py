@@ -17,6 +17,10 @@ from numba.core import event
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # a NumPy record: mutable named numbers that kernels and Python share
 
+# Casts for kernels, which a type checker should see as giving plain integers.
+u32: Callable[[Any], int] = cast(Any, np.uint32)
+i64: Callable[[Any], int] = cast(Any, np.int64)
+
 _HERE = Path(__file__).parent
 # Without Numba's runtime there is no reference counting, and a kernel that allocates does not compile.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

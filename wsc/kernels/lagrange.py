@@ -36,11 +36,14 @@ def new_ascent(multipliers: Array, ceiling: Array, scale: Array, n_sets: int, **
     return Ascent(multipliers, np.zeros(m), ceiling, scale, np.zeros(m), np.zeros(m), *by_set, _new_state(**settings))
 
 
-def least_shares(matrix: Matrix) -> Array:
-    """For each element, the least cost per element among its sets: multipliers that price no set below 0."""
-    shares = np.full(matrix.n_elements, np.inf)
-    _find_least_shares(matrix, shares)
-    return shares
+def least_costs(matrix: Matrix) -> tuple[Array, Array]:
+    """For each element, the least cost per element among its sets, and the least cost.
+
+    As multipliers, the first prices no set below 0, and none need exceed the second.
+    """
+    shares, costs = np.full((2, matrix.n_elements), np.inf)
+    _find_least_costs(matrix, shares, costs)
+    return shares, costs
 
 
 def best_per_element(matrix: Matrix, keys: Array, count: int) -> Array:
@@ -157,13 +160,15 @@ def _average(ascent: Ascent, n: int, m: int, fresh: bool) -> float:
 
 
 @kernel
-def _find_least_shares(matrix: Matrix, shares: Array) -> None:
+def _find_least_costs(matrix: Matrix, shares: Array, costs: Array) -> None:
     for j in range(len(matrix.costs)):
         elements = elements_of(matrix, j)
-        share = matrix.costs[j] / len(elements)
+        cost, share = matrix.costs[j], matrix.costs[j] / len(elements)
         for e in elements:
             if share < shares[e]:
                 shares[e] = share
+            if cost < costs[e]:
+                costs[e] = cost
 
 
 @kernel

@@ -139,7 +139,7 @@ def _rehearse(matrix: Matrix, cover: Cover, walk: Walk) -> int:
 
     Return -1 if this one does, or else where its new sets begin in `walk.picks`.
     """
-    count, dropped, waiting = cover.count, walk.touched[: walk.now.touched], cover.now.open
+    count, dropped, waiting = cover.counts, walk.touched[: walk.now.touched], cover.now.open
     for k in range(waiting):
         walk.pool[k] = cover.uncovered[k]
     for j in dropped:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.kernels.jit import step
+from wsc.kernels.jit import i64, step, u32
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
@@ -26,12 +26,12 @@ def _bits(rng: Array) -> np.uint64:
 
 
 @step
-def below(rng: Array, count: int) -> np.uint32:
+def below(rng: Array, count: int) -> int:
     """Draw from 0 to count - 1."""
-    return np.uint32(((_bits(rng) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
+    return u32(((_bits(rng) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
 
 
 @step
 def uniform(rng: Array) -> float:
     """Draw from [0, 1)."""
-    return float(np.int64(_bits(rng) >> np.uint64(11))) * 2.0**-53
+    return float(i64(_bits(rng) >> np.uint64(11))) * 2.0**-53

@@ -4,7 +4,7 @@ import numpy as np
 
 from wsc.arrays import INDEX, Array
 from wsc.kernels.bits import bytes_above, count_ones, lowest_one, word_at
-from wsc.kernels.jit import kernel, step
+from wsc.kernels.jit import i64, kernel, step, u32
 
 ODD = 2**32 - 1  # stands for a token that is not a small whole number
 _SPACE, _NEWLINE = 32, 10
@@ -40,7 +40,7 @@ def _marks(text: Array, block: int, carry: np.uint64) -> tuple[np.uint64, np.uin
 def _count(head: Array, tail: Array, split: int) -> tuple[int, int]:
     tokens = lines = 0
     carry = _U(0)
-    for text, stop in ((head, split), (tail, np.int64(128))):
+    for text, stop in ((head, split), (tail, i64(128))):
         for block in range(0, stop, 64):
             starts, feeds, carry = _marks(text, block, carry)
             tokens += count_ones(starts)
@@ -52,7 +52,7 @@ def _count(head: Array, tail: Array, split: int) -> tuple[int, int]:
 def _scan(head: Array, tail: Array, split: int, values: Array, line_ends: Array, odd_starts: Array) -> int:
     count = lines = odd = offset = 0
     carry = _U(0)
-    for text, stop in ((head, split), (tail, np.int64(128))):
+    for text, stop in ((head, split), (tail, i64(128))):
         for block in range(0, stop, 64):
             starts, feeds, carry = _marks(text, block, carry)
             while feeds:
@@ -85,7 +85,7 @@ def _short_number(word: np.uint64) -> tuple[int, bool]:
     digits <<= (_U(64) - length) & _U(63)
     digits = (digits * _U(1 + (10 << 8)) >> _U(8)) & _U(0x00FF00FF00FF00FF)
     digits = (digits * _U(1 + (100 << 16)) >> _U(16)) & _U(0x0000FFFF0000FFFF)
-    return np.int64(digits * _U(1 + (10_000 << 32)) >> _U(32)), is_short
+    return i64(digits * _U(1 + (10_000 << 32)) >> _U(32)), is_short
 
 
 @step
@@ -97,18 +97,6 @@ def _long_number(text: Array, at: int) -> int:
             return ODD
         at += 1
     return value
-
-
-@kernel
-def squeeze(text: Array, out: Array) -> int:
-    """Copy text with each run of white space as one space, and none in front. Return the length."""
-    size = inside = 0
-    for byte in text:
-        visible = (byte + 255 - _SPACE) >> 8
-        out[_U(size)] = byte if byte > _SPACE else np.uint8(_SPACE)
-        size += visible | inside
-        inside = visible
-    return size
 
 
 @kernel
@@ -136,9 +124,9 @@ def copy_ids(values: Array, heads: Array, skip: int, base: int, width: int, star
         first, size = _U(heads[k] + skip), _U(heads[k + 1] - heads[k] - skip)
         out, bad = _U(start[k]), False
         for i in range(size):
-            item = np.uint32(values[first + i] - base)
+            item = u32(values[first + i] - base)
             items[out + i] = item
-            bad |= item >= np.uint32(width)
+            bad |= item >= u32(width)
         if bad:
             return k
         start[k + 1] = out + size

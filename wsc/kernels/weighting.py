@@ -8,7 +8,7 @@ import numpy as np
 
 from wsc.arrays import Array, Matrix
 from wsc.kernels.cover import LOWER, Cover, add_set, keep_as_best, remove_set
-from wsc.kernels.jit import kernel, step
+from wsc.kernels.jit import i64, kernel, step, u32
 from wsc.kernels.rng import below
 from wsc.kernels.views import elements_of, sets_of
 
@@ -46,9 +46,9 @@ def swap(matrix: Matrix, cover: Cover, rng: Array, overlap: Array, steps: int, g
             return made + 1
         e = cover.uncovered[below(rng, now.open)]
         entering, leaving = _best_swap(matrix, cover, rng, overlap, e, now.clock - 1 - below(rng, 6))
-        add_set(matrix, cover, np.uint32(entering))
+        add_set(matrix, cover, u32(entering))
         if leaving >= 0:
-            remove_set(matrix, cover, np.uint32(leaving))
+            remove_set(matrix, cover, u32(leaving))
         _raise_weights(matrix, cover)
     return steps
 
@@ -90,19 +90,19 @@ def _best_to_remove(matrix: Matrix, cover: Cover, rng: Array, settled: int) -> i
 def _best_swap(matrix: Matrix, cover: Cover, rng: Array, overlap: Array, e: int, settled: int) -> tuple[int, int]:
     """The set that holds e and the member it relieves that together cover most weight; -1 for no member."""
     score, stamp, sets = cover.score, cover.stamp, sets_of(matrix, e)
-    entering, leaving, best, age = np.int64(sets[below(rng, len(sets))]), -1, -(2**62), 0
+    entering, leaving, best, age = i64(sets[below(rng, len(sets))]), -1, -(2**62), 0
     for j in sets:
         if stamp[j] > settled:
             continue
         for shared in elements_of(matrix, j):
-            if cover.count[shared] == 1:
+            if cover.counts[shared] == 1:
                 overlap[cover.owner[shared]] += cover.weight[shared]
         for shared in elements_of(matrix, j):
-            if cover.count[shared] == 1 and overlap[cover.owner[shared]]:
+            if cover.counts[shared] == 1 and overlap[cover.owner[shared]]:
                 i = cover.owner[shared]
                 gain, overlap[i] = score[j] - score[i] + overlap[i], 0
                 if gain >= best and stamp[i] <= settled and (gain > best or stamp[i] + stamp[j] < age):
-                    entering, leaving, best, age = np.int64(j), np.int64(i), gain, stamp[i] + stamp[j]
+                    entering, leaving, best, age = i64(j), i64(i), gain, stamp[i] + stamp[j]
     return entering, leaving
 
 

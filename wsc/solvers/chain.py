@@ -81,7 +81,7 @@ class Landscape:
         core = parameters.core
         if core is None:
             core = _CORE if self._is_wide and matrix.n_sets > matrix.n_elements and not is_sparse else 0
-        if core and not task.tracker.done:
+        if core and not task.tracker.done and task.has_time_for(20):
             self._restrict(core)
 
     def new_chain(self, number: int = 0) -> Chain:

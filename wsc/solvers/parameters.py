@@ -1,6 +1,6 @@
 """The parameters of the built-in solvers. They stand apart so that checking a config loads no kernel."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -22,9 +22,12 @@ Threads = Annotated[Whole, Field(ge=1, le=1024)]
 Temperature = Positive | Literal["auto", "report"]
 Neighbourhood = Literal["auto", "report", "repair", "flip", "mixed"]
 Start = Literal["heuristic", "greedy"] | tuple[Annotated[Whole, Field(ge=0, lt=2**32)], ...]
+if TYPE_CHECKING:
+    _Schedule = str
+else:
+    _Schedule = Literal[tuple(SCHEDULES)]
 ScheduleName = Annotated[
-    Literal[tuple(SCHEDULES)],  # type: ignore[valid-type]
-    BeforeValidator(lambda name: name.lower().replace("-", "_") if isinstance(name, str) else name),
+    _Schedule, BeforeValidator(lambda name: name.lower().replace("-", "_") if isinstance(name, str) else name)
 ]
 
 
@@ -49,22 +52,24 @@ class Mix(Parameters):
 class ChainParameters(Parameters):
     """What the annealer and tempering share."""
 
-    steps: Count | None = Field(None, description="Proposals in all; if null, the run spans its limit")
-    t_start: Temperature = Field("auto", description="The first or highest temperature, in units of cost")
-    t_end: Temperature = Field("auto", description="The last or lowest temperature")
-    accept_start: Share | None = Field(None, description="Derive t_start: the share of uphill moves to accept")
-    accept_end: Share | None = Field(None, description="Derive t_end likewise")
-    neighbourhood: Neighbourhood = Field("auto", description="The kind of move")
-    mix: Mix = Field(Mix(report=0, repair=1, flip=1000), description="The shares of the moves in 'mixed'")
-    drops: Annotated[Count, Field(le=10**6)] | None = Field(None, description="Sets that a move drops")
-    activity: Annotated[Count, Field(le=10**4)] = Field(100, description="The report's tries a step, at t_start")
-    noise: Annotated[Number, Field(ge=0)] = Field(1.0, description="How much a repair may misjudge a set")
-    penalty: Positive = Field(1.0, description="For an uncovered element, times its cheapest set's cost")
-    core: Annotated[Whole, Field(ge=0, le=1000)] | None = Field(
-        None, description="Sets kept for each element; 0 keeps all"
+    steps: Count | None = Field(default=None, description="Proposals in all; if null, the run spans its limit")
+    t_start: Temperature = Field(default="auto", description="The first or highest temperature, in units of cost")
+    t_end: Temperature = Field(default="auto", description="The last or lowest temperature")
+    accept_start: Share | None = Field(default=None, description="Derive t_start: the share of uphill moves to accept")
+    accept_end: Share | None = Field(default=None, description="Derive t_end likewise")
+    neighbourhood: Neighbourhood = Field(default="auto", description="The kind of move")
+    mix: Mix = Field(default=Mix(report=0, repair=1, flip=1000), description="The shares of the moves in 'mixed'")
+    drops: Annotated[Count, Field(le=10**6)] | None = Field(default=None, description="Sets that a move drops")
+    activity: Annotated[Count, Field(le=10**4)] = Field(
+        default=100, description="The report's tries a step, at t_start"
     )
-    start: Start = Field("greedy", description="The first cover: an algorithm, or set positions from 0")
-    diagnostics: bool = Field(False, description="Record temperature, cost and acceptance over the run")
+    noise: Annotated[Number, Field(ge=0)] = Field(default=1.0, description="How much a repair may misjudge a set")
+    penalty: Positive = Field(default=1.0, description="For an uncovered element, times its cheapest set's cost")
+    core: Annotated[Whole, Field(ge=0, le=1000)] | None = Field(
+        default=None, description="Sets kept for each element; 0 keeps all"
+    )
+    start: Start = Field(default="greedy", description="The first cover: an algorithm, or set positions from 0")
+    diagnostics: bool = Field(default=False, description="Record temperature, cost and acceptance over the run")
 
     @property
     def kernels(self) -> tuple[str, ...]:
@@ -86,14 +91,14 @@ class ChainParameters(Parameters):
 
 
 class AnnealParameters(ChainParameters):
-    schedule: ScheduleName = Field("geometric", description="How the temperature falls")
-    reheats: Annotated[Whole, Field(ge=0, le=10**4)] = Field(4, description="Times to heat up and cool again")
-    restarts: Annotated[Whole, Field(ge=0, le=10**4)] = Field(0, description="Times to begin from a new start")
-    keep: Literal["best", "last"] = Field("best", description="Which state to return")
+    schedule: ScheduleName = Field(default="geometric", description="How the temperature falls")
+    reheats: Annotated[Whole, Field(ge=0, le=10**4)] = Field(default=4, description="Times to heat up and cool again")
+    restarts: Annotated[Whole, Field(ge=0, le=10**4)] = Field(default=0, description="Times to begin from a new start")
+    keep: Literal["best", "last"] = Field(default="best", description="Which state to return")
 
 
 def _preset(name: str, default: Any) -> Any:
-    return Field(default, description=AnnealParameters.model_fields[name].description)
+    return Field(default=default, description=AnnealParameters.model_fields[name].description)
 
 
 class SaParameters(AnnealParameters):
@@ -110,19 +115,23 @@ class SaParameters(AnnealParameters):
 
 
 class TemperingParameters(ChainParameters):
-    replicas: Annotated[Whole, Field(ge=2, le=1024)] = Field(6, description="Rungs on the ladder of temperatures")
-    swap_every: Count | None = Field(None, description="Proposals of each replica between swaps")
-    threads: Threads = Field(1, description="Threads; they do not change the result")
+    replicas: Annotated[Whole, Field(ge=2, le=1024)] = Field(
+        default=6, description="Rungs on the ladder of temperatures"
+    )
+    swap_every: Count | None = Field(default=None, description="Proposals of each replica between swaps")
+    threads: Threads = Field(default=1, description="Threads; they do not change the result")
 
 
 class SearchParameters(Parameters):
-    core: Annotated[Whole, Field(ge=0, le=1000)] = Field(9, description="Sets kept for each element; 0 keeps all")
+    core: Annotated[Whole, Field(ge=0, le=1000)] = Field(
+        default=9, description="Sets kept for each element; 0 keeps all"
+    )
 
 
 class HighsParameters(Parameters):
-    threads: Threads = Field(1, description="Threads for HiGHS")
+    threads: Threads = Field(default=1, description="Threads for HiGHS")
 
 
 class AutoParameters(Parameters):
-    threads: Threads = Field(1, description="Searches to run side by side")
-    reduce: bool = Field(True, description="Remove forced and dominated sets, and split into components")
+    threads: Threads = Field(default=1, description="Searches to run side by side")
+    reduce: bool = Field(default=True, description="Remove forced and dominated sets, and split into components")

@@ -65,7 +65,9 @@ class Portfolio:
         self._idle_work = self._idle_work + work if task.cost == cost else 0
         if not task.done and self._suits_mip():
             self._tried_mip = True
-            run_highs(task, _MIP_SHARE * task.tracker.seconds_left, self._team.threads, self._team.seed)
+            # With a fine gap, its presolve would take longer than the linear program that settles it.
+            is_fine = task.bound > (1 - _FINE_GAP) * task.cost
+            run_highs(task, _MIP_SHARE * task.tracker.seconds_left, self._team.threads, self._team.seed, not is_fine)
 
     def _lineup(self, thread: int) -> dict[str, _Player]:
         task, relaxation = self._task, self._relaxation

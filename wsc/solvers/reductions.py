@@ -6,14 +6,15 @@ from wsc.arrays import Array
 from wsc.kernels.reduce import components, undominated_elements, undominated_sets
 from wsc.kernels.sparse import cheapest_sets, cover_counts, set_sums
 from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import NO_SETS, Task
+from wsc.solvers.task import NO_SETS, REBUILDING, Task
 
+_SMALL = 500_000  # nonzeros, below which a new matrix costs next to nothing
 _WORTHWHILE = 0.03  # the share of sets or elements to go, for which a new matrix pays
 
 
 def reduced(task: Task, dominance: bool = True) -> Task:
     """Take the forced and the free sets, and drop dominated sets and elements, while that pays."""
-    while task.matrix.n_elements and not task.done:
+    while task.matrix.n_elements and not task.done and task.has_time_for(2 * REBUILDING):
         matrix = task.matrix
         only = matrix.element_start[:-1][np.diff(matrix.element_start) == 1]
         forced = np.union1d(matrix.element_sets[only], np.flatnonzero(matrix.costs == 0)).astype(np.int64)
@@ -27,7 +28,7 @@ def reduced(task: Task, dominance: bool = True) -> Task:
         else:
             is_open, sets = undominated_elements(matrix), undominated_sets(matrix, cheapest_sets(matrix))
         gone = 1 - min(is_open.mean(), sets.mean())
-        if gone < _WORTHWHILE and not len(forced):
+        if gone < _WORTHWHILE and not (len(forced) and matrix.nonzeros < _SMALL):
             break
         task = task.part(np.flatnonzero(sets), forced, is_open, exact=True)
         if gone < _WORTHWHILE / 10:
@@ -41,7 +42,7 @@ def reduced(task: Task, dominance: bool = True) -> Task:
 def priced_out(task: Task, relaxation: Relaxation, share: float) -> Task:
     """Drop the sets whose reduced cost rules out a better cover, if that is at least this share of them."""
     keep = relaxation.useful_sets(task.useful)
-    if keep.mean() > 1 - share:
+    if keep.mean() > 1 - share or not task.has_time_for(2 * REBUILDING * keep.mean() + 2):
         return task
     sets = np.flatnonzero(keep)
     if not cover_counts(task.matrix, sets).all():
@@ -51,10 +52,11 @@ def priced_out(task: Task, relaxation: Relaxation, share: float) -> Task:
 
 
 def halves(task: Task) -> Array | None:
-    """A mask of about half of the elements, which share no set with the others. None if all are linked."""
-    if (roots := components(task.matrix)) is None:
+    """A mask of about half of the elements, which share no set with the others. None if that does not pay."""
+    if not task.has_time_for(3 * REBUILDING) or (roots := components(task.matrix)) is None:
         return None
     sizes = np.bincount(roots)
     ends = np.cumsum(sizes)
     cuts = np.flatnonzero((sizes > 0) & (ends < len(roots)))
-    return roots <= cuts[np.argmin(np.abs(ends[cuts] - len(roots) / 2))]
+    half = roots <= cuts[np.argmin(np.abs(ends[cuts] - len(roots) / 2))]
+    return half if task.matrix.nonzeros < _SMALL or _WORTHWHILE < half.mean() < 1 - _WORTHWHILE else None

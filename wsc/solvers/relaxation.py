@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from wsc.arrays import Array, Matrix
-from wsc.kernels.lagrange import ROUNDING, ascend, best_per_element, least_shares, new_ascent, price
-from wsc.kernels.sparse import cheapest_sets, submatrix
+from wsc.kernels.lagrange import ROUNDING, ascend, best_per_element, least_costs, new_ascent, price
+from wsc.kernels.sparse import submatrix
 
 _PER_ELEMENT = 4  # sets in the working core, and as many again of the most promising
 _FIRST_ROUND, _LONGEST_ROUND = 15, 150  # steps between two pricings
@@ -18,7 +18,7 @@ class Relaxation:
 
     def __init__(self, matrix: Matrix, multipliers: Array | None = None) -> None:
         self.matrix = matrix
-        self.shares, ceiling = least_shares(matrix), matrix.costs[cheapest_sets(matrix)]
+        self.shares, ceiling = least_costs(matrix)
         self.multipliers = self.shares if multipliers is None else np.minimum(multipliers, ceiling)
         self.reduced = np.empty(matrix.n_sets)
         self.value = price(matrix, self.multipliers, self.reduced)

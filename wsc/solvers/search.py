@@ -10,7 +10,7 @@ from wsc.arrays import Array
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import set_sums
 from wsc.solvers.parts.branching import Branching
-from wsc.solvers.parts.lagrangian import FINE, relaxed, some_cover, tighten
+from wsc.solvers.parts.lagrangian import FINE, ROUGH, relaxed, some_cover, tighten
 from wsc.solvers.portfolio import Portfolio, Team
 from wsc.solvers.reductions import halves, priced_out, reduced
 from wsc.solvers.task import Task

@@ -9,9 +9,12 @@ import numpy as np
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import cover_counts, submatrix
+from wsc.result import tidy
 from wsc.solvers.scaling import scale_of
 from wsc.solvers.tracker import Tracker
 
+REBUILDING = 15  # passes that it takes to make a part as large as the task
+_SECONDS_PER_NONZERO = 3e-9
 NO_SETS = frozen(np.empty(0, INDEX))
 
 
@@ -42,10 +45,8 @@ class Task:
         task = cls(tracker.instance.matrix._replace(costs=scale.costs), tracker, scale.whole, scale.unit, tracker.offer)
 
         def on_bound(bound: float) -> None:
-            bound *= scale.unit
-            # Fifteen digits turn 3 x 0.1 into 0.3, and are safe where whole costs make the bound exact.
-            tidy = float(f"{bound:.15g}") if scale.whole and scale.unit % 1 else bound
-            tracker.prove(tracker.cost if task.solved else min(tidy, math.nextafter(tracker.cost, 0)))
+            bound = tidy(bound * scale.unit) if scale.whole else bound * scale.unit
+            tracker.prove(tracker.cost if task.solved else min(bound, math.nextafter(tracker.cost, 0)))
 
         task.on_bound = _ignore if coarse else on_bound
         if tracker.limits.target is not None:
@@ -73,6 +74,10 @@ class Task:
     @property
     def is_unicost(self) -> bool:
         return bool(self.matrix.costs.min() == self.matrix.costs.max())
+
+    def has_time_for(self, passes: float) -> bool:
+        """Whether a step that cannot be stopped, and takes so many passes over the matrix, ends in time."""
+        return passes * self.matrix.nonzeros * _SECONDS_PER_NONZERO < max(self.tracker.seconds_left, 0.02)
 
     def cost_of(self, sets: Array) -> float:
         return float(self.matrix.costs[sets].sum())

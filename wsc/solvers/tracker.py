@@ -83,7 +83,8 @@ class Tracker:
         except InputError as error:
             raise SolverError(f"the solver's cover is wrong: {error}") from None
         if cost < self.cost:
-            self.sets, self.cost = positions, plain(cost)
+            self.sets, self.cost = positions, cost
+            self.bound = self.bound and min(self.bound, cost)
             self.trace.append((seconds, self.cost))
             self._announce()
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wsc.analysis.figures.style import GAP, GREY, Look, canvas, legend, log_scale, looks, text
+from wsc.analysis.figures.style import GAP, GREY, Look, canvas, legend, log_scale, looks, slant, text
 from wsc.analysis.summaries import TooLittleDataError, by_instance, mean_grid, succeeded
 
 _MOST_FAMILIES = 24
@@ -29,8 +29,12 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.plot(
             x, means, color=look.color, marker=look.marker, linestyle="", markeredgecolor="white", markeredgewidth=0.6
         )
-    slanted = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if sum(map(len, names)) > 60 else {}
-    ax.set_xticks(range(len(names)), [text(name, 26) for name in names], fontsize=9, **slanted)
+    ax.set_xticks(
+        range(len(names)),
+        [text(name, 26) for name in names],
+        fontsize=9,
+        **slant(max(map(len, names)) * len(names) > 70),
+    )
     ax.set_xlim(-0.5, len(names) - 0.5)
     ax.xaxis.grid(False)
     for k in range(1, len(names), 2):

@@ -82,6 +82,11 @@ def text(words: object, width: int = 40) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
+def slant(is_crowded: bool) -> dict[str, Any]:
+    """Options for tick labels that would otherwise run into each other."""
+    return {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+
+
 def canvas(ax: Axes | None, x_label: str, y_label: str, width: float = 7.2, height: float = 4.2) -> Axes:
     ax = ax or Figure(figsize=(width, height), layout="constrained").subplots()
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
@@ -109,7 +114,7 @@ def legend(ax: Axes, entries: dict[str, Look], runs: pd.DataFrame | None = None,
     drawn = 0 if runs is None else int(pd.Index(list(entries)).isin(runs["setting"].unique()).sum())
     title = f"{drawn} of {total} settings" if drawn < total else None
     labels = [text(label, 28) for label in entries]
-    place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "alignment": "left"}
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "alignment": "left"}
     ax.legend(handles, labels, title=title, frameon=False, fontsize=8.5, title_fontsize=8.5, handlelength=2.6, **place)
 
 

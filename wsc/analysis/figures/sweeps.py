@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wsc.analysis.figures.style import GAP, MOST_SETTINGS, canvas, legend, log_scale, solver_colours, text, variant
+from wsc.analysis.figures.style import (
+    GAP,
+    MOST_SETTINGS,
+    canvas,
+    legend,
+    log_scale,
+    slant,
+    solver_colours,
+    text,
+    variant,
+)
 from wsc.analysis.statistics import bootstrap_interval
 from wsc.analysis.summaries import TooLittleDataError, succeeded
 from wsc.store.frames import swept_parameters
@@ -80,7 +90,7 @@ def plot_heat_map(runs: pd.DataFrame, x: str, y: str, ax: Axes | None = None) ->
     ax.set_title(text(", ".join(ok["solver"].unique()), 60), loc="left", fontsize=10)
     if len(xs) <= 10 and len(ys) <= 12:
         for row, column in np.argwhere(~np.isnan(grid)):
-            ink = "white" if image.norm(grid[row, column]) > 0.5 else "black"
+            ink = "white" if grid[row, column] > (np.nanmin(grid) + np.nanmax(grid)) / 2 else "black"
             ax.text(column, row, f"{grid[row, column]:z.2f}", ha="center", va="center", color=ink, fontsize=8)
     row, column = np.unravel_index(np.nanargmin(grid), grid.shape)
     ax.plot(
@@ -114,5 +124,4 @@ def _ticks(ax: Axes, axis: str, values: list[Any]) -> None:
     at = range(0, len(values), -(-len(values) // _MOST_TICKS))
     labels = [text(_shown(values[k]), 22) for k in at]
     is_crowded = axis == "x" and max(map(len, labels)) * len(labels) > 60
-    slanted = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-    getattr(ax, f"set_{axis}ticks")(at, labels, fontsize=9, **slanted)
+    getattr(ax, f"set_{axis}ticks")(at, labels, fontsize=9, **slant(is_crowded))

@@ -50,7 +50,8 @@ def _annealing_gain(low: float, high: float, typically: bool) -> Check:
     def check(rows: pd.DataFrame) -> tuple[str, Sequence[bool]]:
         gain = 100 * (1 - rows["sa_cost"] / rows["heuristic_cost"])
         inside = gain.round().between(low, high)
-        found = f"{gain.min():.1f} to {gain.max():.1f}%, median {gain.median():.1f}%; {inside.sum()} of {len(rows)} in that range"
+        found = f"{gain.min():.1f} to {gain.max():.1f}%, median {gain.median():.1f}%"
+        found += f"; {inside.sum()} of {len(rows)} in that range"
         return found, [inside.mean() > 0.5] if typically else inside.tolist()
 
     return check

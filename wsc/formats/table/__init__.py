@@ -53,7 +53,7 @@ def write_workbook(instance: Instance, path: Path) -> None:
     try:
         for r, row in enumerate(_rows(instance), 1):
             for c, value in enumerate(row, 1):
-                cell = book.active.cell(r, c, guarded(value) if str(value).startswith("'") else value)
+                cell = book.active.cell(r, c, guarded(str(value)) if str(value).startswith("'") else value)
                 if isinstance(value, str):
                     cell.data_type = "s"  # or else =1+1 becomes a formula
     except openpyxl.utils.exceptions.IllegalCharacterError:

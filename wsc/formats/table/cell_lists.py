@@ -44,7 +44,7 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
     overlaps = any(piece in whole for cell in pieces if len(cell) > 1 for piece in cell)
     if same_covers or (separator == " " and not plural and not overlaps):
         return None
-    example = next(cell for cell, parts in zip(cells, pieces, strict=True) if len(parts) > 1)
+    example = next(cell for cell, parts in zip(cells, pieces, strict=True) if parts != [cell])
     option = "space" if separator == " " else repr(separator)
     raise InputError(
         f"the cell {example!r:.60} can be one element or several; add --separator none or --separator {option}"

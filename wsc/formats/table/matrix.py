@@ -35,7 +35,7 @@ def read(source: Source, grid: Grid) -> Instance:
     sets_are_rows = _sets_are_rows(source, corner, cost_row, cost_column)
     body = np.array([k for k, name in enumerate(names) if name and k != cost_row], int)
     at, columns, codes = grid.cells_from(int(named), rows[body])
-    skipped = [c for c, name in enumerate(given) if name and not headings[c] or c == cost_column]
+    skipped = [c for c, name in enumerate(given) if (name and not headings[c]) or c == cost_column]
     skipped += _text_columns(source, headings, columns, values[codes], skipped)
     used = [c for c, name in enumerate(headings) if name and c not in skipped]
     keep = ~np.isin(columns, skipped)
@@ -69,6 +69,8 @@ def _layout(source: Source, grid: Grid, values: Array) -> tuple[list[str], Array
     head = grid.widths[:HEAD_ROWS]
     # A title fills one or two cells; the table starts at the first row that is about as wide as any.
     top = int(np.argmax(head >= min(3, head.max())))
+    if top and head[top - 1] == head.max() - 1 > 1:
+        top -= 1  # a header without its corner
     if head.max() < 2:
         raise InputError(f"{grid.place(0)}: this is no table: no row has two cells; give its --format or --delimiter")
     if not np.isnan(values[grid.cells_from(0, np.arange(top))[2]]).any():

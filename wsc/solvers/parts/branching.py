@@ -3,7 +3,7 @@
 import math
 
 from wsc.kernels.branch import branch, new_tree
-from wsc.kernels.lagrange import ROUNDING, least_shares
+from wsc.kernels.lagrange import ROUNDING, least_costs
 from wsc.solvers.parts.lagrangian import FINE, opened, relaxed
 from wsc.solvers.relaxation import Relaxation
 from wsc.solvers.task import Task
@@ -18,7 +18,7 @@ def solve(tracker: Tracker, _: None) -> None:
 
 class Branching:
     def __init__(self, task: Task, relaxation: Relaxation | None = None) -> None:
-        shares = relaxation.shares if relaxation else least_shares(task.matrix)
+        shares = relaxation.shares if relaxation else least_costs(task.matrix)[0]
         self._task, self._until = task, 0
         self._tree = new_tree(
             task.matrix, relaxation.multipliers if relaxation else shares, shares, task.cost, task.whole

@@ -15,7 +15,13 @@ from wsc.solvers.relaxation import Relaxation
 from wsc.solvers.task import NO_SETS, Task
 from wsc.solvers.tracker import Tracker
 
-D = dict(pool=30, small=400, ws=4e4, lo=0.15, hi=0.45, share=0.05, near=0.6, tol=0.002, most=200, restart=1e9)
+_POOL = 50  # sets for each element
+_FREED = 0.05, 0.3  # the share of a cover that a refinement frees
+_LOCAL = 0.8  # the share of refinements that free one region
+_FIXED = 0.05  # the least share of a cover that a step of a dive fixes
+_TOLERANCE, _MOST_STEPS = 0.002, 200  # of each relaxation within a dive
+_FEW_ELEMENTS = 400  # from here on, a dive may hand over to element weighting
+_WEIGHTING_WORK = 2e4  # for each of them
 
 
 def solve(tracker: Tracker, _: None) -> None:
@@ -44,7 +50,7 @@ class Diving:
         if is_first:
             tighten(task, relaxation, 3 * FINE)
         cover = some_cover(task, relaxation)
-        sets = relaxation.core(D["pool"], cover)
+        sets = relaxation.core(_POOL, cover)
         self._pool = pool = task.part(sets)
         self._cover = np.searchsorted(sets, cover)
         self._multipliers, self._reduced = relaxation.multipliers, relaxation.reduced[sets]
@@ -59,14 +65,14 @@ class Diving:
         counts = np.diff(matrix.element_start)
         waste = np.maximum(self._reduced[cover], 0) + set_sums(matrix, self._multipliers * (counts - 1) / counts)
         waste += waste.mean() / 100 + 1e-100
-        if random.random() < D["near"]:
+        if random.random() < _LOCAL:
             seed = np.arange(len(cover)) == random.choice(len(cover), p=waste / waste.sum())
             nearness = set_sums(matrix, _spread(self._support, element_sums(matrix, seed)))
             key = (nearness / np.maximum(np.diff(matrix.set_start), 1) + 1e-12) * (waste + waste.mean())
             key *= 1 + random.random(len(cover))
         else:
             key = waste + waste.mean() * random.random(len(cover))
-        freed = min(max(random.uniform(D["lo"], D["hi"]) * len(cover), random.uniform(20, 60)), 0.8 * len(cover), 1000)
+        freed = min(max(random.uniform(*_FREED) * len(cover), random.uniform(20, 60)), 0.8 * len(cover), 1000)
         self._resolve(pool, cover[np.argsort(key)[: int(len(cover) - freed)]])
 
     def _resolve(self, pool: Task, fixed: Array) -> None:
@@ -86,10 +92,9 @@ class Diving:
         self._dive(part, self._multipliers[is_open])
 
     def _dive(self, task: Task, multipliers: Array) -> None:
-        small = min(D["small"], 0.7 * task.matrix.n_elements)
         while task.matrix.n_elements and not (task.done or self._task.done):
             matrix, relaxation = task.matrix, Relaxation(task.matrix, multipliers)
-            relaxation.settle(task.cost, lambda: self._task.done, D["tol"], task.useful, D["most"])
+            relaxation.settle(task.cost, lambda: self._task.done, _TOLERANCE, task.useful, _MOST_STEPS)
             task.tracker.iterations += relaxation.steps + 1
             self._credit -= relaxation.work + 12 * matrix.nonzeros
             task.prove(relaxation.bound)
@@ -97,8 +102,8 @@ class Diving:
                 return
             cover = guided(relaxation)
             task.offer(cover)
-            if matrix.n_elements <= max(small, 30) or (matrix.n_elements <= D["small"] and self._random.random() < 0.5):
-                self._credit -= (work := D["ws"] * matrix.n_elements)
+            if matrix.n_elements <= (_FEW_ELEMENTS if self._random.random() < 0.5 else 30):
+                self._credit -= (work := _WEIGHTING_WORK * matrix.n_elements)
                 Weighting(task, relaxation, self._rng).run(work, cover)
                 return
             fixed, is_open = self._choose(relaxation, len(cover))
@@ -111,7 +116,7 @@ class Diving:
     def _choose(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
         """The sets to fix, which are much used and hardly overlap, and the elements that they leave."""
         matrix, usage = relaxation.matrix, relaxation.usage
-        count = max(1, int(D["share"] * cover_size), int((usage > 0.8).sum()) // 2)
+        count = max(1, int(_FIXED * cover_size), int((usage > 0.8).sum()) // 2)
         merit = usage * (1 + 0.1 * self._random.random(len(usage))) * (np.diff(matrix.set_start) > 0)
         fixed, is_open = [], np.ones(matrix.n_elements, np.bool_)
         best = np.argpartition(-merit, count - 1)[:count]

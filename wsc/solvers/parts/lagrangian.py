@@ -13,7 +13,6 @@ from wsc.solvers.task import Task
 from wsc.solvers.tracker import Tracker
 
 ROUGH, FINE = 0.02, 0.0001  # tolerances for `tighten`
-_GREEDY_RATE = 5e7  # nonzeros a second that greedy and the first pricing are sure to manage
 _SHARE_OF_TIME = 0.5  # that the bound may take of what is left
 
 
@@ -31,8 +30,9 @@ def opened(tracker: Tracker) -> Task:
     matrix = task.matrix
     task.offer(heuristic_cover(matrix, tracker.instance.cheapest_sets, new_rng(0)))
     # Greedy is the better cover to be left with if time runs out before the bound is any good.
-    if matrix.nonzeros < _GREEDY_RATE * tracker.seconds_left < 30 * matrix.nonzeros and not task.done:
+    if not task.done and task.has_time_for(3) and not task.has_time_for(200):
         task.offer(pruned(matrix, greedy_cover(matrix)))
+    tracker.cancelled = not task.has_time_for(8)  # nothing else would end in time
     task.prove(0)
     return task
 
@@ -41,7 +41,7 @@ def relaxed(task: Task, tolerance: float = FINE, multipliers: Array | None = Non
     """Bound the task, and offer it the cover that the multipliers suggest."""
     relaxation = Relaxation(task.matrix, multipliers)
     tighten(task, relaxation, tolerance)
-    if not task.done:
+    if not task.done and task.has_time_for(1):
         task.offer(guided(relaxation))
     return relaxation
 
@@ -55,7 +55,7 @@ def tighten(task: Task, relaxation: Relaxation, tolerance: float, share_of_time:
         tracker.iterations += relaxation.steps - counted
         counted = relaxation.steps
         task.prove(relaxation.bound)
-        return task.done or tracker.seconds > until
+        return task.done or tracker.seconds > until or not task.has_time_for(4)
 
     relaxation.settle(task.cost, stop, tolerance, task.useful)
     stop()

@@ -13,7 +13,7 @@ _TOLERANCE = 1e-6  # HiGHS's own, on the objective
 _SIZE = 1e6  # costs that are not whole are scaled so that a cover costs about this
 
 
-def run_highs(task: Task, seconds: float, threads: int = 1, seed: int = 0) -> None:
+def run_highs(task: Task, seconds: float, threads: int = 1, seed: int = 0, presolve: bool = True) -> None:
     """Improve the task's cover and bound, for at most this long. HiGHS is killed if it overruns."""
     tracker, matrix = task.tracker, task.matrix
     size = task.cost if math.isfinite(task.cost) else float(matrix.costs.max())
@@ -22,9 +22,11 @@ def run_highs(task: Task, seconds: float, threads: int = 1, seed: int = 0) -> No
     # A cost below its tolerances is as good as none to HiGHS, so then its proof is no proof.
     is_exact = factor == 1 or (not task.whole and costs[costs > 0].min(initial=1) >= 1)
     deadline = perf_counter() + (seconds := min(seconds, tracker.seconds_left))
-    options = {"threads": threads, "random_seed": seed % 2**31, "time_limit": max(seconds, 0.0)}
-    if task.best is None and math.isfinite(task.cost):
-        options["objective_bound"] = task.cost * factor
+    options: dict[str, object] = {"threads": threads, "random_seed": seed % 2**31, "time_limit": max(seconds, 0.0)}
+    options["presolve"] = "choose" if presolve else "off"
+    if math.isfinite(task.cost):
+        options["mip_heuristic_run_feasibility_jump"] = False  # there is a cover already
+        options |= {"objective_bound": task.cost * factor} if task.best is None else {}
     if tracker.limits.iterations is not None:
         options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), 2**31 - 1))
     before = tracker.iterations

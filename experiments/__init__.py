@@ -1,0 +1,1 @@
+"""Benchmarks, and the studies that a config cannot express. Run one as `python -m experiments.NAME`."""

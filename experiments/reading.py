@@ -1,0 +1,27 @@
+"""Loading a CSV file of set-element pairs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from experiments.common import in_new_process, scratch, show
+
+
+def rows(folder: str) -> Iterator[tuple[str, str, str]]:
+    path, draw = Path(folder, "pairs.csv"), np.random.default_rng(0)
+    for count, target in ((1_000_000, "about 1 s"), (10_000_000, "ten times the time and memory")):
+        sets, elements = np.arange(count) // 20, draw.integers(count // 50, size=count)
+        with path.open("w") as file:
+            file.write("set,element,cost\n")
+            file.writelines(
+                f"depot{j},customer{e},{j % 97 + 1}.5\n" for j, e in zip(sets.tolist(), elements.tolist(), strict=True)
+            )
+        setup = "import wsc; wsc.load('example')"
+        (seconds, peak), (_, idle) = in_new_process(setup, f"wsc.load({str(path)!r})"), in_new_process(setup, "")
+        yield f"{count:,} pairs, {path.stat().st_size / 1e6:.0f} MB", target, f"{seconds:.1f} s, {peak - idle:.0f} MB"
+
+
+if __name__ == "__main__":
+    with scratch() as name:
+        show("Reading a table", rows(name))

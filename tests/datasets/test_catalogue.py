@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import wsc
+from tests.oracles import optimum
+from wsc.datasets.catalogue import SOURCES, catalogue, select
+from wsc.datasets.generators import clr, cyc, random_instance
+
+
+def test_selection():
+    assert len(select("all")) == 87
+    assert len(select("scp*")) == 80
+    assert [entry.name for entry in select("nrg")] == [f"scpnrg{k}" for k in range(1, 6)]
+    assert {entry.best_known_source for entry in select("all")} == set(SOURCES)
+
+
+def test_the_files_are_what_the_catalogue_says(orlib):
+    for entry in [*select("scp*"), catalogue()["rail507"]]:
+        by_name, by_path = wsc.load(entry.name), wsc.load(orlib / entry.file)
+        assert by_name.digest == by_path.digest == entry.digest
+        assert (by_name.n_elements, by_name.n_sets, by_name.nonzeros) == (entry.elements, entry.sets, entry.nonzeros)
+
+
+def test_cyc_and_clr_need_no_file():
+    for entry in select("CYC") + select("CLR"):
+        assert wsc.load(entry.name).digest == entry.digest
+
+
+def test_other_orders():
+    assert optimum(cyc(3)) == 3
+    assert (clr(7).n_elements, clr(7).n_sets) == (63, 35)
+    for build, order in ((cyc, 1), (clr, 6), (cyc, 10**9), (clr, 10**9)):
+        with pytest.raises(wsc.InputError):
+            build(order)
+
+
+@pytest.mark.parametrize("density", [0.05, 0.9, 1])
+def test_random_instances(density):
+    instance = random_instance(50, 200, density, (3, 9), seed=1)
+    assert instance.nonzeros == round(50 * 200 * density)
+    assert np.diff(instance.matrix.element_start).min() >= 2
+    assert np.diff(instance.matrix.set_start).min() >= 1
+    assert set(instance.costs) == set(range(3, 10))
+    assert instance.digest == random_instance(50, 200, density, (3, 9), 1).digest
+    assert instance.digest != random_instance(50, 200, density, (3, 9), 2).digest

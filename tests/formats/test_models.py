@@ -1,0 +1,59 @@
+"""JSON, MPS and LP."""
+
+import pytest
+
+import wsc
+from tests.conftest import write
+from tests.oracles import named
+
+LP = "Minimize\n obj: 2 a + 3 b\nSubject To\n one: a + b >= 1\n two: - b <= -1\nBinary\n a b\nEnd\n"
+
+
+def test_json():
+    assert named(wsc.load(write("a.txt", '{"NA": [1, "x"], "007": []}'))) == {"NA": (1, {1, "x"}), "007": (1, set())}
+    assert named(wsc.load(write("a.json", '{"a": {"Cost": 0.5, "elements": [1], "note": 1}}'))) == {"a": (0.5, {1})}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"a": [1],\n "a": [2]}', "'a' is given twice"),
+        ('{"a": [1],\n "b": [2', "not valid JSON.*cut short"),
+        ('{"a": {"cost": 1, "elements": [1]}, "b": [2]}', "no cost is given for set b"),
+        ('{"a": {"cost": NaN, "elements": [1]}}', "set a has the cost nan"),
+        ('{"a": {"cost": true, "elements": [1]}}', "set a has the cost True"),
+        ('{"a": {"costs": 2, "elements": [1]}}', "did you mean cost"),
+        ('{"a": {"cost": 2}}', '"elements" is missing'),
+        ('{"a": [1, true]}', "an element must be text or a number"),
+        ('{"a": [1], "b": ["1"]}', "written both as"),
+        ('{"a": "xyz"}', "expected a list"),
+        pytest.param("[" * 100_000, "not usable JSON", id="deep"),
+    ],
+)
+def test_bad_json(content, message):
+    with pytest.raises(wsc.InputError, match=message):
+        wsc.load(write("a.json", content))
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.txt"])
+def test_a_covering_model(name):
+    assert named(wsc.load(write(name, LP))) == {"a": (2, {"one"}), "b": (3, {"one", "two"})}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("b >= 1", "b = 1", "row one lies between 1 and 1"),
+        ("b >= 1", "b >= 2", "row one lies between 2"),
+        ("one: a", "one: 2 a", "row one has the coefficient 2 for a"),
+        ("Minimize", "Maximize", "it maximises"),
+        ("3 b", "3 b + 5", "no constant"),
+        ("2 a", "-2 a", "set a has the cost -2"),
+        ("Binary\n a b", "Bounds\n a = 0", "variable a lies between 0 and 0"),
+        ("End\n", "", "cut short"),
+        (">= 1", ">= >=", "HiGHS cannot read it"),
+    ],
+)
+def test_any_other_model_is_refused(old, new, message):
+    with pytest.raises(wsc.InputError, match=message):
+        wsc.load(write("model.lp", LP.replace(old, new)))

@@ -1,0 +1,154 @@
+"""Nothing is lost. Each of these uses real processes."""
+
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import wsc
+from tests.conftest import WSC, command, write
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+SOLVERS = """
+    import os, pathlib, signal, sys, time
+
+    def moody(instance, seed):
+        if seed == 1:
+            raise ValueError("no luck")
+        if seed == 2:
+            os.abort()
+        if seed == 3:
+            time.sleep(3600)
+        if seed == 4:
+            return [0]
+        if seed == 5:
+            sys.exit(0)
+        if seed == 6:
+            return [99]
+        print("chatter")
+        return [0, 1]
+
+    def slow(instance, seed):
+        while seed >= 20 and not pathlib.Path("go").exists():
+            time.sleep(0.02)
+        return [0, 1]
+"""
+SLOW = "instances: [example]\nseeds: 60\nsolvers: [{name: slow, function: 'solvers.py:slow'}]\n"
+
+
+def stored():
+    try:
+        return len(wsc.load_runs("out"))
+    except wsc.StoreError:
+        return 0
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def assert_finishes(count):
+    Path("go").touch()
+    assert command("run", "c.yaml", "--out", "out", "--no-report").returncode == 0
+    assert pd.read_csv("out/runs.csv")["seed"].tolist() == list(range(count))
+
+
+@pytest.fixture
+def stuck_sweep():
+    """A command that has stored some runs, and cannot finish until the file `go` exists."""
+    write("solvers.py", SOLVERS)
+    write("c.yaml", SLOW)
+    with subprocess.Popen(
+        [*WSC, "run", "c.yaml", "--out", "out", "--jobs", "2", "--no-report"], stderr=subprocess.PIPE
+    ) as process:
+        try:
+            wait_for(stored)
+            yield process
+        finally:
+            process.kill()
+
+
+@posix
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
+def test_a_stopped_sweep_leaves_no_worker_and_resumes(stuck_sweep, stop, status):
+    workers = psutil.Process(stuck_sweep.pid).children(recursive=True)
+    stuck_sweep.send_signal(getattr(signal, stop))
+    assert stuck_sweep.wait(60) == status
+    wait_for(lambda: all(map(is_gone, workers)))
+    assert b"Traceback" not in stuck_sweep.stderr.read()
+    kept = stored()
+    assert_finishes(60)
+    with sqlite3.connect("out/runs.sqlite") as store:
+        assert store.execute("SELECT count(*) FROM runs WHERE launch_id = 1").fetchone() == (kept,)
+
+
+def test_a_second_command_is_turned_away_but_a_report_is_not(stuck_sweep):
+    second = command("run", "c.yaml", "--out", "out")
+    assert (second.returncode, "another wsc command" in second.stderr) == (2, True)
+    assert wsc.report("out").missing >= 40
+    Path("go").touch()
+    assert (stuck_sweep.wait(60), stored()) == (0, 60)
+
+
+@posix
+def test_a_full_disk():
+    import resource
+
+    write("c.yaml", "instances: [example]\nseeds: 20000\nsolvers: [heuristic]\n")
+    wsc.solve(wsc.load("example"), "heuristic")  # compiled before the limit
+    full = command(
+        "run", "c.yaml", "--out", "out", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (400_000,) * 2)
+    )
+    assert (full.returncode, "disk may be full" in full.stderr) == (2, True)
+    assert len(wsc.load_runs("out")) < 20_000
+    assert_finishes(20_000)
+
+
+def test_each_kind_of_failure_gets_its_row_and_runs_again():
+    write("solvers.py", SOLVERS)
+    write(
+        "c.yaml",
+        "instances: [example]\nseeds: 8\ntime_limit: 1\n"
+        "solvers: [{name: moody, function: 'solvers:moody'}, heuristic]\n",
+    )
+    for made in (16, 6):
+        done = command("run", "c.yaml", "--out", "out", "--no-report")
+        assert (done.returncode, f"{made} made now, 6 failed" in done.stdout) == (1, True)
+        assert "moody on example, seed" in done.stderr
+    runs = wsc.load_runs("out")
+    assert runs["status"].tolist() == ["ok", "failed", "failed", "timeout", "failed", "failed", "failed", *["ok"] * 9]
+    causes = [
+        "ValueError: no luck",
+        "its process",
+        "past its time limit",
+        "leaves elements 8, 9",
+        "SystemExit",
+        "no set at position 99",
+    ]
+    assert all(cause in error for cause, error in zip(causes, runs["error"].dropna(), strict=True))
+
+
+def test_a_worker_killed_amid_a_batch_of_built_in_runs_loses_none():
+    write("c.yaml", "instances: [scpcyc09]\nseeds: 4000\nsolvers: [sa]\n")
+    with subprocess.Popen([*WSC, "run", "c.yaml", "--out", "out", "--jobs", "1", "--no-report"]) as process:
+        wait_for(lambda: stored() > 100)
+        psutil.Process(process.pid).children()[0].kill()
+    assert process.returncode == 0
+    assert_finishes(4000)

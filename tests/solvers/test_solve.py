@@ -1,0 +1,130 @@
+"""What every solver owes its caller."""
+
+import importlib.util
+import signal
+import threading
+
+import pytest
+
+import wsc
+from tests.oracles import COSTS, assert_cover, random_instance
+from wsc import Instance
+from wsc.solvers.registry import SOLVERS
+
+OURS = [name for name, solver in SOLVERS.items() if solver.package is None]
+WEIGHTED = [name for name in OURS if name != "swap"]
+
+
+@pytest.mark.parametrize("solver", OURS)
+def test_forced_sets_and_no_elements(solver):
+    assert wsc.solve(Instance.from_sets([["a"], ["b"]]), solver).cost == 2
+    empty = wsc.solve(Instance.from_sets([]), solver)
+    assert (empty.cost, empty.sets, empty.optimal) == (0, [], True)
+
+
+@pytest.mark.parametrize("kind", COSTS)
+@pytest.mark.parametrize("solver", WEIGHTED)
+def test_a_cover_whatever_the_costs(solver, kind):
+    for seed in range(8):
+        instance = random_instance(seed, kind, elements=(1, 30), sets=(1, 80))
+        result = wsc.solve(instance, solver, seed=seed, iterations=2000)
+        assert_cover(instance, result)
+        assert result.trace[-1] == (result.seconds_to_best, result.cost)
+        assert 0 < result.seconds_to_best <= result.seconds
+
+
+@pytest.mark.parametrize("solver", ["heuristic", "sa", "anneal", "tempering", "auto", "weighting", "swap"])
+def test_a_seed_gives_one_cover(solver):
+    instance, steps = wsc.load("scpcyc09"), 1_500_000 if solver in ("anneal", "tempering") else 60_000
+    first, again, other = (wsc.solve(instance, solver, seed=seed, iterations=steps).sets for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_greedy_is_not_called_optimal():
+    instance = Instance.from_sets([[0], [1], [0, 1]], [16, 24, 32])
+    best, greedy = wsc.solve(instance), wsc.solve(instance, "greedy")
+    assert (best.cost, best.lower_bound, best.optimal, best.sets) == (32, 32, True, [2])
+    assert (greedy.cost, greedy.lower_bound, greedy.optimal) == (40, None, False)
+
+
+def test_the_reports_example():
+    example = wsc.load("example")
+    assert wsc.solve(example, "greedy").cost == 3
+    assert wsc.solve(example).labels == ["top row", "bottom row"]
+
+
+def test_odd_sets_are_accepted():
+    result = wsc.solve(Instance.from_sets([[], [1, 1, 2], [1, 1, 2], [3], [1, 2, 3]], [1, 2, 2, 0, 3]))
+    assert (result.cost, result.optimal) == (2, True)
+
+
+def test_small_and_large_costs():
+    assert wsc.solve(Instance.from_sets([[1], [2], [1, 2]], [0.1, 0.2, 0.31])).cost == 0.3
+    assert repr(wsc.solve(Instance.from_sets([[1], [2], [1, 2]], [1e12, 1e12, 2e12 - 1])).cost) == "1999999999999"
+
+
+@pytest.mark.parametrize("solver", ["auto", "exact", "anneal", "tempering"])
+def test_a_tiny_time_limit_still_gives_a_cover(solver):
+    instance = wsc.load("scpcyc11")
+    result = wsc.solve(instance, solver, time_limit=0.01)
+    assert_cover(instance, result)
+    assert not result.optimal
+
+
+@pytest.mark.parametrize("solver", ["auto", "anneal", "tempering", "swap"])
+def test_a_target_ends_the_run(solver):
+    # Without the target, this many iterations would never end.
+    assert wsc.solve(wsc.load("scpcyc07"), solver, target=190, iterations=10**14).cost <= 190
+
+
+def test_from_a_thread_and_with_no_signal_handler():
+    before, results = signal.getsignal(signal.SIGINT), []
+    thread = threading.Thread(target=lambda: results.append(wsc.solve(wsc.load("example"))))
+    thread.start()
+    thread.join()
+    assert results[0].cost == 2
+    assert signal.getsignal(signal.SIGINT) is before
+
+
+def test_an_interruption_carries_the_best_cover():
+    def interrupt(progress):
+        if progress.cost < 400:
+            raise KeyboardInterrupt
+
+    instance = wsc.load("scpcyc08")
+    with pytest.raises(KeyboardInterrupt) as caught:
+        wsc.solve(instance, on_progress=interrupt)
+    assert_cover(instance, caught.value.result)
+    assert caught.value.result.cost < 400
+
+
+@pytest.mark.parametrize(
+    ("solver", "arguments", "message"),
+    [
+        ("greddy", {}, "did you mean greedy"),
+        ("greedy", {"steps": 3}, "greedy has no parameters"),
+        ("sa", {"sheduel": "linear"}, "did you mean schedule"),
+        ("sa", {"schedule": "geometrc"}, "did you mean geometric"),
+        ("sa", {"steps": 0}, "steps: must be greater than or equal to 1, not 0"),
+        ("sa", {"t_start": float("nan")}, "t_start: must be a finite number"),
+        ("sa", {"t_start": 1, "t_end": 2}, "must not be above"),
+        ("sa", {"t_start": 1, "accept_start": 0.5}, "not both"),
+        ("sa", {"start": [0]}, "start is not a cover"),
+        ("sa", {"seed": -1}, "seed must be"),
+        ("auto", {"time_limit": 0}, "time_limit must be"),
+        ("auto", {"target": "low"}, "target must be"),
+    ],
+)
+def test_bad_arguments(solver, arguments, message):
+    with pytest.raises(wsc.ConfigError, match=message):
+        wsc.solve(wsc.load("example"), solver, **arguments)
+
+
+@pytest.mark.parametrize("peer", ["pycft", "ortools"])
+def test_peers(peer):
+    instance = wsc.load("scpcyc06")
+    if importlib.util.find_spec(peer):
+        assert_cover(instance, wsc.solve(instance, peer, time_limit=0.5))
+    else:
+        with pytest.raises(wsc.MissingExtraError, match=r'pip install "wsc\[peers\]"'):
+            wsc.solve(instance, peer)
