@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+import wsc
 from experiments.common import in_new_process, scratch, show
 
 
@@ -17,7 +18,8 @@ def rows(folder: str) -> Iterator[tuple[str, str, str]]:
             file.writelines(
                 f"depot{j},customer{e},{j % 97 + 1}.5\n" for j, e in zip(sets.tolist(), elements.tolist(), strict=True)
             )
-        setup = "import wsc; wsc.load('example')"
+        wsc.save(wsc.load("example"), small := Path(folder, "small.csv"))
+        setup = f"import wsc; wsc.load({str(small)!r})"
         (seconds, peak), (_, idle) = in_new_process(setup, f"wsc.load({str(path)!r})"), in_new_process(setup, "")
         yield f"{count:,} pairs, {path.stat().st_size / 1e6:.0f} MB", target, f"{seconds:.1f} s, {peak - idle:.0f} MB"
 

@@ -29,8 +29,8 @@ class ReadOptions:
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} must be {choices[0]!r} or {choices[1]!r}, not {value!r}")
         delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.delimiter or "", self.delimiter)
-        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-            raise InputError(f"the delimiter must be one character, 'tab' or 'space', not {delimiter!r}")
+        if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n'):
+            raise InputError(f"the delimiter must be one ASCII character, 'tab' or 'space', not {delimiter!r}")
         object.__setattr__(self, "delimiter", delimiter)
         object.__setattr__(self, "ignore", (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore))
 

@@ -32,9 +32,9 @@ def complete(matrix: Matrix, cheapest: Array, rng: Array, counts: Array, pool: A
     """Cover the elements in `pool`, then prune the new sets. They end `picks`; return where they begin."""
     picked, waiting = 0, len(pool)
     while waiting:
-        # A draw that meets a covered element is wasted, so the pool is sifted once a third is drawn.
-        sift_at = waiting * 2 // 3
-        while waiting > sift_at:
+        # A draw that meets a covered element is wasted, so after a number of those the pool is sifted.
+        patience = waiting // 8
+        while waiting and patience >= 0:
             at = below(rng, waiting)
             waiting -= 1
             e, pool[at] = pool[at], pool[np.uint64(waiting)]
@@ -43,6 +43,8 @@ def complete(matrix: Matrix, cheapest: Array, rng: Array, counts: Array, pool: A
                 picked += 1
                 for other in elements_of(matrix, cheapest[e]):
                     counts[other] += 1
+            else:
+                patience -= 1
         drawn_from, waiting = pool[:waiting], 0
         for e in drawn_from:
             pool[np.uint64(waiting)] = e
@@ -61,10 +63,10 @@ def _prune(matrix: Matrix, counts: Array, picks: Array, picked: int) -> int:
     first = len(picks)
     for k in range(picked - 1, -1, -1):
         j = picks[k]
-        needed = False
+        needed, is_long = False, len(elements_of(matrix, j)) > 16
         for e in elements_of(matrix, j):
-            if counts[e] == 1:
-                needed = True
+            needed |= counts[e] == 1
+            if needed & is_long:  # leaving a short loop early costs more than finishing it
                 break
         if needed:
             first -= 1

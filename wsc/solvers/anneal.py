@@ -104,6 +104,10 @@ class Annealing:
             task.offer(pruned(task.matrix, task.best))  # flips may leave a redundant set
 
 
-@functools.lru_cache(maxsize=16)
 def _levels(schedule: str, start: float, end: float, count: int, steps: int) -> Array:
-    return frozen(SCHEDULES[schedule](np.linspace(0, 1, count), start, end, steps))
+    return frozen(start * _shape(schedule, float(f"{end / start:.14g}"), count, steps))
+
+
+@functools.lru_cache(maxsize=16)
+def _shape(schedule: str, fall: float, count: int, steps: int) -> Array:
+    return SCHEDULES[schedule](np.linspace(0, 1, count), 1.0, fall, steps)

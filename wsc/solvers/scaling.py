@@ -1,5 +1,6 @@
 """Costs in a unit of their own, so that their size never matters and bounds can be rounded up."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ def scale_of(costs: Array, coarse: bool = False) -> Scale:
     dearest = float(costs.max(initial=0))
     if dearest == costs.min(initial=dearest):
         return Scale(frozen(np.full(len(costs), float(dearest > 0))), dearest or 1.0, True)
+    if dearest * len(costs) < _EXACT and (costs == np.rint(costs)).all() and math.gcd(*map(int, costs[:4])) == 1:
+        return Scale(costs, 1.0, True)  # the usual case, which needs no copy
     for decimals in range(_DECIMALS + 1):
         if dearest * 10**decimals >= _EXACT:
             break

@@ -4,41 +4,33 @@ import csv
 import io
 import itertools
 import re
-import warnings
-import zipfile
-from array import array
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.errors import InputError, WscError, import_extra, listing, unknown
-from wsc.formats.source import Source, expansion_limit, too_large
-from wsc.result import plain
+from wsc.errors import InputError
+from wsc.formats.source import Source
+from wsc.kernels.cells import QuoteError, split_cells
 from wsc.spreadsheet import unguarded
 
 HEAD_ROWS = 50  # how far down a header is looked for
+_HEAD_BYTES = 120_000  # and the delimiter; the csv module takes no longer cell
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-_MAX_SHEET_CELLS = 50_000_000
 
 
 class Grid:
     """Rows of stripped cells, as codes into `texts`. Code 0 is the blank cell. Blank rows are dropped."""
 
-    def __init__(self, rows: Iterable[Sequence[str]], place: Callable[[int], str], usual_decimal: str | None):
-        self.usual_decimal = usual_decimal  # the mark to assume where both fit
+    def __init__(self, raw: Iterable[str], codes: Array, widths: Array, place: Callable[[int], str]) -> None:
+        """`codes` point into `raw`, for all rows in turn. `place` words the number of a row."""
+        self.usual_decimal: str | None = "."  # the mark to assume where both fit
         self._place = place
-        raw: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-        codes, widths, rows = array("i"), array("i"), iter(rows)
-        while chunk := list(itertools.islice(rows, 256)):
-            widths.extend(map(len, chunk))
-            codes.extend(map(raw.__getitem__, itertools.chain.from_iterable(chunk)))
         clean = {"": 0}
         recode = np.array([clean.setdefault(unguarded(text.strip()), len(clean)) for text in raw], np.int32)
         self.texts = list(clean)
-        self._cells = np.append(recode[np.asarray(codes)], np.int32(0))
+        self._cells = np.append(recode[codes], np.int32(0))
         ends = np.cumsum(widths, dtype=np.int64)
         starts = ends - widths
         # The width of a row runs to its last cell that is not blank.
@@ -46,7 +38,7 @@ class Grid:
         used = np.where(ends > starts, np.maximum.accumulate(filled)[ends - 1] - starts, 0)
         self._numbers = np.flatnonzero(used > 0)
         self._starts, self.widths = starts[self._numbers], used[self._numbers]
-        self.written_widths = np.asarray(widths)[self._numbers]  # with the blank cells at the end
+        self.written_widths = widths[self._numbers]  # with the blank cells at the end
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -74,91 +66,40 @@ class Grid:
 
 def read_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Grid:
     """`is_header` recognises a row that proves the delimiter, or the sheet, to be the right one."""
-    return _sheet_grid(source, is_header) if source.is_workbook else _text_grid(source, is_header)
+    if source.is_workbook:
+        from wsc.formats.table.workbook import sheet_grid
 
-
-def _text_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Grid:
+        return sheet_grid(source, is_header)
     data, delimiter = source.utf8, source.options.delimiter
     if announced := re.match(rb'"?sep=([,;|\t])"?\n', data, re.IGNORECASE):  # as Excel reads it
         data, delimiter = data[announced.end() - 1 :], delimiter or announced[1].decode()
-    if csv.field_size_limit() < len(data):
-        csv.field_size_limit(len(data))
-    delimiter = delimiter or _guess_delimiter(data, is_header)
+    delimiter = delimiter or _guess_delimiter(data[:_HEAD_BYTES].decode(errors="ignore"), is_header)
     source.notes.append(f"cells split at {_DELIMITERS.get(delimiter, repr(delimiter))}")
-
-    def place(number: int) -> str:
-        reader = _reader(data, delimiter)
-        for _ in itertools.islice(reader, number):
-            pass
-        return f"line {reader.line_num + 1:,}"
-
-    # Reading leniently, an open quote would swallow the rest of the file.
-    reader = _reader(re.sub(rb'(?<=[^\s,;|"]") +(?=[,;|\t\n])', b"", data) if b'" ' in data else data, delimiter, True)
     try:
-        return Grid(reader, place, "." if delimiter == "," else None)
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num:,}: a quote is misplaced or never closed ({error})") from None
+        codes, widths, lines, spans = split_cells(data, delimiter)
+    except QuoteError as error:
+        raise InputError(f"line {error.args[0]:,}: a quote is misplaced or never closed") from None
+    raw = (_unquoted(data[first:last].decode()) for first, last in spans.tolist())
+    grid = Grid(raw, codes, widths, lambda row: f"line {lines[row]:,}")
+    grid.usual_decimal = "." if delimiter == "," else None
+    return grid
 
 
-def _reader(data: bytes, delimiter: str, strict: bool = False) -> Any:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+def _unquoted(text: str) -> str:
+    is_quoted = text[:1] == '"' and (text := text.rstrip())[-1] == '"'
+    return text[1:-1].replace('""', '"') if is_quoted else text
 
 
-def _guess_delimiter(data: bytes, is_header: Callable[[Sequence[str]], bool]) -> str:
+def _guess_delimiter(head: str, is_header: Callable[[Sequence[str]], bool]) -> str:
     def merit(delimiter: str) -> tuple[bool, int]:
-        filled = (row for row in _reader(data, delimiter) if any(map(str.strip, row)))
+        filled = (
+            row
+            for row in csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
+            if any(map(str.strip, row))
+        )
         rows = list(itertools.islice(filled, HEAD_ROWS))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         return any(map(is_header, rows)), max(widths.values(), default=0)
 
     best = max(_DELIMITERS, key=merit)
     return best if merit(best)[1] else " "
-
-
-def _sheet_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Grid:
-    openpyxl = import_extra("openpyxl", "excel")
-    try:
-        expanded = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(source.data)).infolist())
-        if expanded > (limit := expansion_limit(len(source.data))):
-            raise too_large(limit)
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            formulas, values = (
-                openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed)
-                for computed in (False, True)
-            )
-            name = _choose_sheet(values, source.options.sheet, is_header)
-            source.notes.append(f"sheet {name}")
-            return Grid(_sheet_rows(formulas[name], values[name]), lambda r: f"sheet {name}, row {r + 1:,}", ".")
-    except WscError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"not a readable xlsx workbook; it may be cut short or a zip archive ({error})") from None
-
-
-def _choose_sheet(book: Any, wanted: str | None, is_header: Callable[[Sequence[str]], bool]) -> str:
-    heads = {sheet.title: list(itertools.islice(_sheet_rows(sheet), HEAD_ROWS)) for sheet in book.worksheets}
-    if wanted is not None:
-        if wanted not in heads:
-            raise InputError(unknown("sheet", wanted, heads))
-        return wanted
-    filled = [name for name, rows in heads.items() if any(map(any, rows))] or list(heads)[:1]
-    fitting = [name for name in filled if any(map(is_header, heads[name]))] or filled
-    if len(fitting) > 1:
-        raise InputError(f"the sheets {listing(fitting)} all hold data; choose one with --sheet")
-    return fitting[0]
-
-
-def _sheet_rows(sheet: Any, computed: Any = None) -> Iterator[list[str]]:
-    """A formula counts as its saved value, and as its own text if none was saved."""
-    sheet.reset_dimensions()  # some writers state them wrongly
-    saved, cells = None, 0
-    for r, row in enumerate(sheet.iter_rows(values_only=True)):
-        if saved is None and computed is not None and any(str(cell).startswith("=") for cell in row):
-            computed.reset_dimensions()
-            saved = itertools.islice(computed.iter_rows(values_only=True), r, None)
-        if saved is not None:
-            row = [cell if value is None else value for cell, value in zip(row, next(saved), strict=False)]
-        if (cells := cells + len(row) + 1) > _MAX_SHEET_CELLS:
-            raise InputError(f"the sheet has more than the limit of {_MAX_SHEET_CELLS:,} cells")
-        yield ["" if cell is None else str(plain(cell) if isinstance(cell, float) else cell) for cell in row]
