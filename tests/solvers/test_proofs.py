@@ -87,6 +87,11 @@ def test_components_are_solved_apart():
     assert_proved(whole, "auto", sum(map(optimum, pieces)), iterations=10**7)
 
 
+def test_a_long_chain_of_reductions():
+    path = wsc.Instance.from_sets([[k, k + 1] for k in range(2999)])
+    assert_proved(path, "auto", 1500, iterations=10**7)
+
+
 def test_highs_is_stopped_and_works_again_afterwards():
     tracker = Tracker(wsc.load("scpclr13"), 0, Limits(time_limit=0.5))
     run_highs(Task.of(tracker), np.inf)

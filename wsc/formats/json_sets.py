@@ -58,6 +58,8 @@ def read(source: Source) -> Instance:
 
 
 def json_cost(name: object, value: Any) -> float:
+    if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)?", value, re.ASCII):
+        return float(value)
     if type(value) not in (int, float):
         raise InputError(bad_cost(name, value))
     return value

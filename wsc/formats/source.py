@@ -88,6 +88,7 @@ class Source:
                 raise InputError(f"the text is not valid {encoding}: {error}") from None
             # Five bytes have no meaning in this code page; they must still keep two names apart.
             encoding, text = "Windows-1252", self.data.decode("cp1252", "backslashreplace")
+            self.warnings.append("it is not UTF-8, and is read as Windows-1252; if names look wrong, add --encoding")
         if encoding:
             self.notes.append(f"{encoding} text")
         return text

@@ -34,7 +34,7 @@ def submatrix(matrix: Matrix, sets: Array, elements: Array | None = None) -> Mat
 def cheapest_sets(matrix: Matrix) -> Array:
     """For each element, the cheapest of its sets; a tie goes to the lowest index."""
     cheapest = np.empty(matrix.n_elements, INDEX)
-    _find_cheapest(matrix, cheapest)
+    _find_cheapest(matrix, float(matrix.costs.min(initial=np.inf)), cheapest)
     return frozen(cheapest)
 
 
@@ -117,12 +117,14 @@ def _gather(matrix: Matrix, sets: Array, keep: Array, numbers: Array, start: Arr
 
 
 @kernel
-def _find_cheapest(matrix: Matrix, cheapest: Array) -> None:
+def _find_cheapest(matrix: Matrix, floor: float, cheapest: Array) -> None:
     for e in range(len(cheapest)):
         least = np.inf
         for j in sets_of(matrix, e):
             if matrix.costs[j] < least:
                 least, cheapest[e] = matrix.costs[j], j
+                if least == floor:
+                    break
 
 
 @kernel

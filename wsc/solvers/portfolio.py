@@ -88,7 +88,7 @@ class Portfolio:
         cover_size = max(float(relaxation.usage.sum()), 1.0)
         yield "weighting", 1
         if self._is_unicost:
-            yield "swap", 2
+            yield "swap", 2 if matrix.nonzeros < 50 * matrix.n_sets else 0.3  # a step reads whole sets
         if self._work and matrix.n_elements > 100:  # a dive needs a relaxation that is close to the truth
             yield (
                 "diving",

@@ -8,14 +8,17 @@ from wsc.kernels.sparse import cheapest_sets, cover_counts, set_sums
 from wsc.solvers.relaxation import Relaxation
 from wsc.solvers.task import NO_SETS, REBUILDING, Task
 
+_MOST_ROUNDS = 30  # a chain of sets can go on yielding one more for ever
 _SMALL = 500_000  # nonzeros, below which a new matrix costs next to nothing
 _WORTHWHILE = 0.03  # the share of sets or elements to go, for which a new matrix pays
 
 
 def reduced(task: Task, dominance: bool = True) -> Task:
     """Take the forced and the free sets, and drop dominated sets and elements, while that pays."""
-    while task.matrix.n_elements and not task.done and task.has_time_for(2 * REBUILDING):
+    for _ in range(_MOST_ROUNDS):
         matrix = task.matrix
+        if not matrix.n_elements or task.done or not task.has_time_for(2 * REBUILDING):
+            break
         only = matrix.element_start[:-1][np.diff(matrix.element_start) == 1]
         forced = np.union1d(matrix.element_sets[only], np.flatnonzero(matrix.costs == 0)).astype(np.int64)
         if len(forced):

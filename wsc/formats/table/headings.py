@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from wsc.errors import InputError, listing, unknown
+from wsc.formats.source import Source
 
 # For each role: the headings that surely mean it, then those that do if no sure one is there.
 _HEADINGS = {
@@ -41,6 +42,13 @@ def without(headings: Sequence[str], ignored: Sequence[str]) -> list[str]:
     """The headings, with those that the user wants ignored made blank."""
     dropped = set(map(normal, ignored))
     return ["" if normal(heading) in dropped else heading for heading in headings]
+
+
+def totals(source: Source, names: Sequence[str]) -> list[str]:
+    """The names of rows or columns that only add up the others. They are to be left out."""
+    found = [name for name in names if normal(name) in ("total", "totals", "grand total", "sum")]
+    source.warnings += [f"{name!r} is taken for a sum, and left out" for name in dict.fromkeys(found)]
+    return found
 
 
 def check_no_other_cost(headings: Sequence[str]) -> None:

@@ -11,7 +11,7 @@ from wsc.errors import InputError, listing
 from wsc.formats.source import Source
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEAD_ROWS, Grid
-from wsc.formats.table.headings import check_no_other_cost, column_for, normal, without
+from wsc.formats.table.headings import check_no_other_cost, column_for, normal, totals, without
 from wsc.formats.table.numbers import any_number
 from wsc.instance import Instance
 
@@ -28,7 +28,7 @@ def read(source: Source, grid: Grid) -> Instance:
     for r in [r for r, name in zip(rows, names, strict=True) if not name][:1]:
         raise grid.fault(r, "the row has no name")
     corner, headings = (headings[0], ["", *headings[1:]]) if named else ("", headings)
-    ignored = [*options.ignore, *_totals(source, [*headings, *names])]
+    ignored = [*options.ignore, *totals(source, [*headings, *names])]
     given, headings, names = headings, without(headings, ignored), without(names, ignored)
 
     cost_row, cost_column = _cost_line(source, names, headings)
@@ -46,7 +46,9 @@ def read(source: Source, grid: Grid) -> Instance:
         cause = f"column {headings[columns[k]]!r} holds {grid.texts[codes[k]]!r:.40}, not 0 or a positive number"
         raise grid.fault(rows[body[at[k]]], cause)
     row_labels, column_labels = [names[k] for k in body], [headings[c] for c in used]
-    _check_is_matrix(source, row_labels, column_labels, [headings[c] for c in np.unique(columns[values[codes] > 1])])
+    _check_is_matrix(source, row_labels, column_labels, (values[codes] > 1).any())
+    for labels, owners in ((row_labels, at), (column_labels, np.searchsorted(used, columns))):
+        _doubt_quantities(source, labels, np.unique(owners[values[codes] > 1]))
 
     covers = values[codes] > 0
     start, items = starts_of(np.bincount(at[covers], minlength=len(body))), np.searchsorted(used, columns[covers])
@@ -129,12 +131,6 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
-def _totals(source: Source, names: list[str]) -> list[str]:
-    totals = [name for name in names if normal(name) in ("total", "totals", "grand total", "sum")]
-    source.warnings += [f"{name!r} is taken for a sum, and left out" for name in dict.fromkeys(totals)]
-    return totals
-
-
 def _cost_line(source: Source, names: list[str], headings: list[str]) -> tuple[int | None, int | None]:
     """The row or the column that holds the costs."""
     options = source.options
@@ -163,18 +159,25 @@ def _sets_are_rows(source: Source, corner: str, cost_row: int | None, cost_colum
 def _text_columns(source: Source, headings: list[str], columns: Array, values: Array, skipped: list[int]) -> list[int]:
     with_text = np.setdiff1d(np.setdiff1d(columns[np.isnan(values)], columns[~np.isnan(values)]), skipped)
     found = [c for c in with_text.tolist() if c < len(headings) and headings[c]]
+    for c in found:
+        if _CORNER.fullmatch(normal(headings[c])) and headings[0]:
+            raise InputError(f"column {headings[c]!r} seems to name the rows; move it to the front, or add --ignore")
     source.warnings += [f"column {headings[c]!r} holds text, and is left out" for c in found]
     return found
 
 
-def _check_is_matrix(source: Source, rows: list[str], columns: list[str], with_quantities: list[str]) -> None:
-    if not columns or (len(columns) == 1 and with_quantities and not source.options.rows):
+def _check_is_matrix(source: Source, rows: list[str], columns: list[str], has_quantities: bool) -> None:
+    if not columns or (len(columns) == 1 and has_quantities and not source.options.rows):
         raise InputError(f"no columns are named set and element, and it is no 0/1 matrix; {_NAME_THEM}")
     for kind, names in (("row", rows), ("column", columns)):
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"more than one {kind} of the matrix is named {listing(repeated)}; {_NAME_THEM}")
-    if 0 < len(with_quantities) < len(columns) / 2:
+
+
+def _doubt_quantities(source: Source, names: list[str], with_quantities: Array) -> None:
+    """A few rows or columns that go above 1 may be costs or demands under another name."""
+    if 0 < len(with_quantities) < len(names) / 2:
         source.warnings.append(
-            f"only {listing([repr(name) for name in with_quantities])} of the columns go above 1; "
-            "a positive number means 'covers', so leave out with --ignore any that is no part of the matrix"
+            f"only {listing([repr(names[k]) for k in with_quantities])} goes above 1, which still means 'covers'; "
+            "if it is no part of the matrix, give it to --cost-column or --ignore"
         )

@@ -11,7 +11,7 @@ from wsc.formats.source import Source
 from wsc.formats.table.cell_lists import choose_separator, split_cells
 from wsc.formats.table.costs import numbered, set_costs
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.headings import check_no_other_cost, column_for, columns_for, normal, without
+from wsc.formats.table.headings import check_no_other_cost, column_for, columns_for, normal, totals, without
 from wsc.formats.table.numbers import any_number
 from wsc.instance import Instance
 
@@ -29,6 +29,9 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     if set_column is None or not element_columns:
         raise InputError("the set and element columns cannot be ignored")
     rows = _data_rows(grid, header, [set_column, element_columns[0]])
+    last = grid.row(rows[-1]) + [""] * len(headings) if len(rows) else None
+    if last and not last[element_columns[0]] and totals(source, last[: set_column + 1]):
+        rows = rows[:-1]
     set_cells = grid.column(set_column, rows)
     for r in rows[set_cells == 0][:1]:
         raise grid.fault(r, "the set's name is missing")

@@ -29,8 +29,8 @@ def opened(tracker: Tracker) -> Task:
     task = Task.of(tracker)
     matrix = task.matrix
     task.offer(heuristic_cover(matrix, tracker.instance.cheapest_sets, new_rng(0)))
-    # Greedy is the better cover to be left with if time runs out before the bound is any good.
-    if not task.done and task.has_time_for(3) and not task.has_time_for(200):
+    # With costs, the bound soon gives a better cover than greedy, unless time runs out first.
+    if not task.done and task.has_time_for(2.5) and (task.is_unicost or not task.has_time_for(200)):
         task.offer(pruned(matrix, greedy_cover(matrix)))
     tracker.cancelled = not task.has_time_for(8)  # nothing else would end in time
     task.prove(0)
@@ -57,7 +57,9 @@ def tighten(task: Task, relaxation: Relaxation, tolerance: float, share_of_time:
         task.prove(relaxation.bound)
         return task.done or tracker.seconds > until or not task.has_time_for(4)
 
-    relaxation.settle(task.cost, stop, tolerance, task.useful)
+    # With unit costs and few sets there is no core to choose, so a rough bound need not hold up the search.
+    is_idle = tolerance >= ROUGH and task.matrix.n_sets < 2 * task.matrix.n_elements and task.is_unicost
+    relaxation.settle(task.cost, stop, tolerance, task.useful, most=1 if is_idle else 3000)
     stop()
 
 

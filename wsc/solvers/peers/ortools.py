@@ -35,7 +35,11 @@ def _search(send: Send, matrix: Matrix, seed: int, time_limit: float) -> None:
         with contextlib.suppress(TypeError):  # the binding sets it, then fails to convert what it returns
             search.set_max_iterations(burst)
         search.next_solution()
-        if not state.num_uncovered_elements():
-            send(np.flatnonzero(state.is_selected()))
+        # It may stop with elements uncovered, which its own greedy then covers.
+        answer = set_cover.SetCoverInvariant(model)
+        for j in np.flatnonzero(state.is_selected()).tolist():
+            answer.select(j, set_cover.consistency_level.FREE_AND_UNCOVERED)
+        set_cover.GreedySolutionGenerator(answer).next_solution()
+        send(np.flatnonzero(answer.is_selected()))
         now = perf_counter()
         burst = int(burst * min(4.0, max(deadline - now, 0) / (now - began)))

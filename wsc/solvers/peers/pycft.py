@@ -18,7 +18,9 @@ def _search(send: Send, matrix: Matrix, seed: int, time_limit: float) -> None:
     solver = pycft.SetCoverSolver()
     sets = np.flatnonzero(np.diff(matrix.set_start))  # it takes no empty set
     for j in sets:
-        solver.add_set(matrix.set_elements[matrix.set_start[j] : matrix.set_start[j + 1]].tolist(), matrix.costs[j])
+        # Its `add_set` copies all costs on every call, which takes minutes for a rail instance.
+        elements = matrix.set_elements[matrix.set_start[j] : matrix.set_start[j + 1]]
+        solver._instance.add(elements.tolist(), matrix.costs[j])
     send(READY)
     solver.solve(seed=seed % 2**31, time_limit=time_limit, verbose=0)
     send(sets[solver.get_solution()])
