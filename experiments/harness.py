@@ -31,9 +31,10 @@ def rows(folder: str) -> Iterator[tuple[str, str, str]]:
         measured = f"{seconds:.1f} s in all, {extra:.0f} µs a run beyond the solver, {megabytes:.0f} MB"
         yield f"`wsc.run`, {count:,} runs, one worker, start-up and export included", target, measured
 
+    longer = {"name": "sa", "params": {"steps": 800}}
     times = [
         timed_run(
-            config(folder, f"minute{jobs}", instances=["A", "C"], seeds=6000, solvers=["sa"]),
+            config(folder, f"minute{jobs}", instances=["A", "C"], seeds=800, solvers=[longer]),
             "--jobs",
             jobs,
             "--no-report",

@@ -66,6 +66,9 @@ class ClusterPool:
             raise _lost(error) from None
         yield from outcomes
 
+    def expect(self, runs: int) -> None:
+        """Its workers are running already."""
+
     def describe(self) -> str:
         self.runners(1)
         return f"{self._threads} on Dask at {self._client.scheduler.address}"

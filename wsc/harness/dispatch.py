@@ -30,6 +30,9 @@ class Pool(Protocol):
     def runners(self, most: int) -> list[Runner]:
         """One for each batch that can be under way now. The list may grow from call to call."""
 
+    def expect(self, runs: int) -> None:
+        """Hear that runs are sure to come, so that workers can start while the instances load."""
+
     def describe(self) -> str: ...
 
     def close(self) -> None: ...
@@ -41,6 +44,10 @@ class LocalPool:
 
     def runners(self, most: int) -> list[Runner]:
         return list(self._sandboxes[:most])
+
+    def expect(self, runs: int) -> None:
+        for sandbox in self._sandboxes[:runs]:
+            sandbox.start()
 
     def describe(self) -> str:
         return f"{len(self._sandboxes)} local"

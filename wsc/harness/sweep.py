@@ -48,11 +48,11 @@ def run(
     The runs go to `jobs` local workers (all cores by default), or to a Dask cluster, given by the
     `scheduler`'s address or a `client`. `rerun_old` repeats the runs of other versions of wsc.
     """
-    from wsc.store.frames import load_runs
-
     sweep = load_sweep(config)
     folder = folder_for(sweep.document.name, out)
     run_sweep(sweep, folder, jobs, client or scheduler, rerun_old)
+    from wsc.store.frames import load_runs
+
     return load_runs(folder)
 
 
@@ -110,6 +110,8 @@ class Harness:
     def run(self, sweep: Sweep, rerun_old: bool = False, show_progress: bool = True) -> Tally:
         if isinstance(self._pool, LocalPool):
             _check_programs(sweep)
+        if self._store.is_empty():
+            self._pool.expect(sweep.n_runs)
         todo = record_plan(sweep, self._store, self._shelf, rerun_old)
         if not rerun_old and (versions := self._store.other_versions()):
             _log.warning("some runs were made by wsc %s; --rerun-old makes them afresh", listing(versions))

@@ -15,6 +15,7 @@ from wsc.instance import Instance
 from wsc.solvers.registry import Solver
 from wsc.solvers.solving import run
 from wsc.solvers.tracker import Limits, Tracker
+from wsc.solvers.warmup import warm_up
 from wsc.store.schema import BestCover, Run
 
 _instance: Instance | None = None
@@ -33,6 +34,7 @@ def begin(send: Send) -> None:
     log = logging.getLogger("wsc")
     log.addHandler(_Forward(send))
     log.setLevel(logging.INFO)
+    warm_up("check")
 
 
 def hold(_: Send, instance: Instance) -> None:

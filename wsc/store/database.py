@@ -90,6 +90,9 @@ class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
 
+    def is_empty(self) -> bool:
+        return not self._db.execute("SELECT 1 FROM runs LIMIT 1").fetchone()
+
     def facts(self, fingerprint: str) -> Facts | None:
         query = "SELECT instances.* FROM sources JOIN instances USING (digest) WHERE fingerprint = ?"
         row = self._db.execute(query, (fingerprint,)).fetchone()
