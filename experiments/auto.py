@@ -84,8 +84,8 @@ def unit_costs() -> Iterator[Row]:
     yield "The 4 CLR, 10 s, 5 seeds", "the best known value", f"{sum(hits)} of {len(hits)}"
     results = results_on(select("CYC"), "auto", 2)
     yield "The 6 CYC, 10 s, 2 seeds", "mean gap 1.5%", f"{mean_gap(results)}: {mean_costs(results)}"
-    results = results_on(select("scpcyc1*"), "auto", 1, time_limit=90)
-    yield "CYC10 and CYC11, 90 s", "the records, 1792 and 3968", mean_costs(results)
+    results = results_on(select("scpcyc1*"), "auto", 1, time_limit=60)
+    yield "CYC10 and CYC11, 60 s", "the records, 1792 and 3968", mean_costs(results)
 
 
 def rails(folder: str) -> Iterator[Row]:

@@ -10,7 +10,8 @@ _GROUPS = dict.fromkeys(["4", "5", "6"], "4 to 6") | dict.fromkeys("ABCD", "A to
 
 def cell(runs: pd.DataFrame, least: float) -> Cell:
     gap, lacking = runs["gap_percent"].mean(), int((runs["status"] != "ok").sum())
-    text = "none" if lacking == len(runs) else f"{gap:.2f}" + f" ({lacking} none)" * bool(lacking)
+    text = "none" if lacking == len(runs) else f"{gap:.2f}" if gap < 100 else "over 100"
+    text += f" ({lacking} none)" * (0 < lacking < len(runs))
     return Cell(text, bold=not lacking and gap <= least + 1e-9)
 
 

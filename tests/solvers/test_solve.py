@@ -2,11 +2,14 @@
 
 import importlib.util
 import signal
+import subprocess
+import sys
 import threading
 
 import pytest
 
 import wsc
+from tests.conftest import write
 from tests.oracles import COSTS, assert_cover, random_instance
 from wsc import Instance
 from wsc.solvers.registry import SOLVERS
@@ -128,3 +131,26 @@ def test_peers(peer):
     else:
         with pytest.raises(wsc.MissingExtraError, match=r'pip install "wsc\[peers\]"'):
             wsc.solve(instance, peer)
+
+
+@pytest.mark.parametrize("solver", ["greedy", "heuristic", "sa", "anneal", "tempering", "auto", "exact"])
+def test_no_kernel_is_compiled_or_loaded_once_the_clock_runs(solver):
+    script = f"""
+        import sys, numba, wsc
+        from wsc.datasets.generators import cyc, random_instance
+
+        def loaded():
+            modules = [module for name, module in sys.modules.items() if name.startswith("wsc.kernels.")]
+            kernels = [f for m in modules for f in vars(m).values() if isinstance(f, numba.core.dispatcher.Dispatcher)]
+            return {{(f.__name__, signature) for f in kernels for signature in f.signatures}}
+
+        chain = wsc.Instance.from_sets([[k, k + 1 + k % 7 // 6] for k in range(300)])
+        instances = [cyc(9), chain, random_instance(200, 2000, 0.02), random_instance(150, 900, 0.03, (8, 9))]
+        wsc.solve(wsc.load("example"), "{solver}")
+        before = loaded()
+        for instance in instances:
+            wsc.solve(instance, "{solver}", time_limit=0.7)
+        assert loaded() == before, loaded() - before
+    """
+    done = subprocess.run([sys.executable, write("script.py", script)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -44,6 +44,8 @@ def _certainty(test: pd.Series) -> str:
     if test["verdict"] in (statistics.TIED, statistics.TOO_FEW):
         return f"{record}: too little data to tell this from chance, which takes {statistics.FEWEST} that differ."
     p = f"(Wilcoxon with Holm's correction, p {p_value(test['p_holm'], sign=True)})"
+    if test["verdict"] == statistics.DIFFERENT and test["losses"] > test["wins"]:
+        return f"{record}, so its lead rests on a few instances: on most, the other is better {p}."
     return f"{record}; this {'is unlikely to' if test['verdict'] == statistics.DIFFERENT else 'could'} be chance {p}."
 
 

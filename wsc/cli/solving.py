@@ -1,7 +1,6 @@
 """wsc solve, wsc verify and wsc solvers."""
 
 import math
-import sys
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -168,7 +167,7 @@ def _described(result: "Result") -> str:
     if result.optimal:
         quality = "optimal"
     elif result.gap_percent is not None:
-        quality = f"at most {result.gap_percent:.2f}% above the optimum (lower bound {result.lower_bound:.12g})"
+        quality = f"at most {result.gap_percent:.2f}% above the optimum (lower bound {_short(result.lower_bound)})"
     else:
         quality = "not proved optimal"
     lines = [
@@ -186,6 +185,7 @@ class _Ticker:
 
     def __init__(self) -> None:
         self._latest: Progress | None = None
+        self._shown: Progress | None = None
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._print_now_and_then, daemon=True)
         self._thread.start()
@@ -196,13 +196,21 @@ class _Ticker:
     def close(self) -> None:
         self._closed.set()
         self._thread.join()
+        if self._latest and (self._shown or self._latest.lower_bound):
+            self._print_news()
 
     def _print_now_and_then(self) -> None:
+        while not self._closed.wait(0.25):
+            self._print_news()
+
+    def _print_news(self) -> None:
         from wsc.result import proved_gap
 
-        shown = None
-        while not self._closed.wait(0.1 if sys.stderr.isatty() else 0.25):
-            if (progress := self._latest) and progress[1:] != shown:
-                shown, gap = progress[1:], proved_gap(progress.cost, progress.lower_bound)
-                bound = "" if gap is None else f"  bound {progress.lower_bound:.12g}  gap {gap:.2f}%"
-                note(f"{progress.seconds:8.2f} s  cost {progress.cost:.12g}{bound}")
+        if (progress := self._latest) and not (self._shown and progress[1:] == self._shown[1:]):
+            self._shown, gap = progress, proved_gap(progress.cost, progress.lower_bound)
+            bound = "" if gap is None else f"  bound {_short(progress.lower_bound)}  gap {gap:.2f}%"
+            note(f"{progress.seconds:8.2f} s  cost {_short(progress.cost)}{bound}")
+
+
+def _short(number: float | None) -> str:
+    return f"{number:.10g}" if isinstance(number, float) else str(number)

@@ -46,7 +46,7 @@ def save(instance: Instance, path: str | Path, format: str | None = None) -> Non
                 logging.getLogger("wsc").warning("%s has no place for these names; they are in %s", name, key)
 
 
-def write_lines(path: Path, lines: Iterable[str]) -> None:
+def _write_lines(path: Path, lines: Iterable[str]) -> None:
     opener = COMPRESSIONS[path.suffix.lower()][1] if path.suffix.lower() in COMPRESSIONS else open
     with opener(path, "wt", encoding="utf-8", newline="") as file:
         file.writelines(lines)
@@ -58,11 +58,11 @@ def _write(instance: Instance, path: Path, name: str, suffix: str) -> None:
         case "table", ".xlsx":
             module.write_workbook(instance, path)
         case "table", ".tsv":
-            write_lines(path, module.write(instance, "\t"))
+            _write_lines(path, module.write(instance, "\t"))
         case "mps", ".lp":
-            write_lines(path, module.write_lp(instance))
+            _write_lines(path, module.write_lp(instance))
         case _:
-            write_lines(path, module.write(instance))
+            _write_lines(path, module.write(instance))
 
 
 def _read_back(instance: Instance, path: Path, name: str) -> Instance:

@@ -16,6 +16,7 @@ from wsc.formats.registry import canonical
 from wsc.harness.ranges import count_of, seeds_of, values_of
 from wsc.harness.schema import Budget, SolverEntry
 from wsc.harness.yaml_file import Document
+from wsc.result import plain
 from wsc.solvers.function import local_function
 from wsc.solvers.program import ProgramSolver
 from wsc.solvers.registry import SOLVERS, Solver, find_solver
@@ -122,16 +123,23 @@ def labelled(settings: list[Setting]) -> list[Setting]:
         given = [setting.params | setting.limits for setting in group.values()]
         keys = dict.fromkeys(key for values in given for key in values)
         differing = sorted(key for key in keys if any(values.get(key) != given[0].get(key) for values in given))
-        for setting, values in zip(group.values(), given, strict=True):
-            swept = setting.swept | {key: values[key] for key in differing if values.get(key) is not None}
-            words = [f"{key}={_shown(value)}" for key, value in swept.items()]
-            named.append(replace(setting, label=" ".join([label, *words]), swept=swept))
+        marked = [
+            replace(
+                setting, swept=setting.swept | {key: values[key] for key in differing if values.get(key) is not None}
+            )
+            for setting, values in zip(group.values(), given, strict=True)
+        ]
+        for digits in (4, 17):  # short numbers, if they tell the settings apart
+            labels = [" ".join([label, *(f"{k}={_shown(v, digits)}" for k, v in s.swept.items())]) for s in marked]
+            if len(set(labels)) == len(labels):
+                break
+        named += [replace(setting, label=text) for setting, text in zip(marked, labels, strict=True)]
     if len({setting.label for setting in named}) < len(named):
         raise ConfigError("two different solvers have one name or label; give each its own")
     return named
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, digits: int) -> str:
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return str(plain(float(f"{value:.{digits}g}") if value % 1 else value))
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))

@@ -8,7 +8,8 @@ import numpy as np
 
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
-from wsc.solvers.chain import FOREVER, Chain, Diagnostics, Landscape
+from wsc.solvers.chain import FOREVER, Chain, Landscape
+from wsc.solvers.diagnostics import Diagnostics
 from wsc.solvers.parameters import AnnealParameters
 from wsc.solvers.schedules import SCHEDULES
 from wsc.solvers.task import Task

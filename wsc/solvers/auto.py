@@ -1,6 +1,5 @@
 """The default solver."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 
 from wsc.solvers.parameters import AutoParameters
@@ -14,6 +13,6 @@ def solve(tracker: Tracker, parameters: AutoParameters) -> None:
     task = opened(tracker)
     with ThreadPoolExecutor(parameters.threads) as executor:  # it starts no thread until one is needed
         try:
-            Search(task, Team(tracker.seed, parameters.threads, executor, parameters.reduce)).solve(math.inf)
+            Search(task, Team(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()
         finally:
-            tracker.cancelled = True
+            tracker.cancelled = True  # after Ctrl-C, the other threads must stop too

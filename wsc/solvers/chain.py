@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wsc.arrays import Array
+from wsc.arrays import Array, Matrix
 from wsc.check import checked_cover
 from wsc.errors import ConfigError, InputError
 from wsc.kernels.anneal import anneal, sample_rises
@@ -29,6 +29,7 @@ _HEAT = 0.25, 0.06
 _FEW_SETS, _HEAT_WITH_FEW = 6, (0.25, 0.15)
 _EXCHANGE_WORK = 200  # about how many flips take as long as one drop and repair
 _SWEEPS = 20_000  # the length of a run that is given no limit
+_PURE = {"report": Mix(report=1), "repair": Mix(repair=1), "flip": Mix(flip=1)}
 
 
 @dataclass
@@ -66,21 +67,20 @@ class Landscape:
         self.parameters, self.seed, self._whole = parameters, seed, task.matrix
         self.task, self._cheapest = task, cheapest
         matrix = task.matrix
-        is_sparse = matrix.nonzeros <= _FEW_SETS * matrix.n_elements
+        self._has_few_sets = has_few_sets(matrix)
         kind = parameters.neighbourhood
-        kind = ("flip" if is_sparse else "mixed") if kind == "auto" else kind
+        kind = ("flip" if self._has_few_sets else "mixed") if kind == "auto" else kind
         mix = parameters.mix if kind == "mixed" else _PURE[kind]
         self.flip_share = mix.flip / (mix.report + mix.repair + mix.flip)
         self._repair_share = mix.repair and mix.repair / (mix.report + mix.repair)
-        self._is_wide = bool(mix.flip or mix.repair)
-        self._is_sparse = is_sparse
+        self._is_wide = bool(mix.flip or mix.repair)  # beyond each element's cheapest set
         self._first_rng = new_rng(seed)
         self._start = self._given_start(self._first_rng)
         if publish:
             task.offer(self._start)
         core = parameters.core
         if core is None:
-            core = _CORE if self._is_wide and matrix.n_sets > matrix.n_elements and not is_sparse else 0
+            core = _CORE if self._is_wide and matrix.n_sets > matrix.n_elements and not self._has_few_sets else 0
         if core and not task.tracker.done and task.has_time_for(20):
             self._restrict(core)
 
@@ -115,7 +115,7 @@ class Landscape:
     def temperatures(self) -> tuple[float, float]:
         """The highest and the lowest, in the task's costs."""
         parameters, matrix, unit = self.parameters, self._whole, self.task.unit
-        auto = _HEAT_WITH_FEW if self._is_sparse else _HEAT
+        auto = _HEAT_WITH_FEW if self._has_few_sets else _HEAT
         rises = self._uphill_rises() if parameters.accept_start or parameters.accept_end else None
         if rises is not None and parameters.accept_start:
             start = _temperature_for(rises, parameters.accept_start)
@@ -174,7 +174,9 @@ class Landscape:
         return rises[rises > 0] if (rises > 0).any() else None
 
 
-_PURE = {"report": Mix(report=1), "repair": Mix(repair=1), "flip": Mix(flip=1)}
+def has_few_sets(matrix: Matrix) -> bool:
+    """For each element, on average."""
+    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
 
 
 def _temperature_for(rises: Array, rate: float) -> float:
@@ -184,29 +186,3 @@ def _temperature_for(rises: Array, rate: float) -> float:
         middle = math.sqrt(low) * math.sqrt(high)
         low, high = (middle, high) if np.exp(-rises / middle).mean() < rate else (low, middle)
     return high
-
-
-class Diagnostics:
-    """Temperature, cost and acceptance at up to about POINTS moments of a run."""
-
-    POINTS = 200
-
-    def __init__(self, task: Task) -> None:
-        self._unit, self._next, self._accepted = task.unit, 0.0, 0
-        self._columns: dict[str, list[float]] = {
-            name: [] for name in ("step", "temperature", "cost", "best", "acceptance")
-        }
-        self._tracker = task.tracker
-        task.tracker.details["diagnostics"] = self._columns
-
-    def record(self, chain: Chain, temperature: float, progress: float, accepted: int) -> None:
-        """`accepted` counts from the start of the run."""
-        columns, step = self._columns, self._tracker.iterations
-        proposals = step - (columns["step"][-1] if columns["step"] else 0)
-        if progress * self.POINTS < self._next or not proposals:
-            return
-        best = min([chain.cover.now["best_cost"] * self._unit, self._tracker.cost, *columns["best"][-1:]])
-        row = step, temperature * self._unit, chain.energy * self._unit, best, (accepted - self._accepted) / proposals
-        for column, value in zip(columns.values(), row, strict=True):
-            column.append(float(value))
-        self._next, self._accepted = math.floor(progress * self.POINTS) + 1, accepted

@@ -2,12 +2,13 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 from wsc.arrays import Array
 from wsc.kernels.rng import new_rng
+from wsc.solvers.chain import has_few_sets
 from wsc.solvers.parts.annealing import Flipping
 from wsc.solvers.parts.branching import Branching
 from wsc.solvers.parts.diving import Diving
@@ -17,6 +18,7 @@ from wsc.solvers.parts.weighting import Weighting
 from wsc.solvers.relaxation import Relaxation
 from wsc.solvers.task import Task
 
+_LONG = 2e8  # work, after which the long shots get a share too
 _MIP_AFTER = 1e9  # work without a better cover
 _MIP_NONZEROS, _MIP_SHARE = 200_000, 0.4  # the share is of the time that is left
 _FINE_GAP, _MIP_GAP = 0.0015, 0.05
@@ -55,7 +57,7 @@ class Portfolio:
         self._tried_mip = False
 
     def run(self, work: float) -> None:
-        task, cost, shares = self._task, self._task.cost, dict(self._shares())
+        task, cost, shares = self._task, self._task.cost, self._shares()
         executor = self._team.executor
         others = [executor.submit(self._play, lineup, shares, work) for lineup in self._lineups[1:]] if executor else []
         self._play(self._lineups[0], shares, work)
@@ -82,34 +84,32 @@ class Portfolio:
             lineup["branching"] = _Player(lambda: Branching(task, relaxation))
         return lineup
 
-    def _shares(self) -> Iterator[tuple[str, float]]:
+    def _shares(self) -> dict[str, float]:
         task, matrix, relaxation = self._task, self._task.matrix, self._relaxation
         gap = 1 - relaxation.value / task.cost
         cover_size = max(float(relaxation.usage.sum()), 1.0)
-        yield "weighting", 1
+        shares = {"weighting": 1.0}
         if self._is_unicost:
-            yield "swap", 2 if matrix.nonzeros < 50 * matrix.n_sets else 0.3  # a step reads whole sets
-        if self._work and matrix.n_elements > 100:  # a dive needs a relaxation that is close to the truth
-            yield (
-                "diving",
-                3 if gap < 0.07 and matrix.n_sets > 3 * matrix.n_elements else 0.2 * (gap < 0.15 and self._work > 2e8),
-            )
-        if gap > 0.1 and matrix.nonzeros <= 6 * matrix.n_elements and cover_size > 200 and self._work > 1e8:
-            yield "annealing", 2
+            shares["swap"] = 2 if matrix.nonzeros < 50 * matrix.n_sets else 0.3  # a step reads whole sets
+        if not self._work:  # the first round often settles it
+            return shares
+
+        if matrix.n_elements > 100:  # a dive needs a relaxation that is close to the truth
+            if gap < 0.07 and matrix.n_sets > 3 * matrix.n_elements:
+                shares["diving"] = 3
+            elif gap < 0.15 and self._work > _LONG:
+                shares["diving"] = 0.2
+        if gap > 0.1 and has_few_sets(matrix) and cover_size > 200 and self._work > _LONG / 2:
+            shares["annealing"] = 2
+
         # The tree grows steeply with the number of sets that would fit into the gap.
         room = (task.useful - relaxation.value) / task.cost * cover_size
-        if self._work and matrix.nonzeros < 1e6:
-            patience = min(0.5 + self._idle_work / 1e7, 4)
-            is_small = matrix.nonzeros < 50_000 or room < 1 / 2
-            yield (
-                "branching",
-                patience
-                * (
-                    1
-                    if (room < 5 and is_small) or matrix.n_sets < 100
-                    else 0.05 * (room < 20 and self._idle_work > 2e8)
-                ),
-            )
+        stall = min(0.5 + self._idle_work / 1e7, 4) if matrix.nonzeros < 1e6 else 0
+        if matrix.n_sets < 100 or room < (5 if matrix.nonzeros < 50_000 else 0.5):
+            shares["branching"] = stall
+        elif room < 20 and self._idle_work > _LONG:
+            shares["branching"] = stall / 20
+        return shares
 
     def _play(self, lineup: dict[str, _Player], shares: dict[str, float], work: float) -> None:
         task = self._task

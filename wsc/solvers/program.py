@@ -1,6 +1,7 @@
 """A solver that is somebody's program."""
 
 import contextlib
+import functools
 import os
 import queue
 import re
@@ -10,12 +11,13 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from wsc.child import OWN_GROUP, describe_exit, kill_descendants
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError, unknown
+from wsc.formats.registry import FORMATS, module_of
 from wsc.solvers.registry import Solver
 
 if TYPE_CHECKING:
@@ -65,7 +67,9 @@ class ProgramSolver(Solver):
             solution, errors = Path(folder, "solution.txt"), Path(folder, "errors.txt")
             values = {"solution": solution, "seed": tracker.seed, "python": sys.executable}
             values |= {name: "" if value is None else value for name, value in tracker.limits._asdict().items()}
-            values |= {"instance": _instance_file(tracker.instance, self.format), **parameters}
+            instance = Path(folder, "instance" + (*FORMATS[self.format].suffixes, ".txt")[0])
+            instance.write_bytes(_instance_text(tracker.instance, self.format))
+            values |= {"instance": instance, **parameters}
             with errors.open("wb") as log, self._started(values, log) as process:
                 tracker.restart_clock()
                 was_stopped = self._follow(process, tracker)
@@ -145,20 +149,8 @@ def _read_lines(pipe: IO[bytes], lines: "queue.SimpleQueue[bytes | None]") -> No
     lines.put(None)
 
 
-_written: dict[tuple[str, str], tuple[Path, Any]] = {}
-
-
-def _instance_file(instance: "Instance", format: str) -> Path:
-    """The instance in a temporary file, which is kept while the runs on it go on."""
-    from wsc.formats.registry import module_of
-    from wsc.formats.writing import write_lines
-    from wsc.instance import Instance
-
-    if (key := (instance.digest, format)) not in _written:
-        _written.clear()
-        folder = tempfile.TemporaryDirectory(prefix="wsc-", ignore_cleanup_errors=True)
-        path = Path(folder.name, "instance" + {"mps": ".mps", "json": ".json", "table": ".csv"}.get(format, ".txt"))
-        numbered = Instance(instance.matrix, range(1, instance.n_sets + 1), range(1, instance.n_elements + 1))
-        write_lines(path, module_of(format).write(numbered))
-        _written[key] = path, folder
-    return _written[key][0]
+@functools.lru_cache(maxsize=1)
+def _instance_text(instance: "Instance", format: str) -> bytes:
+    """With the sets and the elements named by their numbers. It is kept while the runs on it go on."""
+    sets, elements = range(1, instance.n_sets + 1), range(1, instance.n_elements + 1)
+    return "".join(module_of(format).write(replace(instance, set_labels=sets, element_labels=elements))).encode()

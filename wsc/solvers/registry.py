@@ -1,6 +1,7 @@
 """The solvers by name. Nothing here imports a kernel until a solver runs."""
 
 import functools
+import gc
 import importlib
 import importlib.util
 import json
@@ -158,3 +159,6 @@ def _prepare(module: str, groups: tuple[str, ...]) -> None:
         _module(module)
     for group in ("check", *groups):
         warm_up(group)
+    if len(groups) > 1:
+        # Loading Numba brings a full collection due, whose 0.1 s must not fall within a time limit.
+        gc.collect()

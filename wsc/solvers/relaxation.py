@@ -75,7 +75,7 @@ class Relaxation:
         ascent = self._ascent._replace(usage=self.usage[sets], reduced=np.empty(len(sets)))
         steps = int(min(self._round, 2 + _ROUND_WORK / (core.nonzeros + 8 * core.n_elements)))
         now["patience"] = 3 + self.steps // 100
-        ascend(core, ascent, steps, upper, self.steps == 0)
+        ascend(core, ascent, steps, float(upper), self.steps == 0)
         self.steps += steps
         self.work += steps * (core.nonzeros + 8 * core.n_elements) + 3 * matrix.nonzeros + 100_000
         self.usage[:] = 0

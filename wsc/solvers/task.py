@@ -31,7 +31,7 @@ class Task:
     whole: bool  # every cost is a whole number
     unit: float  # one of its costs, in the instance's
     on_cover: Callable[[Array], None] = _ignore
-    on_bound: Callable[[float], None] = _ignore
+    on_bound: Callable[[float], None] = _ignore  # gets infinity once no better cover exists
     target: float = -math.inf
     cost: float = math.inf  # only cheaper covers matter
     bound: float = 0.0
@@ -45,8 +45,10 @@ class Task:
         task = cls(tracker.instance.matrix._replace(costs=scale.costs), tracker, scale.whole, scale.unit, tracker.offer)
 
         def on_bound(bound: float) -> None:
-            bound = tidy(bound * scale.unit) if scale.whole else bound * scale.unit
-            tracker.prove(tracker.cost if task.solved else min(bound, math.nextafter(tracker.cost, 0)))
+            if bound < math.inf:
+                bound = tidy(bound * scale.unit) if scale.whole else bound * scale.unit
+                bound = min(bound, math.nextafter(tracker.cost, 0))  # rounding must not make a proof of it
+            tracker.prove(bound)
 
         task.on_bound = _ignore if coarse else on_bound
         if tracker.limits.target is not None:
@@ -64,7 +66,7 @@ class Task:
     @property
     def goal(self) -> float:
         """The cost at which a kernel should return at once, since the run may be over."""
-        return min(max(self.target, self.bound), self.cost * (1 - ROUNDING) - 1e-300)
+        return float(min(max(self.target, self.bound), self.cost * (1 - ROUNDING) - 1e-300))
 
     @property
     def useful(self) -> float:
@@ -93,7 +95,7 @@ class Task:
             self.best, self.cost = np.sort(sets), cost
             self.on_cover(self.best)
             if self.solved:
-                self.on_bound(self.bound)
+                self.on_bound(math.inf)
         return True
 
     def prove(self, bound: float) -> None:
@@ -104,7 +106,7 @@ class Task:
                 bound = float(math.ceil(bound))
             if bound > self.bound or self.solved:
                 self.bound = max(bound, self.bound)
-                self.on_bound(self.bound)
+                self.on_bound(math.inf if self.solved else self.bound)
 
     def side(self, sets: Array, elements: Array) -> "Task":
         """These sets and marked elements as a task of their own, which passes nothing up."""
@@ -129,7 +131,9 @@ class Task:
             self.offer(np.concatenate([fixed, sets[cover]]))
 
         def on_bound(bound: float) -> None:
-            self.prove(self.cost if part.solved else (bound + offset) * (1 if self.whole else 1 - ROUNDING))
+            self.prove((bound + offset) * (1 if self.whole else 1 - ROUNDING))
 
         part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
+        if part.solved:  # the fixed sets alone cost as much as the best cover
+            part.on_bound(math.inf)
         return part

@@ -10,7 +10,8 @@ import numpy as np
 
 from wsc.arrays import frozen
 from wsc.kernels.heuristic import pruned
-from wsc.solvers.chain import FOREVER, Chain, Diagnostics, Landscape
+from wsc.solvers.chain import FOREVER, Chain, Landscape
+from wsc.solvers.diagnostics import Diagnostics
 from wsc.solvers.parameters import TemperingParameters
 from wsc.solvers.task import Task
 from wsc.solvers.tracker import Tracker, slices

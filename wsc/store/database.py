@@ -147,7 +147,7 @@ class Store:
             self._db.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks}{int(launch_id)})", runs)
             # A tie goes to the lowest seed, so that the order of the runs does not matter.
             self._db.executemany(
-                """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+                """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT (case_id) DO UPDATE
                 SET (seed, cost, sets, labels) = (excluded.seed, excluded.cost, excluded.sets, excluded.labels)
                 WHERE (excluded.cost, excluded.seed) < (cost, seed)""",
                 covers,

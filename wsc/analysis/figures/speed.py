@@ -20,12 +20,11 @@ def plot_gap_against_time(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = canvas(ax, "Mean runtime (s)", GAP)
     ax.step(front["seconds"], front["gap"], where="post", color=GREY, linewidth=1)
     colours, entries = solver_colours(runs), {}
-    if len(points) > _MOST_NAMED:
-        for solver, own in points.groupby("solver"):
-            ax.plot(own["seconds"], own["gap"], ".", color=colours[solver], alpha=0.45, markeredgewidth=0, markersize=8)
-            entries[f"other {solver}"] = Look(colours[solver], ".", "")
     named = runs if len(points) <= _MOST_NAMED else runs[runs["setting"].isin(front.index)]
     styles = {setting: look._replace(linestyle="") for setting, look in looks(named, _MOST_NAMED, colours).items()}
+    for solver, own in points.drop(list(styles)).groupby("solver"):
+        ax.plot(own["seconds"], own["gap"], ".", color=colours[solver], alpha=0.45, markeredgewidth=0, markersize=8)
+        entries[f"other {solver}"] = Look(colours[solver], ".", "")
     for setting, look in styles.items():
         ax.plot(*points.loc[setting, ["seconds", "gap"]], markersize=7, **look._asdict())
     log_scale(ax, "x")

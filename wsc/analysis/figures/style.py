@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from wsc.analysis.summaries import comparable, mean_grid, succeeded
 from wsc.files import replacing
@@ -101,9 +101,13 @@ def log_scale(ax: Axes, axes: str) -> None:
         getattr(ax, f"set_{name}scale")("log")
         axis = getattr(ax, f"{name}axis")
         low, high = axis.get_view_interval()
-        steps = (1,) if high > 200 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
-        axis.set_major_locator(LogLocator(subs=tuple(steps)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        if high < 2 * low:  # so narrow a range would make noise look like a difference
+            low, high = getattr(ax, f"set_{name}lim")(low / 1.3, high * 1.3)
+        decades = LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5))
+        axis.set_major_locator(decades if high > 5 * low else MaxNLocator(4))
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _: f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:g}")
+        )
         axis.set_minor_locator(NullLocator())
 
 

@@ -72,7 +72,8 @@ class Diving:
             key *= 1 + random.random(len(cover))
         else:
             key = waste + waste.mean() * random.random(len(cover))
-        freed = min(max(random.uniform(*_FREED) * len(cover), random.uniform(20, 60)), 0.8 * len(cover), 1000)
+        freed = max(random.uniform(*_FREED) * len(cover), random.uniform(20, 60))  # a few sets change nothing
+        freed = min(freed, 0.8 * len(cover), 1000)
         self._resolve(pool, cover[np.argsort(key)[: int(len(cover) - freed)]])
 
     def _resolve(self, pool: Task, fixed: Array) -> None:

@@ -13,7 +13,7 @@ from wsc.solvers.tracker import Tracker
 def solve(tracker: Tracker, parameters: SearchParameters) -> None:
     costs = tracker.instance.costs
     if costs.min() != costs.max():
-        raise InputError(f"swap needs equal costs, and {tracker.instance.name} has others; use weighting")
+        raise InputError("swap needs equal costs; use weighting")
     run_alone(tracker, lambda task, relaxation, rng: Swap(task, relaxation, rng, parameters.core).run)
 
 
