@@ -38,8 +38,9 @@ def seconds_of(action: Callable[[], Any]) -> float:
 
 
 def side_by_side(*actions: Callable[[], Any], rounds: int = 7) -> list[float]:
-    """The median time of each, taken in turns after a first round that does not count."""
-    return np.median([[seconds_of(action) for action in actions] for _ in range(rounds + 1)][1:], axis=0).tolist()
+    """The median time of each, taken in turns. Each timed call follows an untimed one, and so is warm."""
+    times = [[[seconds_of(action) for _ in range(2)][1] for action in actions] for _ in range(rounds)]
+    return np.median(times, axis=0).tolist()
 
 
 def quietly(*words: object, **options: Any) -> str:

@@ -38,7 +38,7 @@ def _greedy(matrix: Matrix, state: _State, heap: Heap) -> int:
     while live:
         limit, size, before = least * band if least else 0.0, 0, picked
         for j in state.live[:live]:
-            ratio = _ratio(matrix, state, j)
+            ratio = _ratio(matrix, state, j) if _may_reach(matrix, state, j, limit) else np.nan
             if ratio == least:
                 picked = _take(matrix, state, j, picked)
             elif ratio <= limit:
@@ -65,15 +65,20 @@ def _ratio(matrix: Matrix, state: _State, j: int) -> float:
 
 
 @step
+def _may_reach(matrix: Matrix, state: _State, j: int, ratio: float) -> bool:
+    """Rules out most sets with a product, which is several times quicker than the division."""
+    return matrix.costs[j] <= (ratio * (1 + 1e-12) + 1e-300) * state.gain[j]
+
+
+@step
 def _survey(matrix: Matrix, state: _State, live: int) -> tuple[int, float]:
     """Forget the sets with no gain. Return how many remain, and their least ratio."""
     kept, least = 0, np.inf
     for j in state.live[:live]:
         state.live[np.uint64(kept)] = j
         kept += state.gain[j] > 0
-        ratio = matrix.costs[j] / state.gain[j]
-        if ratio < least:
-            least = ratio
+        if _may_reach(matrix, state, j, least) and _ratio(matrix, state, j) < least:
+            least = _ratio(matrix, state, j)
     return kept, least
 
 

@@ -11,9 +11,8 @@ from wsc.kernels.views import elements_of
 
 def heuristic_cover(matrix: Matrix, cheapest: Array, rng: Array) -> Array:
     """Add the cheapest set of a random uncovered element until none is left, then prune."""
-    m = len(cheapest)
-    picks = np.empty(m, INDEX)
-    return picks[_heuristic(matrix, cheapest, rng, np.zeros(m, INDEX), np.arange(m, dtype=INDEX), picks) :]
+    room = np.empty(3 * len(cheapest), INDEX)  # one array, since a run can take less time than making three
+    return room[_heuristic(matrix, cheapest, rng, room) :]
 
 
 def pruned(matrix: Matrix, sets: Array) -> Array:
@@ -23,8 +22,12 @@ def pruned(matrix: Matrix, sets: Array) -> Array:
 
 
 @kernel
-def _heuristic(matrix: Matrix, cheapest: Array, rng: Array, counts: Array, pool: Array, picks: Array) -> int:
-    return complete(matrix, cheapest, rng, counts, pool, picks)
+def _heuristic(matrix: Matrix, cheapest: Array, rng: Array, room: Array) -> int:
+    m = len(cheapest)
+    counts, pool = room[:m], room[m : 2 * m]
+    for e in range(m):
+        counts[e], pool[e] = 0, e
+    return 2 * m + complete(matrix, cheapest, rng, counts, pool, room[2 * m :])
 
 
 @step
