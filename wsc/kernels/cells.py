@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsc.arrays import INDEX, Array
-from wsc.kernels.jit import kernel, step
+from wsc.kernels.jit import kernel, step, u32
 
 _QUOTE, _SPACE, _NEWLINE = 34, 32, 10
 _FULL, _BAD_QUOTE = -1, -2
@@ -100,7 +100,7 @@ def _code(text: Array, first: int, last: int, table: _Table, fresh: int) -> int:
     mark, mask = hashed >> np.uint64(32), np.uint64(len(table.slots) - 1)
     slot = (hashed ^ mark) & mask
     while table.slots[slot]:
-        code = np.uint32(table.slots[slot]) - 1
+        code = u32(table.slots[slot]) - 1
         if table.slots[slot] >> np.uint64(32) == mark:
             other = text[table.spans[code, 0] : table.spans[code, 1]]
             same = len(other) == len(cell)

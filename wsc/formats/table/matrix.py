@@ -46,7 +46,7 @@ def read(source: Source, grid: Grid) -> Instance:
         cause = f"column {headings[columns[k]]!r} holds {grid.texts[codes[k]]!r:.40}, not 0 or a positive number"
         raise grid.fault(rows[body[at[k]]], cause)
     row_labels, column_labels = [names[k] for k in body], [headings[c] for c in used]
-    _check_is_matrix(source, row_labels, column_labels, (values[codes] > 1).any())
+    _check_is_matrix(source, row_labels, column_labels, bool((values[codes] > 1).any()))
     for labels, owners in ((row_labels, at), (column_labels, np.searchsorted(used, columns))):
         _doubt_quantities(source, labels, np.unique(owners[values[codes] > 1]))
 
