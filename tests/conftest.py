@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import textwrap
@@ -39,6 +40,11 @@ def real_files(orlib):
     return orlib.parent / "instances"
 
 
+def hearing_ctrl_c():
+    """For preexec_fn: under a shell's background job, a process would inherit an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def write(name, content):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -57,7 +63,6 @@ def command(*arguments, **options):
 def cli(monkeypatch, capsys):
     """Run wsc in this process, which is much faster. Gives the exit status, the output and the errors."""
     import logging
-    import signal
 
     from wsc.cli import main
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.conftest import WSC, command, write
+from tests.conftest import WSC, command, hearing_ctrl_c, write
 from wsc.analysis.reproduction import appendix
 from wsc.cli.app import app
 from wsc.datasets.catalogue import PUBLISHED
@@ -117,7 +117,7 @@ def test_each_command_has_an_example(cli):
     ("arguments", "unwanted"),
     [
         (["--help"], {"numba", "pandas", "numpy"}),
-        (["solve", "a.txt", "--solver", "greedy"], {"pandas", "matplotlib", "pydantic"}),
+        (["solve", "a.txt", "--solver", "greedy"], {"pandas", "matplotlib", "wsc.solvers.schedules"}),
         (["solve", "a.txt"], {"pandas", "matplotlib"}),
     ],
 )
@@ -132,10 +132,14 @@ def test_heavy_libraries_load_only_when_needed(arguments, unwanted):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_gives_the_best_cover_so_far():
     words = [*WSC, "solve", "scpcyc10", "--time-limit", "3600", "--json", "--set", "threads=2"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        assert any("gap" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
-        out, _ = process.communicate(timeout=60)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(words, preexec_fn=hearing_ctrl_c, **pipes) as process:
+        try:
+            assert any("gap" in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            out, _ = process.communicate(timeout=60)
+        finally:
+            process.kill()
     assert (process.returncode, json.loads(out)["optimal"]) == (130, False)
 
 

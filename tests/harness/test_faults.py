@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import wsc
-from tests.conftest import WSC, command, write
+from tests.conftest import WSC, command, hearing_ctrl_c, write
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -76,7 +76,9 @@ def stuck_sweep():
     write("solvers.py", SOLVERS)
     write("c.yaml", SLOW)
     with subprocess.Popen(
-        [*WSC, "run", "c.yaml", "--out", "out", "--jobs", "2", "--no-report"], stderr=subprocess.PIPE
+        [*WSC, "run", "c.yaml", "--out", "out", "--jobs", "2", "--no-report"],
+        stderr=subprocess.PIPE,
+        preexec_fn=None if sys.platform == "win32" else hearing_ctrl_c,
     ) as process:
         try:
             wait_for(stored)

@@ -38,7 +38,7 @@ def test_a_cover_whatever_the_costs(solver, kind):
 
 @pytest.mark.parametrize("solver", ["heuristic", "sa", "anneal", "tempering", "auto", "weighting", "swap"])
 def test_a_seed_gives_one_cover(solver):
-    instance, steps = wsc.load("scpcyc09"), 1_500_000 if solver in ("anneal", "tempering") else 60_000
+    instance, steps = wsc.load("scpcyc09"), 1_500_000 if solver in ("anneal", "tempering") else 300_000
     first, again, other = (wsc.solve(instance, solver, seed=seed, iterations=steps).sets for seed in (1, 1, 2))
     assert first == again != other
 
