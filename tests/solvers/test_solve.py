@@ -70,6 +70,8 @@ def test_small_and_large_costs():
 def test_a_tiny_time_limit_still_gives_a_cover(solver):
     instance = wsc.load("scpcyc11")
     result = wsc.solve(instance, solver, time_limit=0.01)
+    if solver in ("auto", "exact"):
+        assert wsc.solve(instance, solver, time_limit=1e-9).lower_bound == 0
     assert_cover(instance, result)
     assert not result.optimal
 

@@ -33,7 +33,7 @@ def opened(tracker: Tracker) -> Task:
     if not task.done and task.has_time_for(2.5) and (task.is_unicost or not task.has_time_for(200)):
         task.offer(pruned(matrix, greedy_cover(matrix)))
     tracker.cancelled = not task.has_time_for(8)  # nothing else would end in time
-    task.prove(0)
+    tracker.prove(0)  # a bound even if there is no time for a better one
     return task
 
 
