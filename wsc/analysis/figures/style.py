@@ -105,9 +105,7 @@ def log_scale(ax: Axes, axes: str) -> None:
             low, high = getattr(ax, f"set_{name}lim")(low / 1.3, high * 1.3)
         decades = LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5))
         axis.set_major_locator(decades if high > 5 * low else MaxNLocator(4))
-        axis.set_major_formatter(
-            FuncFormatter(lambda value, _: f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:g}")
-        )
+        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x / 1e6:g}M" if 1e6 <= x < 1e10 else f"{x:g}"))
         axis.set_minor_locator(NullLocator())
 
 
