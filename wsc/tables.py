@@ -1,5 +1,6 @@
 """A table ready to show, and its forms: terminal, Markdown and LaTeX. Users' text stays text in each."""
 
+import functools
 import itertools
 import math
 import re
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 from wsc.result import plain
 
 DASH = "\u2013"  # for a figure that does not exist
+_REMEMBERED = 2**16  # escaped texts, since most cells of a long table repeat
 _LATEX_ROWS = 40  # about a page
 _LATEX = str.maketrans(
     {
@@ -90,6 +92,7 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
+@functools.lru_cache(_REMEMBERED)
 def markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|$&~#]", r"\\\g<0>", printable(text))
 
@@ -108,6 +111,7 @@ def to_markdown(table: Table, level: int = 2) -> str:
     return "\n".join([*lines, *(["", markdown_text(table.note)] if table.note else []), ""])
 
 
+@functools.lru_cache(_REMEMBERED)
 def latex_text(text: str) -> str:
     # An empty group keeps two hyphens, quotes or commas from joining into one sign.
     return re.sub(r"([-',])(?=\1)", r"\1{}", printable(text).translate(_LATEX)).replace(DASH, "--")

@@ -12,7 +12,7 @@ class TooLittleDataError(InputError):
 
 
 def succeeded(runs: pd.DataFrame) -> pd.DataFrame:
-    is_ok = runs["status"] == "ok"
+    is_ok = runs["status"].isin(["ok"])  # several times faster than ==
     if not is_ok.any():
         raise TooLittleDataError("no run has succeeded")
     return runs if is_ok.all() else runs[is_ok]
@@ -90,8 +90,10 @@ def failures(runs: pd.DataFrame) -> pd.DataFrame:
 def mean_grid(runs: pd.DataFrame, column: str = "gap_percent") -> pd.DataFrame:
     """The mean over seeds, with instances as rows and settings as columns, both in the config's order."""
     ok = succeeded(runs)
-    grid = ok.groupby(["instance", "setting"], sort=False)[column].mean().unstack()
-    return grid.reindex(index=ok["instance"].unique(), columns=ok["setting"].unique())
+    (rows, instances), (columns, settings) = (pd.factorize(ok[name]) for name in ("instance", "setting"))
+    means = ok[column].groupby(rows * len(settings) + columns).mean()
+    grid = means.reindex(range(len(instances) * len(settings))).to_numpy().reshape(len(instances), -1)
+    return pd.DataFrame(grid, instances.rename("instance"), settings.rename("setting"))
 
 
 def comparable(grid: pd.DataFrame) -> pd.DataFrame:

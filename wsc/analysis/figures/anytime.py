@@ -1,6 +1,6 @@
 """What happens during a run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ _TOLERANCES = (0, 0.5, 1, 2, 5, 10, 25)
 def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The gap of the best cover so far: the median over runs, in a band from the first to the third quartile."""
     styles = looks(runs)
-    samples = {setting: _sample(runs, setting) for setting in styles}
+    samples = _samples(runs, styles)
     if not any(len(trace) > 1 for own in samples.values() for trace in own["trace"]):
         raise TooLittleDataError("no run recorded more than one cover")
     ax = canvas(ax, "Time (s)", GAP)
@@ -52,12 +52,13 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: f
     goal = f"within {tolerance:g}% of" if tolerance else "at"
     ax = canvas(ax, "Time (s)", f"Runs {goal} the best known value (%)")
     start, end = max(min(trace[0, 0] for trace in ok["trace"].iloc[:: len(ok) // 2000 + 1]), 1e-7), ok["seconds"].max()
-    for setting, look in styles.items():
-        own = _sample(runs, setting)
+    # A run that failed has not reached the target either.
+    successes = (runs["status"] == "ok").groupby(runs["setting"]).mean()
+    for setting, own in _samples(runs, styles).items():
+        look = styles[setting]
         hits = [times[gaps <= tolerance + 1e-9][:1] for times, gaps in _gap_traces(own)]
         reached = np.clip(np.sort(np.concatenate(hits)), start, end)
-        # A run that failed has not reached the target either.
-        weight = 100 * (runs.loc[runs["setting"] == setting, "status"] == "ok").mean() / len(own)
+        weight = 100 * successes[setting] / len(own)
         shares = weight * np.append(np.arange(len(reached) + 1), len(reached))
         ax.step([start, *reached, end], shares, where="post", color=look.color, linestyle=look.linestyle)
     ax.set_ylim(-2, 102)
@@ -106,9 +107,10 @@ def _draw_diagnostics(
     return axes
 
 
-def _sample(runs: pd.DataFrame, setting: str) -> pd.DataFrame:
-    own = runs.loc[(runs["setting"] == setting) & (runs["status"] == "ok"), ["trace", "reference", "seconds"]]
-    return own.sample(_MOST_RUNS, random_state=0) if len(own) > _MOST_RUNS else own
+def _samples(runs: pd.DataFrame, settings: Iterable[str]) -> dict[str, pd.DataFrame]:
+    groups = succeeded(runs).groupby("setting")[["trace", "reference", "seconds"]]
+    found = {setting: groups.get_group(setting) for setting in settings}
+    return {name: own.sample(min(len(own), _MOST_RUNS), random_state=0) for name, own in found.items()}
 
 
 def _gap_traces(runs: pd.DataFrame) -> list[tuple[np.ndarray, np.ndarray]]:

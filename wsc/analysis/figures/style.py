@@ -38,6 +38,12 @@ _OWN_COLOURS = {
 _SPARE_COLOURS = ["#332288", "#AA4499", "#117733", "#CC6677", "#DDCC77", "#88CCEE"]
 _MARKERS = "osD^vPX*"
 _DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1)), (0, (1, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (8, 2))]
+_SAVING: Any = {
+    "pdf.fonttype": 42,  # publishers ask for TrueType
+    "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 
 
 class Look(NamedTuple):
@@ -121,11 +127,11 @@ def legend(ax: Axes, entries: dict[str, Look], runs: pd.DataFrame | None = None,
 
 
 def save(figure: Any, stem: Path, suffixes: tuple[str, ...] = (".png", ".pdf")) -> None:
-    # Publishers ask for TrueType in PDF. A glyph that the font lacks is drawn as a box, with no fuss.
-    with mpl.rc_context({"pdf.fonttype": 42, "text.usetex": False}), warnings.catch_warnings(action="ignore"):
+    # A glyph that the font lacks is drawn as a box, with no fuss.
+    with mpl.rc_context(_SAVING), warnings.catch_warnings(action="ignore"):
         if engine := figure.get_layout_engine():
             engine.execute(figure)  # once for both files
-            figure.set_layout_engine("none")
+            figure.set_layout_engine(None)  # with "none", saving would still draw it twice
         for suffix in suffixes:
             with replacing(stem.with_name(stem.name + suffix)) as draft:
                 figure.savefig(draft, dpi=150)
