@@ -101,7 +101,7 @@ def test_the_line_layout_settles_what_the_numbers_cannot():
         (None, "3 2\n1 1\n2 1 9\n", "no format fits"),
         (None, "<!DOCTYPE html><html>Not found</html>", "HTML page"),
         (None, " \n", "empty"),
-        (None, gzip.compress(ORLIB.encode())[:-9], "cut short"),
+        (None, gzip.compress(ORLIB.encode(), mtime=0)[:-9], "cut short"),
         (None, b"\x89PNG\r\n\x1a\n\0\0\0", "not a text file"),
         ("orlb", ORLIB, "did you mean orlib"),
     ],
