@@ -1,4 +1,6 @@
 import collections
+import csv
+import io
 import os
 import random
 import subprocess
@@ -15,7 +17,9 @@ from wsc.arrays import frozen
 from wsc.kernels import jit
 from wsc.kernels.anneal import anneal, sample_rises
 from wsc.kernels.branch import branch, new_tree
+from wsc.kernels.cells import split_cells
 from wsc.kernels.cover import members_of, new_cover
+from wsc.kernels.distinct import by_first_use
 from wsc.kernels.greedy import greedy_cover
 from wsc.kernels.heuristic import heuristic_cover
 from wsc.kernels.lagrange import best_per_element, least_costs, price
@@ -138,6 +142,26 @@ def test_components():
         0,
         0,
     ]
+
+
+@pytest.mark.parametrize(("rows", "names"), [(1, 1), (50, 5), (30_000, 40), (30_000, 10**6)])
+def test_cells_agree_with_the_csv_module(rows, names):
+    draw, out = random.Random(rows), io.StringIO()
+    shapes = ["", "{}", "a long name, {}", 'ü "{}"', "two\nlines {}"]
+    table = [
+        [draw.choice(shapes).format(draw.randrange(names)) for _ in range(draw.randint(2, 5))] for _ in range(rows)
+    ]
+    csv.writer(out, lineterminator="\n").writerows(table)
+    cells = split_cells(text := out.getvalue().encode(), ",")
+    texts = [(next(csv.reader([text[first:last].decode()])) or [""])[0] for first, last in cells.spans]
+    flat = [cell for row in table for cell in row]
+    assert texts == list(dict.fromkeys(flat))
+    assert [texts[code] for code in cells.codes] == flat
+    assert cells.widths.tolist() == list(map(len, table))
+    assert np.diff(cells.lines).tolist() == [1 + "".join(row).count("\n") for row in table[:-1]]
+    numbers, used = by_first_use(codes := cells.codes[::-1].copy(), len(texts))
+    assert used.tolist() == list(dict.fromkeys(codes.tolist()))
+    assert (used[numbers] == codes).all()
 
 
 def test_an_edit_to_any_kernel_changes_the_cache(tmp_path, monkeypatch):

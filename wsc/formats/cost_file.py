@@ -8,7 +8,7 @@ import numpy as np
 from wsc.errors import InputError, listing
 from wsc.formats import json_sets
 from wsc.formats.source import Source
-from wsc.formats.table.costs import numbered, set_costs
+from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEAD_ROWS, Grid, read_grid
 from wsc.formats.table.headings import column_for, columns_for
 from wsc.formats.table.numbers import any_number
@@ -58,7 +58,7 @@ def _from_table(source: Source, instance: Instance) -> Any:
     cost_column = (0 if set_column == 1 else 1) if cost_column is None else cost_column
     for r in rows[grid.widths[rows] > width][:1]:
         raise grid.fault(r, f"{grid.widths[r]} cells under {width} headings")
-    sets, names = numbered(grid, grid.column(1 - cost_column if set_column is None else set_column, rows))
+    sets, names = grid.numbered(grid.column(1 - cost_column if set_column is None else set_column, rows))
     costs = set_costs(grid, rows, grid.column(cost_column, rows), sets, names, options.decimal)
     return dict(zip(names, costs.tolist(), strict=True))
 

@@ -1,6 +1,6 @@
-"""Operations on many bytes at once, which Numba does not offer. LLVM picks the instructions.
+"""Operations on bits and bytes which Numba does not offer. LLVM picks the instructions.
 
-Neither checks bounds: the caller pads its text. Both take the first byte as the lowest.
+The two that read text check no bounds, so the caller pads it. Both take the first byte as the lowest.
 """
 
 import functools
@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 _WORD = ir.IntType(64)
@@ -36,6 +37,21 @@ def bytes_above(_: Any, text: Any, at: Any, limit: Any) -> Any:
         return builder.bitcast(builder.icmp_unsigned(">", block, limits), _WORD)
 
     return types.uint64(text, types.int64, types.uint8), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, at: Any) -> Any:
+    """prefetch(array, at): start to bring an item into the cache. `at` counts flat, and may be out of bounds."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        data = context.make_array(call.args[0])(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        options = [cgutils.int32_t(option) for option in (0, 3, 1)]  # to read, to keep, as data
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch"), [address, *options])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
 
 
 @intrinsic

@@ -8,10 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from wsc.arrays import INDEX, Array
-from wsc.kernels.jit import kernel, step, u32
+from wsc.kernels.distinct import Numbering
+from wsc.kernels.jit import Record, kernel, record_maker, step
 
 _QUOTE, _SPACE, _NEWLINE = 34, 32, 10
-_FULL, _BAD_QUOTE = -1, -2
+_BAD_QUOTE = -1
+_BATCH = 2**14  # cells, few enough for their text to stay in the cache
+
+# The next byte, the rows that have ended, the cells of the open row, and the line feeds passed.
+_new_cursor = record_maker(at=np.int64, rows=np.int64, width=np.int64, feeds=np.int64)
 
 
 class Cells(NamedTuple):
@@ -21,59 +26,80 @@ class Cells(NamedTuple):
     spans: Array  # for each code, the first and one past the last byte of its text, quotes included
 
 
-class _Table(NamedTuple):
-    """Open addressing. A slot holds the high half of a cell's hash, and its code plus one."""
-
-    slots: Array
-    spans: Array
-
-
 class QuoteError(Exception):
     """Its argument is the line of a quote that is never closed, or is closed in the wrong place."""
 
 
 def split_cells(utf8: bytes, delimiter: str) -> Cells:
     """The text must end in a line feed, and the delimiter be ASCII."""
-    text, rows = np.frombuffer(utf8, np.uint8), utf8.count(b"\n")
-    codes = np.empty(rows + utf8.count(delimiter.encode()), np.int32)
-    widths, lines = np.empty((2, rows), np.int32)
-    room = 1 << (len(codes) // 32 + 64).bit_length()
-    while True:
-        table = _Table(np.zeros(2 * room, np.uint64), np.empty((room, 2), INDEX))
-        distinct, rows, cells = _split(text, ord(delimiter), table, codes, widths, lines)
-        if distinct == _BAD_QUOTE:
-            raise QuoteError(lines[rows])
-        if distinct != _FULL:
-            return Cells(codes[:cells], widths[:rows], lines[:rows], table.spans[:distinct])
-        room *= 4
+    text = np.frombuffer(utf8, np.uint8)
+    rows, delimiters = _count(text, ord(delimiter))
+    codes, (widths, lines) = np.empty(rows + delimiters, np.int32), np.empty((2, rows), np.int32)
+    numbering, cursor, spans, cells = Numbering(text), _new_cursor(), np.empty((_BATCH, 2), INDEX), 0
+    while found := _find_cells(text, ord(delimiter), cursor, spans, widths, lines):
+        if found == _BAD_QUOTE:
+            raise QuoteError(lines[cursor["rows"]])
+        numbering.encode(spans[:found], codes[cells:])
+        cells += found
+    return Cells(codes[:cells], widths[: cursor["rows"]], lines[: cursor["rows"]], numbering.spans)
 
 
 @kernel
-def _split(text: Array, delimiter: int, table: _Table, codes: Array, widths: Array, lines: Array) -> tuple[int, ...]:
-    at = distinct = rows = cells = width = 0
-    line = 1
-    while at < len(text):
-        if width == 0:
-            lines[rows] = line
+def recode_rows(codes: Array, recode: Array, widths: Array, starts: Array, used: Array) -> None:
+    """Translate the codes in place. Note where each row starts, and its width up to its last code above 0."""
+    at = 0
+    for row in range(len(widths)):
+        starts[row], used[row] = at, 0
+        for column in range(widths[row]):
+            codes[at] = recode[codes[at]]
+            if codes[at]:
+                used[row] = column + 1
+            at += 1
+
+
+@kernel
+def copy_column(codes: Array, starts: Array, widths: Array, column: int, rows: Array, out: Array) -> None:
+    """A row that is too short for the column gives 0."""
+    for k, row in enumerate(rows):
+        out[k] = codes[starts[row] + column] if column < widths[row] else 0
+
+
+@kernel
+def _count(text: Array, delimiter: int) -> tuple[int, int]:
+    feeds = delimiters = 0
+    for at in range(len(text)):
+        feeds += text[at] == _NEWLINE
+        delimiters += text[at] == delimiter
+    return feeds, delimiters
+
+
+@kernel
+def _find_cells(text: Array, delimiter: int, cursor: Record, spans: Array, widths: Array, lines: Array) -> int:
+    """Fill `spans` with the next cells, and return how many there were."""
+    at, found = cursor.at, 0
+    while at < len(text) and found < len(spans):
+        if cursor.width == 0:
+            lines[cursor.rows] = cursor.feeds + 1
         while text[at] == _SPACE:
             at += 1
         first = at
         if text[at] == _QUOTE:
             at, feeds = _past_quotes(text, at, delimiter)
-            line += feeds
+            cursor.feeds += feeds
             if at < 0:
-                return _BAD_QUOTE, rows, cells
+                return _BAD_QUOTE
         while text[np.uint64(at)] != delimiter and text[np.uint64(at)] != _NEWLINE:
             at += 1
-        codes[cells] = code = _code(text, first, at, table, distinct)
-        distinct += code == distinct
-        if distinct == len(table.spans):
-            return _FULL, rows, cells
-        cells, width = cells + 1, width + 1
+        spans[found, 0], spans[found, 1] = first, at
+        found += 1
+        cursor.width += 1
         if text[at] == _NEWLINE:
-            widths[rows], rows, width, line = width, rows + 1, 0, line + 1
+            widths[cursor.rows], cursor.width = cursor.width, 0
+            cursor.rows += 1
+            cursor.feeds += 1
         at += 1
-    return distinct, rows, cells
+    cursor.at = at
+    return found
 
 
 @step
@@ -89,26 +115,3 @@ def _past_quotes(text: Array, at: int, delimiter: int) -> tuple[int, int]:
             return -1, feeds
         at += 1
     return -1 if feeds and text[at] > _SPACE and text[at] != delimiter else at, feeds
-
-
-@step
-def _code(text: Array, first: int, last: int, table: _Table, fresh: int) -> int:
-    """The code of an equal cell that came before, or else `fresh`."""
-    cell, hashed = text[first:last], np.uint64(0xCBF29CE484222325)
-    for byte in cell:
-        hashed = (hashed ^ np.uint64(byte)) * np.uint64(0x100000001B3)  # FNV-1a
-    mark, mask = hashed >> np.uint64(32), np.uint64(len(table.slots) - 1)
-    slot = (hashed ^ mark) & mask
-    while table.slots[slot]:
-        code = u32(table.slots[slot]) - 1
-        if table.slots[slot] >> np.uint64(32) == mark:
-            other = text[table.spans[code, 0] : table.spans[code, 1]]
-            same = len(other) == len(cell)
-            for k in range(len(cell) * same):
-                same &= other[k] == cell[k]
-            if same:
-                return code
-        slot = (slot + np.uint64(1)) & mask
-    table.slots[slot] = mark << np.uint64(32) | np.uint64(fresh + 1)
-    table.spans[fresh, 0], table.spans[fresh, 1] = first, last
-    return fresh

@@ -10,7 +10,7 @@ _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)", re.DOTALL)
 _PUNCTUATION = ";|,\n"
 
 
-def split_cells(cells: Sequence[str], separator: str) -> list[list[str]]:
+def elements_in(cells: Sequence[str], separator: str) -> list[list[str]]:
     """The elements in each cell. A list as Python or JSON prints it loses its brackets and quotes."""
     if _all_bracketed(cells):
         pieces = (cell[1:-1].split(None if separator == " " else separator) for cell in cells)
@@ -32,7 +32,7 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
     marks = [mark for mark in _PUNCTUATION if mark in everything] or [" "] * (" " in everything)
     if not marks:
         return None
-    separator, pieces = marks[0], split_cells(cells, marks[0])
+    separator, pieces = marks[0], elements_in(cells, marks[0])
     uses = Counter(piece for cell in pieces for piece in set(cell))
     # If each cell has a piece of its own, covering the pieces is the same task as covering the cells.
     same_covers = all(any(uses[piece] == 1 for piece in cell) for cell in pieces)

@@ -13,7 +13,9 @@ def set_costs(grid: Grid, rows: Array, cells: Array, sets: Array, labels: Labels
 
     A set's cost may stand once or be repeated, but must not be missing or differ.
     """
-    given = np.flatnonzero(cells)
+    is_news = cells > 0
+    is_news[1:] &= (cells[1:] != cells[:-1]) | (sets[1:] != sets[:-1])  # most rows repeat the one above
+    given = np.flatnonzero(is_news)
     codes = np.flatnonzero(np.bincount(cells[given], minlength=1))
     by_code = np.zeros(len(grid.texts))
     by_code[codes] = numbers([grid.texts[code] for code in codes], decimal, grid.usual_decimal)
@@ -30,13 +32,3 @@ def set_costs(grid: Grid, rows: Array, cells: Array, sets: Array, labels: Labels
         cause = f"set {labels[sets[k]]} costs {grid.texts[cells[k]]} here, but {grid.texts[cells[other]]}"
         raise grid.fault(rows[k], f"{cause} on {grid.place(rows[other])}")
     return costs
-
-
-def numbered(grid: Grid, codes: Array) -> tuple[Array, list[str]]:
-    """Number the cells' texts in the order that they first appear. Return the numbers and the texts."""
-    first = np.full(len(grid.texts), len(codes))
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
-    used = codes[np.sort(first[first < len(codes)])]
-    number = np.zeros(len(grid.texts), np.int32)
-    number[used] = np.arange(len(used))
-    return number[codes], [grid.texts[code] for code in used.tolist()]

@@ -6,13 +6,15 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.formats.source import Source
-from wsc.kernels.cells import QuoteError, split_cells
+from wsc.kernels.cells import QuoteError, copy_column, recode_rows, split_cells
+from wsc.kernels.distinct import by_first_use
 from wsc.spreadsheet import unguarded
 
 HEAD_ROWS = 50  # how far down a header is looked for
@@ -24,21 +26,20 @@ class Grid:
     """Rows of stripped cells, as codes into `texts`. Code 0 is the blank cell. Blank rows are dropped."""
 
     def __init__(self, raw: Iterable[str], codes: Array, widths: Array, place: Callable[[int], str]) -> None:
-        """`codes` point into `raw`, for all rows in turn. `place` words the number of a row."""
+        """`codes` point into `raw`, for all rows in turn, and are taken over. `place` words a row's number."""
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
         self._place = place
         clean = {"": 0}
         recode = np.array([clean.setdefault(unguarded(text.strip()), len(clean)) for text in raw], np.int32)
         self.texts = list(clean)
-        self._cells = np.append(recode[codes], np.int32(0))
-        ends = np.cumsum(widths, dtype=np.int64)
-        starts = ends - widths
-        # The width of a row runs to its last cell that is not blank.
-        filled = np.where(self._cells > 0, np.arange(1, len(self._cells) + 1, dtype=np.int32), np.int32(0))
-        used = np.where(ends > starts, np.maximum.accumulate(filled)[ends - 1] - starts, 0)
-        self._numbers = np.flatnonzero(used > 0)
-        self._starts, self.widths = starts[self._numbers], used[self._numbers]
-        self.written_widths = widths[self._numbers]  # with the blank cells at the end
+        starts, used = np.empty((2, len(widths)), np.int32)
+        recode_rows(codes, recode, widths, starts, used)
+        self._numbers: Any = range(len(widths))
+        if not used.all():
+            self._numbers = np.flatnonzero(used)
+            starts, used, widths = starts[self._numbers], used[self._numbers], widths[self._numbers]
+        self._cells, self._starts = codes, starts
+        self.widths, self.written_widths = used, widths  # without, and with, the blank cells at the end
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -47,7 +48,9 @@ class Grid:
         return [self.texts[code] for code in self._cells[self._starts[r] :][: self.widths[r]]]
 
     def column(self, c: int, rows: Array) -> Array:
-        return self._cells[np.where(c < self.widths[rows], self._starts[rows] + c, -1)]
+        cells = np.empty(len(rows), np.int32)
+        copy_column(self._cells, self._starts, self.widths, c, np.ascontiguousarray(rows, np.int32), cells)
+        return cells
 
     def cells_from(self, c: int, rows: Array) -> tuple[Array, Array, Array]:
         """The cells from column c on that are not blank: their places in `rows`, columns and codes."""
@@ -56,6 +59,11 @@ class Grid:
         columns = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + c
         codes = self._cells[self._starts[rows][owners] + columns]
         return owners[codes > 0], columns[codes > 0], codes[codes > 0]
+
+    def numbered(self, codes: Array) -> tuple[Array, list[str]]:
+        """Number the cells' texts in the order that they first appear. Return the numbers and the texts."""
+        numbers, used = by_first_use(codes, len(self.texts))
+        return numbers, list(map(self.texts.__getitem__, used.tolist()))
 
     def place(self, r: int) -> str:
         return self._place(int(self._numbers[r]))
@@ -79,7 +87,7 @@ def read_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Gri
         codes, widths, lines, spans = split_cells(data, delimiter)
     except QuoteError as error:
         raise InputError(f"line {error.args[0]:,}: a quote is misplaced or never closed") from None
-    raw = (_unquoted(data[first:last].decode()) for first, last in spans.tolist())
+    raw = (_unquoted(data[first:last].decode()) for first, last in zip(*spans.T.tolist(), strict=True))
     grid = Grid(raw, codes, widths, lambda row: f"line {lines[row]:,}")
     grid.usual_decimal = "." if delimiter == "," else None
     return grid

@@ -8,8 +8,8 @@ from wsc.arrays import Array, starts_of
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.source import Source
-from wsc.formats.table.cell_lists import choose_separator, split_cells
-from wsc.formats.table.costs import numbered, set_costs
+from wsc.formats.table.cell_lists import choose_separator, elements_in
+from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import check_no_other_cost, column_for, columns_for, normal, totals, without
 from wsc.formats.table.numbers import any_number
@@ -35,10 +35,9 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     set_cells = grid.column(set_column, rows)
     for r in rows[set_cells == 0][:1]:
         raise grid.fault(r, "the set's name is missing")
-    sets, set_labels = numbered(grid, set_cells)
-    owners, cells = _element_cells(grid, rows, len(headings), element_columns)
-    elements, element_labels = numbered(grid, cells)
-    owners = sets[owners]
+    sets, set_labels = grid.numbered(set_cells)
+    owners, cells = _element_cells(grid, rows, sets, len(headings), element_columns)
+    elements, element_labels = grid.numbered(cells)
 
     # Where further cells list further elements, a cell is one element.
     several = len(cells) > len(rows)
@@ -49,7 +48,7 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     source.notes.append("sets and elements in columns")
     if separator and element_labels:
         source.notes.append(f"elements split at {'spaces' if separator == ' ' else repr(separator)}")
-        owners, elements, element_labels = _split(owners, elements, split_cells(element_labels, separator))
+        owners, elements, element_labels = _split(owners, elements, elements_in(element_labels, separator))
 
     cost_column = None if source.costs_follow else column_for("cost", headings, options.cost_column)
     if cost_column is None:
@@ -67,22 +66,26 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
 
 def _data_rows(grid: Grid, header: int, columns: list[int]) -> Array:
     """The rows below the header, less its repeats in files that were joined together."""
-    rows = np.arange(header, len(grid))
+    rows = np.arange(header, len(grid), dtype=np.int32)
     is_repeat = np.logical_and(*((cells := grid.column(c, rows)) == cells[0] for c in columns))
     return rows[~is_repeat]
 
 
-def _element_cells(grid: Grid, rows: Array, width: int, columns: list[int]) -> tuple[Array, Array]:
-    """The cells that hold elements, each with its place in `rows`."""
+def _element_cells(grid: Grid, rows: Array, sets: Array, width: int, columns: list[int]) -> tuple[Array, Array]:
+    """The cells that hold elements, row after row, and the set of each."""
+    beyond = rows[(grid.widths > width)[rows]]
+    if len(columns) == 1 and not len(beyond):
+        cells = grid.column(columns[0], rows)
+        return (sets, cells) if cells.all() else (sets[cells > 0], cells[cells > 0])
     found = [(np.flatnonzero(cells := grid.column(c, rows)), cells[cells > 0]) for c in columns]
-    if len(beyond := rows[grid.widths[rows] > width]):
+    if len(beyond):
         if columns[-1] != width - 1:
             cause = f"{grid.widths[beyond[0]]} cells under {width} headings"
             raise grid.fault(beyond[0], f"{cause}; put quotes around a cell that holds the delimiter")
         found.append(grid.cells_from(width, rows)[::2])
-    owners, cells = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(owners, kind="stable") if len(found) > 1 else slice(None)
-    return owners[order], cells[order]
+    places, cells = map(np.concatenate, zip(*found, strict=True))
+    order = np.argsort(places, kind="stable")
+    return sets[places[order]], cells[order]
 
 
 def _split(owners: Array, cells: Array, pieces: list[list[str]]) -> tuple[Array, Array, list[str]]:
