@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from experiments.common import REPORT, WEIGHTED, mean_costs, mean_gap, results_on, show
+from experiments.common import REPORT, WEIGHTED, Row, mean_costs, mean_gap, results_on, show
 from wsc.analysis.reproduction.appendix import published
 from wsc.datasets.catalogue import select
 
 
-def rows() -> Iterator[tuple[str, str, str]]:
+def rows() -> Iterator[Row]:
     yield (
         "The 65 weighted, 0.1 s, 5 seeds",
         "mean gap 0.5%",

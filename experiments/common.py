@@ -4,7 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ from wsc.datasets.catalogue import Entry, select
 from wsc.datasets.folders import candidates
 from wsc.formats.source import decompressed
 from wsc.tables import text_table, to_markdown
+
+Row = tuple[str, str, str]  # what, the target, and what was measured
 
 REPORT = select("scp*")
 WEIGHTED = [entry for entry in REPORT if not entry.unicost]
@@ -80,8 +82,8 @@ def mean_costs(results: dict[Entry, list[wsc.Result]]) -> str:
     return ", ".join(f"{np.mean([run.cost for run in runs]):.5g}" for runs in results.values())
 
 
-def show(title: str, rows: Iterable[Sequence[str]]) -> None:
-    """Print each row of what, target and measured as it comes, for some take minutes."""
+def show(title: str, rows: Iterable[Row]) -> None:
+    """Print each row as it comes, for some take minutes."""
     facts = machine.provenance()
     print(f"{facts['processor']}; Python {facts['python']}, Numba {facts['numba']}, HiGHS {facts['highspy']}\n")
     print(to_markdown(text_table(title, ("What", "Target", "Measured"), [])), end="")

@@ -1,13 +1,17 @@
 """What the harness and the report cost."""
 
+import functools
 import json
+import signal
+import statistics
 import subprocess
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import wsc
-from experiments.common import WSC, in_new_process, quietly, scratch, seconds_of, show
+from experiments.common import WSC, Row, in_new_process, quietly, scratch, seconds_of, show
 
 
 def config(folder: str, name: str, **content: Any) -> Path:
@@ -20,9 +24,17 @@ def timed_run(path: Path, *options: object) -> float:
     return seconds_of(lambda: quietly(*WSC, "run", path, "--out", path.with_suffix(""), *options))
 
 
-def rows(folder: str) -> Iterator[tuple[str, str, str]]:
-    for solver in ("heuristic", "sa"):
-        wsc.solve(wsc.load("example"), solver)
+def interrupted_after(path: Path, seconds: float) -> float:
+    """How long the command takes to end after Ctrl-C."""
+    words = [*WSC, "run", str(path), "--out", str(path.with_suffix(""))]
+    hear = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell ignores it
+    with subprocess.Popen(words, stderr=subprocess.DEVNULL, preexec_fn=hear) as process:
+        time.sleep(seconds)
+        process.send_signal(signal.SIGINT)
+        return seconds_of(process.wait)
+
+
+def overhead(folder: str) -> Iterator[Row]:
     for count, target in ((100_000, "50 µs a run"), (1_000_000, "ten times the time, under 1 GB")):
         path = config(folder, f"many{count}", instances=["scp41"], seeds=count, solvers=["heuristic"])
         out = path.with_suffix("")
@@ -31,40 +43,42 @@ def rows(folder: str) -> Iterator[tuple[str, str, str]]:
         measured = f"{seconds:.1f} s in all, {extra:.0f} µs a run beyond the solver, {megabytes:.0f} MB"
         yield f"`wsc.run`, {count:,} runs, one worker, start-up and export included", target, measured
 
-    longer = {"name": "sa", "params": {"steps": 800}}
-    times = [
-        timed_run(
-            config(folder, f"minute{jobs}", instances=["A", "C"], seeds=800, solvers=[longer]),
-            "--jobs",
-            jobs,
-            "--no-report",
-        )
-        for jobs in (1, 2)
-    ]
-    yield (
-        "Two workers against one, whole command",
-        "1.8 times",
-        f"{times[0] / times[1]:.2f} times ({times[0]:.0f} s and {times[1]:.0f} s)",
-    )
 
-    sweep = {"t_start": [1, 3, 10, 30, 100], "drops": [1, 2, 5, 10, 20]}
-    annealer = {"name": "sa", "params": {"activity": 1, "keep": "best"}, "sweep": sweep}
-    path = config(folder, "grid", instances=["4", "5", "6", "A", "B", "C"], seeds=100, solvers=[annealer])
-    timed_run(path, "--no-report")
-    seconds = seconds_of(lambda: quietly(*WSC, "report", path.with_suffix("")))
-    size = Path(path.with_suffix(""), "report.html").stat().st_size / 1e6
-    yield (
-        "`wsc report`, 100,000 runs of 25 settings on 40 instances",
-        "about 10 s, under 5 MB",
-        f"{seconds:.1f} s, {size:.1f} MB",
-    )
-    yield "`wsc run` on that finished sweep", "a few seconds", f"{timed_run(path):.1f} s"
+def scaling(folder: str) -> Iterator[Row]:
+    longer, times = {"name": "sa", "params": {"steps": 800}}, {1: 0.0, 2: 0.0}
+    for turn, jobs in enumerate((1, 2, 2, 1)):  # in this order, a drift in the machine's speed cancels out
+        path = config(folder, f"minute{turn}", instances=["A", "C"], seeds=800, solvers=[longer])
+        times[jobs] += timed_run(path, "--jobs", jobs, "--no-report") / 2
+    measured = f"{times[1] / times[2]:.2f} times ({times[1]:.0f} s and {times[2]:.0f} s)"
+    yield "Two workers against one, whole command, mean of two turns", "1.8 times", measured
 
+
+def stopping(folder: str) -> Iterator[Row]:
+    paths = (
+        config(folder, "short", instances=["4"], seeds=10**6, solvers=["heuristic"]),
+        config(folder, "long", instances=["CYC"], time_limit=60, solvers=["anneal"]),
+    )
+    slowest = max(interrupted_after(path, seconds) for path in paths for seconds in (0.3, 0.6, 1, 2, 4, 8))
+    yield "Ctrl-C, the slowest of 12 moments among short and long runs", "1 s", f"{slowest:.2f} s"
     path = config(folder, "huge", instances=["scp*"], seeds=10**9, solvers=["sa"])
     seconds = seconds_of(lambda: subprocess.run([*WSC, "run", path], capture_output=True))
     yield "Refusing a sweep of 80 billion runs", "at once", f"{seconds:.1f} s"
 
 
+def reporting(folder: str) -> Iterator[Row]:
+    sweep = {"t_start": [1, 3, 10, 30, 100], "drops": [1, 2, 5, 10, 20]}
+    annealer = {"name": "sa", "params": {"activity": 1, "keep": "best"}, "sweep": sweep}
+    path = config(folder, "grid", instances=["4", "5", "6", "A", "B", "C"], seeds=100, solvers=[annealer])
+    timed_run(path, "--no-report")
+    seconds = statistics.median(seconds_of(lambda: quietly(*WSC, "report", path.with_suffix(""))) for _ in range(3))
+    size = Path(path.with_suffix(""), "report.html").stat().st_size / 1e6
+    what = "`wsc report`, 100,000 runs of 25 settings on 40 instances, median of three"
+    yield what, "about 10 s, under 5 MB", f"{seconds:.1f} s, {size:.1f} MB"
+    yield "`wsc run` on that finished sweep", "a few seconds", f"{timed_run(path):.1f} s"
+
+
 if __name__ == "__main__":
+    for solver in ("heuristic", "sa", "anneal"):
+        wsc.solve(wsc.load("example"), solver)  # compiles
     with scratch() as name:
-        show("The harness", rows(name))
+        show("The harness", (row for part in (overhead, scaling, reporting, stopping) for row in part(name)))

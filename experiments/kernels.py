@@ -11,7 +11,18 @@ from typing import Any
 from ortools.set_cover.python import set_cover
 
 import wsc
-from experiments.common import REPORT, WSC, in_new_process, plain_copy, quietly, scratch, seconds_of, show, side_by_side
+from experiments.common import (
+    REPORT,
+    WSC,
+    Row,
+    in_new_process,
+    plain_copy,
+    quietly,
+    scratch,
+    seconds_of,
+    show,
+    side_by_side,
+)
 from wsc.datasets.catalogue import catalogue
 
 ONE_CACHED_FUNCTION = "import numba\n@numba.njit(cache=True)\ndef f(x): return x + 1\nf(1)\n"
@@ -42,7 +53,7 @@ def ratio(ours: float, theirs: float) -> str:
     return f"{theirs / ours:.1f} times ({1000 * ours:.1f} ms against {1000 * theirs:.0f} ms)"
 
 
-def rows(folder: str) -> Iterator[tuple[str, str, str]]:
+def rows(folder: str) -> Iterator[Row]:
     paths = [str(plain_copy(entry, folder)) for entry in REPORT]
     with no_logging():
         by_path, by_name, theirs = side_by_side(

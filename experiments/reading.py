@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 import wsc
-from experiments.common import in_new_process, scratch, show
+from experiments.common import Row, in_new_process, scratch, show
 
 
-def rows(folder: str) -> Iterator[tuple[str, str, str]]:
+def rows(folder: str) -> Iterator[Row]:
     path, draw = Path(folder, "pairs.csv"), np.random.default_rng(0)
     for count, target in ((1_000_000, "about 1 s"), (10_000_000, "ten times the time and memory")):
         sets, elements = np.arange(count) // 20, draw.integers(count // 50, size=count)
@@ -20,8 +20,9 @@ def rows(folder: str) -> Iterator[tuple[str, str, str]]:
             )
         wsc.save(wsc.load("example"), small := Path(folder, "small.csv"))
         setup = f"import wsc; wsc.load({str(small)!r})"
-        (seconds, peak), (_, idle) = in_new_process(setup, f"wsc.load({str(path)!r})"), in_new_process(setup, "")
-        yield f"{count:,} pairs, {path.stat().st_size / 1e6:.0f} MB", target, f"{seconds:.1f} s, {peak - idle:.0f} MB"
+        _, idle = in_new_process(setup, "")
+        seconds, peak = np.median([in_new_process(setup, f"wsc.load({str(path)!r})") for _ in range(5)], axis=0)
+        yield f"{count:,} pairs, {path.stat().st_size / 1e6:.0f} MB", target, f"{seconds:.2f} s, {peak - idle:.0f} MB"
 
 
 if __name__ == "__main__":
