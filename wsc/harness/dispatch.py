@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from wsc.instance import Instance
 
 _OPEN_INSTANCES = 4  # so many are worked on at a time, if each has work enough
-_LARGEST_BATCH = 20_000
+# Runs that are handed out and not yet collected. Many workers can outrun the store, and a backlog would fill the
+# memory and delay Ctrl-C.
+MOST_PENDING = 30_000
 
 
 class Runner(Protocol):
@@ -78,12 +80,12 @@ class Dispatcher:
         self._stopped = False
 
     def collect(self, seconds: float) -> Iterator[tuple[Work, Outcome]]:
-        """Yield what comes back within this time."""
+        """Yield what comes back within this time, but no more than the store takes in a moment."""
         if not self._stopped:
             for runner in self._pool.runners(self.total)[self._runners :]:
                 self._runners += 1
                 threading.Thread(target=self._drive, args=(runner,), daemon=True).start()
-        deadline = time.monotonic() + seconds
+        deadline, enough = time.monotonic() + seconds, self._finished + MOST_PENDING // 2
         while not self.is_finished:
             try:
                 item = self._outcomes.get(timeout=max(deadline - time.monotonic(), 0))
@@ -93,14 +95,20 @@ class Dispatcher:
                 if self._stopped:
                     continue
                 raise item
-            self._finished += len(item[1].runs)
             yield item
-            if not self._stopped and time.monotonic() > deadline:
+            with self._change:
+                self._finished += len(item[1].runs)
+                self._change.notify_all()
+            if not self._stopped and (time.monotonic() > deadline or self._finished >= enough):
                 return
 
     @property
     def is_finished(self) -> bool:
         return self._finished == self.total
+
+    @property
+    def _pending(self) -> int:
+        return self.total - self._left - self._finished
 
     def stop(self) -> None:
         with self._change:
@@ -119,14 +127,14 @@ class Dispatcher:
                     self._outcomes.put((pile.work, outcome))
                 self._give_back(pile, _split(deque(jobs), done)[1])
                 rate = done / max(time.monotonic() - began, 1e-6)
-                size = int(min(max(rate * BATCH_SECONDS * 0.7, 1), 10 * size, _LARGEST_BATCH))
+                size = int(min(max(rate * BATCH_SECONDS * 0.7, 1), 10 * size, max(MOST_PENDING // (2 * self._runners), 1)))
         except BaseException as error:
             self._outcomes.put(error)
 
     def _take(self, pile: _Pile | None, size: int) -> tuple[_Pile, list[Job]] | None:
         with self._change:
             # A runner with nothing to do waits, since another may give runs back.
-            self._change.wait_for(lambda: self._left or self._stopped)
+            self._change.wait_for(lambda: self._stopped or (self._left and self._pending < MOST_PENDING))
             if self._stopped:
                 return None
             if pile is None or not pile.left:

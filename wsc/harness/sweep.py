@@ -13,6 +13,7 @@ from wsc.errors import InputError, listing
 from wsc.harness.config import ConfigLike, Sweep, load_sweep
 from wsc.harness.dispatch import Dispatcher, LocalPool, Pool
 from wsc.harness.plan import Shelf, Work, count_finished, fetch_sources, record_plan
+from wsc.harness.sandbox import Outcome
 from wsc.harness.settings import check_program
 from wsc.progress import progress_bar
 from wsc.store.database import Store, reading, writing
@@ -106,6 +107,7 @@ class Harness:
         self._store, self._pool, self._shelf = store, pool, Shelf()
         self._launch: int | None = None
         self._failures: Counter[int] = Counter()
+        self._unsaved = Outcome([], [])  # kept if Ctrl-C undoes a write
 
     def run(self, sweep: Sweep, rerun_old: bool = False, show_progress: bool = True) -> Tally:
         if isinstance(self._pool, LocalPool):
@@ -135,16 +137,17 @@ class Harness:
         return Tally(dispatcher.total, self._failures.total())
 
     def _save(self, dispatcher: Dispatcher, seconds: float) -> int:
-        runs, covers = [], []
+        runs, covers = self._unsaved
         try:
             for work, outcome in dispatcher.collect(seconds):
-                runs += outcome.runs
                 covers += outcome.covers
+                runs += outcome.runs
                 for failure in (Run(*row) for row in outcome.runs if row[2] != "ok"):
                     self._show(work, failure)
         finally:
             if runs:
                 self._store.add(self._launch or 0, runs, covers)
+                self._unsaved = Outcome([], [])
         return len(runs)
 
     def _show(self, work: Work, run: Run) -> None:

@@ -1,0 +1,47 @@
+import time
+from types import SimpleNamespace
+
+import pytest
+
+import wsc
+from wsc.harness import dispatch
+from wsc.harness.job import Job
+from wsc.harness.plan import Work
+from wsc.harness.sandbox import Outcome
+from wsc.store.database import Store
+
+
+def test_fast_workers_wait_for_a_slow_store(monkeypatch):
+    monkeypatch.setattr(dispatch, "MOST_PENDING", 100)
+    made, collected, backlogs = [], [], []
+
+    def run(instance, jobs):
+        made.extend(seeds := [seed for job in jobs for seed in job.seeds])
+        backlogs.append(len(made) - len(collected))
+        yield Outcome(seeds, [])
+
+    pool = SimpleNamespace(runners=lambda most: [SimpleNamespace(run=run)] * 8)
+    work = Work(None, "", [Job(1, "", None, {}, (None, None, None), range(3000))])
+    dispatcher = dispatch.Dispatcher([work], pool, SimpleNamespace(instance=lambda work: "instance"))
+    while not dispatcher.is_finished:
+        for _, outcome in dispatcher.collect(1):
+            collected += outcome.runs
+        time.sleep(0.005)
+    dispatcher.stop()
+    assert sorted(collected) == list(range(3000))
+    assert max(backlogs) < 100 + 50  # and the largest batch
+
+
+def test_ctrl_c_within_a_write_loses_no_run(monkeypatch):
+    add, interrupted = Store.add, []
+
+    def add_but_once(store, launch, runs, covers):
+        if not interrupted:
+            interrupted.extend(row[1] for row in runs)
+            raise KeyboardInterrupt
+        add(store, launch, runs, covers)
+
+    monkeypatch.setattr(Store, "add", add_but_once)
+    with pytest.raises(KeyboardInterrupt):
+        wsc.run({"instances": ["example"], "seeds": 5, "solvers": ["heuristic"]}, "out", jobs=1)
+    assert set(wsc.load_runs("out")["seed"]) >= set(interrupted) != set()
