@@ -1,12 +1,13 @@
 """Costs in a file of their own: a table of names and costs, a JSON object, or one cost for each set."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from wsc.errors import InputError, listing
 from wsc.formats import json_sets
+from wsc.formats.names import Positions
 from wsc.formats.source import Source
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEAD_ROWS, Grid, read_grid
@@ -20,12 +21,16 @@ def with_costs_from(instance: Instance, source: Source) -> Instance:
         costs = _from_json(json_sets.parse_json(source))
     else:
         costs = _from_table(source, instance)
-    if isinstance(costs, dict):
-        labels = {str(label): label for label in instance.set_labels}
-        if spare := [name for name in costs if name not in labels]:
-            source.warnings.append(f"the instance has no set {listing(spare)}")
-        costs = {labels.get(name, name): cost for name, cost in costs.items()}
-    return instance.with_costs(costs)
+    return instance.with_costs(_by_label(costs, instance, source) if isinstance(costs, dict) else costs)
+
+
+def _by_label(costs: dict[str, Any], instance: Instance, source: Source) -> dict[Hashable, Any]:
+    positions, found = Positions(instance.set_labels), {}
+    for name in sorted(costs, key=positions.exact.__contains__):  # the very spelling comes last, and so wins
+        found[name if (j := positions.get(name)) is None else instance.set_labels[j]] = costs[name]
+    if spare := [name for name in costs if name not in positions]:
+        source.warnings.append(f"the instance has no set {listing(spare)}")
+    return found
 
 
 def _from_json(document: Any) -> Any:
@@ -58,7 +63,10 @@ def _from_table(source: Source, instance: Instance) -> Any:
     cost_column = (0 if set_column == 1 else 1) if cost_column is None else cost_column
     for r in rows[grid.widths[rows] > width][:1]:
         raise grid.fault(r, f"{grid.widths[r]} cells under {width} headings")
-    sets, names = grid.numbered(grid.column(1 - cost_column if set_column is None else set_column, rows))
+    cells = grid.column(1 - cost_column if set_column is None else set_column, rows)
+    for r in rows[cells == 0][:1]:
+        source.warnings.append(f"{grid.place(r)} names no set; such rows are left out")
+    rows, (sets, names) = rows[cells > 0], grid.numbered(cells[cells > 0])
     costs = set_costs(grid, rows, grid.column(cost_column, rows), sets, names, options.decimal)
     return dict(zip(names, costs.tolist(), strict=True))
 

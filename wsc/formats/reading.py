@@ -1,16 +1,15 @@
 """From a file to an Instance: finding the format, and saying where a fault lies."""
 
 import contextlib
-import logging
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from wsc.errors import InputError
+from wsc.formats.names import look_alikes
 from wsc.formats.options import ReadOptions
 from wsc.formats.registry import NUMERIC, canonical, format_of_suffix, module_of
-from wsc.formats.source import Source
+from wsc.formats.source import Source, opened
 from wsc.formats.tokens import Misfit, Reading, Tokens
 from wsc.instance import Instance
 
@@ -18,11 +17,10 @@ _TWO_NUMBERS = re.compile(rb"\s*\d+\s+\d+\s")
 
 
 def read_file(path: Path, options: ReadOptions, cost_path: Path | None = None) -> Instance:
-    with about(path):
-        source = Source.open(path, options)
+    with opened(path, options) as source:
         source.costs_follow = cost_path is not None
         instance = read_source(source)
-    _warn(path, source)
+        _doubt_look_alikes(source, instance)
     if cost_path is None:
         return instance
     return replace(with_cost_file(instance, cost_path, options), origin=f"{instance.origin}, costs from {cost_path}")
@@ -31,11 +29,8 @@ def read_file(path: Path, options: ReadOptions, cost_path: Path | None = None) -
 def with_cost_file(instance: Instance, path: Path, options: ReadOptions) -> Instance:
     from wsc.formats.cost_file import with_costs_from
 
-    with about(path):
-        source = Source.open(path, replace(options, sheet=None, delimiter=None))
-        instance = with_costs_from(instance, source)
-    _warn(path, source)
-    return instance
+    with opened(path, replace(options, sheet=None, delimiter=None)) as source:
+        return with_costs_from(instance, source)
 
 
 def read_source(source: Source) -> Instance:
@@ -49,20 +44,10 @@ def read_source(source: Source) -> Instance:
     return replace(instance, name=source.stem, origin=", ".join([name, *source.notes]))
 
 
-@contextlib.contextmanager
-def about(path: Path) -> Iterator[None]:
-    """Put the file's name before any complaint."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except MemoryError:
-        raise InputError(f"{path}: there is not enough memory to read it") from None
-
-
-def _warn(path: Path, source: Source) -> None:
-    for warning in source.warnings:
-        logging.getLogger("wsc").warning("%s: %s", path, warning)
+def _doubt_look_alikes(source: Source, instance: Instance) -> None:
+    for kind, labels in (("sets", instance.set_labels), ("elements", instance.element_labels)):
+        if not isinstance(labels, range) and (pair := look_alikes(labels)):
+            source.warnings.append(f"{pair[0]!r} and {pair[1]!r} look alike, but are read as two {kind}")
 
 
 def _evident_format(source: Source) -> str | None:

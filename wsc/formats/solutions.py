@@ -2,7 +2,7 @@
 
 import csv
 import json
-import re
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from typing import Any
 from wsc.errors import InputError, suggestion
 from wsc.files import write_text
 from wsc.formats import json_sets
-from wsc.formats.reading import about
-from wsc.formats.source import Source
+from wsc.formats.names import Positions
+from wsc.formats.source import Source, opened
 from wsc.formats.table.grid import HEAD_ROWS, read_grid
-from wsc.formats.table.headings import columns_for
+from wsc.formats.table.headings import columns_for, totals
+from wsc.formats.table.numbers import number
 from wsc.instance import Instance
 from wsc.result import Result, plain
 from wsc.spreadsheet import csv_text, unguarded
@@ -47,35 +48,36 @@ def read_solution(instance: Instance, path: Path, by_position: bool = False) -> 
     Sets go by the input's names, or with `by_position` by their positions from 0.
     """
     labels = range(instance.n_sets) if by_position else instance.set_labels
-    with about(path):
-        source, claimed = Source.open(path), None
-        positions = {str(label): j for j, label in enumerate(labels)}
+    with opened(path) as source:
+        positions, claimed = Positions(labels), None
         if source.is_workbook or source.suffix in (".csv", ".tsv"):
             names = _from_table(source, positions)
         elif not source.data.strip():
             names = []
         elif source.suffix == ".json" or (json_sets.recognises(source) and _first_line(source) not in positions):
-            names, claimed = _from_json(json_sets.parse_json(source), instance, labels)
+            names, claimed = _from_json(source, instance, labels)
         else:
             names = _from_text(source.text, positions)
+        found = set()
         for place, name in names:
-            if name not in positions:
+            if (position := positions.get(name)) is None:
                 numbered = isinstance(labels, range) and f"; they are numbered {labels.start} to {labels.stop - 1}"
-                hint = numbered or suggestion(name, list(positions)[:20_000])
+                hint = numbered or suggestion(name, list(positions.exact)[:20_000])
                 raise InputError(f"{place}: {instance.name} has no set {name!r:.60}{hint}")
-    return sorted({positions[name] for _, name in names}), claimed
+            found.add(position)
+    return sorted(found), claimed
 
 
 def _first_line(source: Source) -> str:
     return source.text.strip().split("\n")[0].strip()
 
 
-def _from_json(document: Any, instance: Instance, labels: Sequence[Any]) -> tuple[list[tuple[str, str]], float | None]:
-    claimed = None
+def _from_json(source: Source, instance: Instance, labels: Sequence[Any]) -> tuple[list[tuple[str, str]], float | None]:
+    document, claimed = json_sets.parse_json(source), None
     if isinstance(document, list) and document and all(isinstance(item, dict) for item in document):
         document = next((item for item in document if item.get("instance") == instance.name), None)  # covers.json
     if isinstance(document, dict):
-        claimed = document.get("cost") if type(document.get("cost")) in (int, float) else None
+        claimed = _claim(document.get("cost"), source)
         # In wsc's own answers, `sets` holds positions and `labels` the names.
         key = (
             "sets"
@@ -94,26 +96,42 @@ def _from_json(document: Any, instance: Instance, labels: Sequence[Any]) -> tupl
     return [(f"item {k}", str(item)) for k, item in enumerate(document, 1)], claimed
 
 
-def _from_table(source: Source, positions: dict[str, int]) -> list[tuple[str, str]]:
-    if not source.is_workbook and all(line.strip() in positions for line in source.text.splitlines() if line.strip()):
+def _claim(cost: Any, source: Source) -> float | None:
+    if cost is None or type(cost) in (int, float):
+        return cost
+    if isinstance(cost, str) and math.isfinite(value := number(cost, ".")):
+        return plain(value)
+    source.warnings.append(f"its cost, {json.dumps(cost):.40}, is no number, and is not checked")
+    return None
+
+
+def _from_table(source: Source, positions: Positions) -> list[tuple[str, str]]:
+    if not source.is_workbook and all(line in positions for line in source.text.split("\n") if line.strip()):
         return _from_text(source.text, positions)  # one column, whose names may hold spaces
     grid = read_grid(source, lambda row: len(row) > 1 and bool(columns_for("set", row)))
     rows = [grid.row(r) for r in range(len(grid))]
-    header = next((r for r, row in enumerate(rows[:HEAD_ROWS]) if columns_for("set", row)), None)
-    if header is None:
+    headers = [r for r, row in enumerate(rows[:HEAD_ROWS]) if columns_for("set", row)]
+    if not headers:
         if len(rows) > 1 and max(map(len, rows)) > 1:
             raise InputError("no column is named set")
-        return [(f"row {r + 1}", cell) for r, row in enumerate(rows) for cell in row if cell]
+        return [(grid.place(r), cell) for r, row in enumerate(rows) for cell in row if cell]
+    header = next((r for r in headers if len(rows[r]) == 1), headers[0])  # a title may hold the word too
     if len(rows[header]) == 1 and not source.is_workbook:
-        return _from_text(re.sub(r"(?im)^.*\bsets?\b.*$", "", source.text, count=1), positions)
-    column = columns_for("set", rows[header])[0]
-    return [(f"row {r + 1}", row[column]) for r, row in enumerate(rows) if r > header and any(row[column : column + 1])]
+        lines = source.text.split("\n")
+        top = next((k for k, line in enumerate(lines, 1) if columns_for("set", [line])), 0)
+        names = _from_text("\n" * top + "\n".join(lines[top:]), positions)
+    else:
+        column = columns_for("set", rows[header])[0]
+        below = enumerate(rows[header + 1 :], header + 1)
+        names = [(grid.place(r), row[column]) for r, row in below if any(row[column : column + 1])]
+    has_total = names and names[-1][1] not in positions and totals(source, [names[-1][1]])
+    return names[:-1] if has_total else names
 
 
-def _from_text(text: str, positions: dict[str, int]) -> list[tuple[str, str]]:
+def _from_text(text: str, positions: Positions) -> list[tuple[str, str]]:
     """A line is one name if there is such a set, and otherwise a list of them."""
     names = []
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for at, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line in positions:
             pieces = [line]
         elif line.startswith("#") or not line:
@@ -124,5 +142,5 @@ def _from_text(text: str, positions: dict[str, int]) -> list[tuple[str, str]]:
                 unguarded(piece.strip())
                 for piece in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             ]
-        names += [(f"line {number}", piece) for piece in pieces if piece]
+        names += [(f"line {at}", piece) for piece in pieces if piece]
     return names

@@ -2,12 +2,14 @@
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
+import logging
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Five bytes have no meaning in this code page; they must still keep two names apart.
+_WINDOWS = "cp1252", "backslashreplace"
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(*_WINDOWS) for byte in range(128, 256)}
 _HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--|title|meta|script)\b", re.IGNORECASE)
 
 
@@ -75,6 +80,10 @@ class Source:
     def text(self) -> str:
         return self.utf8.decode()
 
+    def warn(self, path: Path) -> None:
+        for warning in self.warnings:
+            logging.getLogger("wsc").warning("%s: %s", path, warning)
+
     def _decoded(self) -> str:
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("this is an old Excel (.xls) or encrypted workbook; save it as .xlsx or CSV")
@@ -86,12 +95,31 @@ class Source:
         except ValueError as error:
             if encoding:
                 raise InputError(f"the text is not valid {encoding}: {error}") from None
-            # Five bytes have no meaning in this code page; they must still keep two names apart.
-            encoding, text = "Windows-1252", self.data.decode("cp1252", "backslashreplace")
-            self.warnings.append("it is not UTF-8, and is read as Windows-1252; if names look wrong, add --encoding")
+            encoding, text = _without_known_encoding(self.data)
+            advice = "if names look wrong, save it as UTF-8, or for an instance add --encoding"
+            self.warnings.append(f"it is not UTF-8, and is read as {encoding}; {advice}")
         if encoding:
             self.notes.append(f"{encoding} text")
         return text
+
+
+@contextlib.contextmanager
+def opened(path: Path, options: ReadOptions | None = None) -> Iterator[Source]:
+    """A file to read. Its name goes before any complaint, and its warnings are logged if all goes well."""
+    with about(path):
+        yield (source := Source.open(path, options))
+    source.warn(path)
+
+
+@contextlib.contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Put the file's name before any complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read it") from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -141,6 +169,15 @@ def _bounded(file: Any, limit: int) -> bytes:
         if out.tell() > limit:
             raise too_large(limit)
     return out.getvalue()
+
+
+def _without_known_encoding(data: bytes) -> tuple[str, str]:
+    """The likeliest encoding and the text. Files that were joined or edited can mix two."""
+    text = data.decode(errors="surrogateescape")
+    valid = data.decode(errors="ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) >= len(text) - len(valid):
+        return "a mix of UTF-8 and Windows-1252", text.translate(_STRAY_BYTES)
+    return "Windows-1252", data.decode(*_WINDOWS)
 
 
 def _announced_encoding(data: bytes) -> str | None:

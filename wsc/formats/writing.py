@@ -9,9 +9,9 @@ import numpy as np
 from wsc.errors import InputError
 from wsc.files import replacing, write_text
 from wsc.formats.options import ReadOptions
-from wsc.formats.reading import about, read_source
+from wsc.formats.reading import read_source
 from wsc.formats.registry import FORMATS, canonical, format_of_suffix, module_of
-from wsc.formats.source import COMPRESSIONS, Source, split_name
+from wsc.formats.source import COMPRESSIONS, Source, about, split_name
 from wsc.instance import Instance, Labels
 from wsc.spreadsheet import csv_text
 

@@ -127,7 +127,7 @@ class Dispatcher:
                     self._outcomes.put((pile.work, outcome))
                 self._give_back(pile, _split(deque(jobs), done)[1])
                 rate = done / max(time.monotonic() - began, 1e-6)
-                size = int(min(max(rate * BATCH_SECONDS * 0.7, 1), 10 * size, max(MOST_PENDING // (2 * self._runners), 1)))
+                size = max(int(min(rate * BATCH_SECONDS * 0.7, 10 * size, MOST_PENDING / 2 / self._runners)), 1)
         except BaseException as error:
             self._outcomes.put(error)
 

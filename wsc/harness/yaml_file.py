@@ -38,7 +38,8 @@ class Document:
     @classmethod
     def read(cls, path: Path) -> "Document":
         try:
-            text = Source.open(path).text
+            text = (source := Source.open(path)).text
+            source.warn(path)
             root = yaml.compose(text, _Parser)
             if root is None:
                 raise InputError("the file is empty")
@@ -50,6 +51,7 @@ class Document:
             opened = error.context_mark if error.context and error.context_mark else None
             context = f" ({error.context}, from line {opened.line + 1})" if opened else ""
             hint = "; put quotes around a value that begins with *" * ("alias" in f"{error.context}{error.problem}")
+            hint += "; indent with spaces, not tabs" * (r"'\t'" in str(error.problem))
             raise ConfigError(f"{path}: line {mark.line + 1 if mark else 1}: {error.problem}{context}{hint}") from None
         except (InputError, yaml.YAMLError) as error:
             raise ConfigError(f"{path}: {error}") from None

@@ -12,6 +12,7 @@ import numpy as np
 
 from wsc.arrays import Array
 from wsc.errors import InputError
+from wsc.formats.names import spelling, visible
 from wsc.formats.source import Source
 from wsc.kernels.cells import QuoteError, copy_column, recode_rows, split_cells
 from wsc.kernels.distinct import by_first_use
@@ -29,9 +30,7 @@ class Grid:
         """`codes` point into `raw`, for all rows in turn, and are taken over. `place` words a row's number."""
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
         self._place = place
-        clean = {"": 0}
-        recode = np.array([clean.setdefault(unguarded(text.strip()), len(clean)) for text in raw], np.int32)
-        self.texts = list(clean)
+        self.texts, recode = _merged(raw)
         starts, used = np.empty((2, len(widths)), np.int32)
         recode_rows(codes, recode, widths, starts, used)
         self._numbers: Any = range(len(widths))
@@ -91,6 +90,19 @@ def read_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Gri
     grid = Grid(raw, codes, widths, lambda row: f"line {lines[row]:,}")
     grid.usual_decimal = "." if delimiter == "," else None
     return grid
+
+
+def _merged(raw: Iterable[str]) -> tuple[list[str], Array]:
+    """The distinct texts, each as it was first spelt, and the place of each raw one among them."""
+    texts, codes = [""], {"": 0}
+
+    def code_of(text: str) -> int:
+        text = unguarded(visible(text))
+        if (code := codes.setdefault(text if text.isascii() else spelling(text), len(texts))) == len(texts):
+            texts.append(text)
+        return code
+
+    return texts, np.array(list(map(code_of, raw)), np.int32)
 
 
 def _unquoted(text: str) -> str:

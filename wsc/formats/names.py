@@ -1,0 +1,47 @@
+"""When two spellings in users' files are one name, and when they only look like one."""
+
+import unicodedata
+from collections.abc import Hashable, Iterable
+
+from wsc.instance import Labels
+
+# What nobody can see: spaces that do not break, and marks with no width.
+_UNSEEN = str.maketrans(dict.fromkeys("\xa0\u2007\u202f", " ") | dict.fromkeys("\u200b\u2060\ufeff"))
+
+
+def visible(text: str) -> str:
+    """The text as it shows in a cell, without the spaces around it."""
+    return (text if text.isascii() else text.translate(_UNSEEN)).strip()
+
+
+def spelling(text: str) -> str:
+    """Equal for texts that read the same, though macOS writes ü as u and two dots."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", visible(text))
+
+
+class Positions:
+    """Finds a set by the name that another file gives it."""
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        self.exact = {str(label): j for j, label in enumerate(labels)}
+        self._alike = {key: j for name, j in self.exact.items() if (key := spelling(name)) not in (name, "")}
+
+    def get(self, name: str) -> int | None:
+        if name in self.exact:
+            return self.exact[name]
+        return self.exact.get(key := spelling(name), self._alike.get(key))
+
+    def __contains__(self, name: str) -> bool:
+        return self.get(name) is not None
+
+
+def look_alikes(labels: Labels) -> tuple[str, str] | None:
+    """Two names that differ only in letter case, width or spaces. Single letters are meant to."""
+    seen: dict[str, str] = {}
+    names = [label for label in labels if isinstance(label, str) and len(label) > 1]
+    folded = unicodedata.normalize("NFKC", visible("\0".join(names))).casefold().replace(" ", "").split("\0")
+    if len(folded) == len(names) > len(set(folded)):
+        for name, key in zip(names, folded, strict=True):
+            if seen.setdefault(key, name) != name:
+                return seen[key], name
+    return None
