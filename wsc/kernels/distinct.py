@@ -9,7 +9,7 @@ from wsc.kernels.bits import prefetch
 from wsc.kernels.jit import i64, kernel, step, u32
 
 _U = np.uint64
-_AHEAD = 8  # stretches between one stage of a look-up and the next
+_AHEAD = 24  # stretches between one stage of a look-up and the next
 
 
 class _Table(NamedTuple):
