@@ -27,22 +27,11 @@ def instances(patterns: Annotated[list[str] | None, Argument(metavar="[NAME]..."
     entries = _selected(patterns or ["all"])
     headings = "Name", "Family", "Elements", "Sets", "Nonzeros", "Best", "Source", "Copy"
     columns = [Column(heading, is_number=2 <= k <= 5) for k, heading in enumerate(headings)]
-    rows = [
-        [Cell(str(value)) for value in values]
-        for e in entries
-        for values in [
-            (
-                e.name,
-                e.family,
-                e.elements,
-                e.sets,
-                e.nonzeros,
-                f"{e.best_known}{' *'[e.proven]}",
-                e.best_known_source,
-                whereabouts(e),
-            )
-        ]
-    ]
+    rows = []
+    for e in entries:
+        best = f"{e.best_known}{'*' if e.proven else ' '}"
+        values = e.name, e.family, e.elements, e.sets, e.nonzeros, best, e.best_known_source, whereabouts(e)
+        rows.append([Cell(str(value)) for value in values])
     say_tables([Table("OR-Library instances", columns, rows, "* proved optimal")], len(rows))
     for source in dict.fromkeys(entry.best_known_source for entry in entries):
         say(f"{source}: {SOURCES[source]}")
