@@ -35,11 +35,11 @@ def test_fast_workers_wait_for_a_slow_store(monkeypatch):
 def test_ctrl_c_within_a_write_loses_no_run(monkeypatch):
     add, interrupted = Store.add, []
 
-    def add_but_once(store, launch, runs, covers):
+    def add_but_once(store, launch, runs, *rest):
         if not interrupted:
             interrupted.extend(row[1] for row in runs)
             raise KeyboardInterrupt
-        add(store, launch, runs, covers)
+        add(store, launch, runs, *rest)
 
     monkeypatch.setattr(Store, "add", add_but_once)
     with pytest.raises(KeyboardInterrupt):

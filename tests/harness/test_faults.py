@@ -1,5 +1,6 @@
 """Nothing is lost. Each of these uses real processes."""
 
+import contextlib
 import signal
 import sqlite3
 import subprocess
@@ -107,6 +108,23 @@ def test_a_second_command_is_turned_away_but_a_report_is_not(stuck_sweep):
     assert wsc.report("out").missing >= 40
     Path("go").touch()
     assert (stuck_sweep.wait(60), stored()) == (0, 60)
+
+
+@posix
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_sweep_waits_for_a_reader_and_still_hears_ctrl_c(stuck_sweep, interrupted):
+    with contextlib.closing(sqlite3.connect("out/runs.sqlite", timeout=60)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT count(*) FROM runs").fetchone()
+        Path("go").touch()
+        assert any(b"another program is using runs.sqlite; waiting" in line for line in stuck_sweep.stderr)
+        if interrupted:
+            stuck_sweep.send_signal(signal.SIGINT)
+            assert stuck_sweep.wait(60) == 130
+            assert b"will be made again" in stuck_sweep.stderr.read()
+    assert stuck_sweep.wait(60) == 130 * interrupted
+    assert (stored() == 60) != interrupted
+    assert_finishes(60)
 
 
 @posix

@@ -2,14 +2,16 @@
 
 import contextlib
 import logging
+import math
 import os
+import sqlite3
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsc import machine
-from wsc.errors import InputError, listing
+from wsc.errors import InputError, counted, listing
 from wsc.harness.config import ConfigLike, Sweep, load_sweep
 from wsc.harness.dispatch import Dispatcher, LocalPool, Pool
 from wsc.harness.plan import Shelf, Work, count_finished, fetch_sources, record_plan
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SAVE_EVERY_SECONDS = 0.25
+_LAST_SAVE_SECONDS = 0.4  # to wait for a reader, so that Ctrl-C still answers within a second
 _FAILURES_SHOWN = 3  # for each instance and setting
 
 _log = logging.getLogger("wsc")
@@ -127,28 +130,38 @@ class Harness:
         with bar as advance:
             try:
                 while not dispatcher.is_finished:
-                    advance(self._save(dispatcher, _SAVE_EVERY_SECONDS))
-            except KeyboardInterrupt:
+                    self._collect(dispatcher, _SAVE_EVERY_SECONDS)
+                    advance(self._save())
+            except BaseException as error:
                 dispatcher.stop()
-                self._save(dispatcher, 0)
+                if not isinstance(error, sqlite3.Error):
+                    self._save_last(dispatcher)
                 raise
-            finally:
-                dispatcher.stop()
+            dispatcher.stop()
         return Tally(dispatcher.total, self._failures.total())
 
-    def _save(self, dispatcher: Dispatcher, seconds: float) -> int:
+    def _collect(self, dispatcher: Dispatcher, seconds: float) -> None:
+        for work, outcome in dispatcher.collect(seconds):
+            self._unsaved.covers.extend(outcome.covers)
+            self._unsaved.runs.extend(outcome.runs)
+            for failure in (Run(*row) for row in outcome.runs if row[2] != "ok"):
+                self._show(work, failure)
+
+    def _save(self, patience: float = math.inf) -> int:
         runs, covers = self._unsaved
-        try:
-            for work, outcome in dispatcher.collect(seconds):
-                covers += outcome.covers
-                runs += outcome.runs
-                for failure in (Run(*row) for row in outcome.runs if row[2] != "ok"):
-                    self._show(work, failure)
-        finally:
-            if runs:
-                self._store.add(self._launch or 0, runs, covers)
-                self._unsaved = Outcome([], [])
+        if runs:
+            self._store.add(self._launch or 0, runs, covers, patience)
+            self._unsaved = Outcome([], [])
         return len(runs)
+
+    def _save_last(self, dispatcher: Dispatcher) -> None:
+        """Keep what has finished when a sweep is cut short."""
+        self._collect(dispatcher, 0)
+        try:
+            self._save(_LAST_SAVE_SECONDS)
+        except TimeoutError:
+            lost = counted(len(self._unsaved.runs), "finished run")
+            _log.warning("another program is using %s, so %s will be made again", FILE_NAME, lost)
 
     def _show(self, work: Work, run: Run) -> None:
         self._failures[run.case_id] += 1

@@ -6,7 +6,10 @@ So whatever stops a command, the store holds whole runs only.
 
 import contextlib
 import json
+import logging
+import math
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +17,9 @@ from typing import Any
 from wsc.errors import StoreError
 from wsc.store.schema import APPLICATION_ID, FILE_NAME, TABLES, VERSION, BestCover, Facts, Planned, Run
 from wsc.version import __version__
+
+_WAIT_SECONDS = 120  # for a lock, where SQLite does the waiting
+_QUIET_SECONDS = 3  # of waiting for a lock, before saying so
 
 
 def seeds_to_json(seeds: Sequence[int]) -> str:
@@ -64,7 +70,7 @@ def writing(folder: Path) -> Iterator["Store"]:
 @contextlib.contextmanager
 def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with contextlib.closing(sqlite3.connect(path, timeout=120)) as connection:
+        with contextlib.closing(sqlite3.connect(path, timeout=_WAIT_SECONDS)) as connection:
             yield connection
     except sqlite3.Error as error:
         is_space = getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR"))
@@ -116,9 +122,17 @@ class Store:
             (SELECT 1 FROM runs WHERE launch_id = launches.id AND case_id IN (SELECT case_id FROM plan))"""
         return [version for (version,) in self._db.execute(query, (__version__,))]
 
-    def transaction(self) -> sqlite3.Connection:
-        """A context within which to call the next three."""
-        return self._db
+    @contextlib.contextmanager
+    def transaction(self, patience: float = math.inf) -> Iterator[None]:
+        """A context within which to call the next three. Raises TimeoutError if readers outlast the patience."""
+        self._db.execute("PRAGMA busy_timeout = 0")  # SQLite's own wait is deaf to Ctrl-C
+        try:
+            with self._db:
+                self._when_free("BEGIN IMMEDIATE", patience)
+                yield
+                self._when_free("COMMIT", patience)
+        finally:
+            self._db.execute(f"PRAGMA busy_timeout = {1000 * _WAIT_SECONDS}")
 
     def remember(self, fingerprint: str, facts: Facts) -> None:
         self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?)", facts)
@@ -137,12 +151,14 @@ class Store:
             self._db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", meta.items())
 
     def launch(self, provenance: dict[str, Any]) -> int:
-        with self._db:
+        with self.transaction():
             insert = "INSERT INTO launches (version, provenance) VALUES (?, ?)"
             return self._db.execute(insert, (__version__, json.dumps(provenance))).lastrowid or 0
 
-    def add(self, launch_id: int, runs: Iterable[Sequence[Any]], covers: Iterable[BestCover]) -> None:
-        with self._db:
+    def add(
+        self, launch_id: int, runs: Iterable[Sequence[Any]], covers: Iterable[BestCover], patience: float = math.inf
+    ) -> None:
+        with self.transaction(patience):
             marks = "?, " * len(Run._fields)
             self._db.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks}{int(launch_id)})", runs)
             # A tie goes to the lowest seed, so that the order of the runs does not matter.
@@ -152,3 +168,19 @@ class Store:
                 WHERE (excluded.cost, excluded.seed) < (cost, seed)""",
                 covers,
             )
+
+    def _when_free(self, statement: str, patience: float) -> None:
+        began, said = time.monotonic(), False
+        while True:
+            try:
+                self._db.execute(statement)
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise
+            if (waited := time.monotonic() - began) > patience:
+                raise TimeoutError
+            if waited > _QUIET_SECONDS and not said:
+                logging.getLogger("wsc").warning("another program is using %s; waiting for it", FILE_NAME)
+                said = True
+            time.sleep(0.01)
