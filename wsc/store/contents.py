@@ -114,12 +114,12 @@ def _seed_collection(text: str) -> Collection[int]:
 
 def _extremes(connection: sqlite3.Connection, planned: Planned) -> tuple[float, float]:
     """The least cost and the highest bound among a case's planned runs."""
-    query = "SELECT min(cost), max(lower_bound) FROM runs WHERE case_id = ?1 AND status = 'ok' AND seed "
+    query = "SELECT min(cost), max(lower_bound) FROM runs WHERE case_id = :case AND status = 'ok' AND seed "
     if planned.seeds.startswith("{"):
-        query += "BETWEEN json_extract(?2, '$.from') AND json_extract(?2, '$.to')"
+        query += "BETWEEN json_extract(:seeds, '$.from') AND json_extract(:seeds, '$.to')"
     else:
-        query += "IN (SELECT value FROM json_each(?2))"
-    cost, bound = connection.execute(query, (planned.case_id, planned.seeds)).fetchone()
+        query += "IN (SELECT value FROM json_each(:seeds))"
+    cost, bound = connection.execute(query, {"case": planned.case_id, "seeds": planned.seeds}).fetchone()
     return math.inf if cost is None else cost, -math.inf if bound is None else bound
 
 
