@@ -89,7 +89,7 @@ def verify(
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Check anyone's cover, and name the elements that it leaves uncovered.
+    """Check anyone's cover, and name any uncovered elements.
 
     Example: wsc verify depots.csv answer.csv
     """

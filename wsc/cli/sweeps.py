@@ -96,7 +96,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder that w
 
 
 def tune(config: ConfigName, out: Out = None, jobs: Jobs = None, scheduler: Scheduler = None) -> None:
-    """Search for a solver's best parameters, and test them on other instances.
+    """Tune a solver's parameters, and test them on other instances.
 
     Example: wsc tune tune-sa
     """

@@ -105,7 +105,7 @@ class _Announcer(event.Listener):
         if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("wsc."):
             self.said = True
             later = "later runs reuse them" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
-            logging.getLogger("wsc").info("Compiling kernels, which takes 10 to 30 s; %s.", later)
+            logging.getLogger("wsc").info("Compiling kernels, which can take half a minute; %s.", later)
 
     def on_end(self, happening: event.Event) -> None:
         pass
