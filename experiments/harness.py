@@ -34,14 +34,22 @@ def interrupted_after(path: Path, seconds: float) -> float:
         return seconds_of(process.wait)
 
 
+def short_runs(folder: str, count: int, turn: int) -> tuple[float, float, float]:
+    """The microseconds a run beyond the solver's, the seconds in all, and the megabytes."""
+    path = config(folder, f"many{count}-{turn}", instances=["scp41"], seeds=count, solvers=["heuristic"])
+    out = path.with_suffix("")
+    seconds, megabytes = in_new_process("import wsc", f"wsc.run({str(path)!r}, {str(out)!r}, jobs=1)")
+    return 1e6 * (seconds - wsc.load_runs(out)["seconds"].sum()) / count, seconds, megabytes
+
+
 def overhead(folder: str) -> Iterator[Row]:
-    for count, target in ((100_000, "50 µs a run"), (1_000_000, "ten times the time, under 1 GB")):
-        path = config(folder, f"many{count}", instances=["scp41"], seeds=count, solvers=["heuristic"])
-        out = path.with_suffix("")
-        seconds, megabytes = in_new_process("import wsc", f"wsc.run({str(path)!r}, {str(out)!r}, jobs=1)")
-        extra = 1e6 * (seconds - wsc.load_runs(out)["seconds"].sum()) / count
-        measured = f"{seconds:.1f} s in all, {extra:.0f} µs a run beyond the solver, {megabytes:.0f} MB"
-        yield f"`wsc.run`, {count:,} runs, one worker, start-up and export included", target, measured
+    for count, turns, target in ((100_000, 5, "50 µs a run"), (1_000_000, 3, "ten times the time, under 1 GB")):
+        found = sorted(short_runs(folder, count, turn) for turn in range(turns))
+        extra, seconds, megabytes = found[turns // 2]
+        spread = f"{found[0][0]:.0f} to {found[-1][0]:.0f}"
+        measured = f"{seconds:.1f} s in all, {extra:.0f} µs a run beyond the solver ({spread}), {megabytes:.0f} MB"
+        what = f"`wsc.run`, {count:,} runs, one worker, start-up and export included, median of {turns}"
+        yield what, target, measured
 
 
 def scaling(folder: str) -> Iterator[Row]:
