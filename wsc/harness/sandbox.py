@@ -1,5 +1,6 @@
 """One worker process, watched: a run that crashes it or hangs gets a row, and a new process takes over."""
 
+import gc
 import itertools
 import logging
 import math
@@ -58,7 +59,7 @@ class Sandbox:
     def start(self) -> Child:
         if self._child is None or not self._child.alive:
             self._child, self._holds = Child(), None
-            self._child.call(_in_worker, "begin")
+            self._child.call(_begin)
         return self._child
 
     def close(self) -> None:
@@ -92,6 +93,13 @@ class Sandbox:
                 if (done := done + len(message[1])) in ends:
                     patience = _PREPARING_SECONDS
                 yield Outcome(*message[1:])
+
+
+def _begin(send: Any) -> None:
+    gc.disable()  # loading Numba makes many objects and little garbage
+    _in_worker(send, "begin")
+    gc.freeze()  # or each full collection would add 0.1 s to some run
+    gc.enable()
 
 
 def _in_worker(send: Any, name: str, *arguments: Any) -> None:

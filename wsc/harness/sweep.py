@@ -1,12 +1,13 @@
 """Running a sweep: `wsc.run`, and the harness that `wsc reproduce` and `wsc tune` share with it."""
 
 import contextlib
+import importlib
 import logging
 import math
 import os
 import sqlite3
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -54,7 +55,7 @@ def run(
     """
     sweep = load_sweep(config)
     folder = folder_for(sweep.document.name, out)
-    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old)
+    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old, meanwhile=lambda: importlib.import_module("pandas"))
     from wsc.store.frames import load_runs
 
     return load_runs(folder)
@@ -65,10 +66,15 @@ def folder_for(config_name: str, out: str | os.PathLike[str] | None) -> Path:
 
 
 def run_sweep(
-    sweep: Sweep, folder: Path, jobs: int | None = None, scheduler: Any = None, rerun_old: bool = False
+    sweep: Sweep,
+    folder: Path,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    rerun_old: bool = False,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Tally:
     with harness(folder, jobs, scheduler) as opened:
-        tally = opened.run(sweep, rerun_old)
+        tally = opened.run(sweep, rerun_old, meanwhile=meanwhile)
         if not is_current(folder / "runs.csv"):
             export_csv(folder)
     return tally
@@ -112,7 +118,14 @@ class Harness:
         self._failures: Counter[int] = Counter()
         self._unsaved = Outcome([], [])  # kept if Ctrl-C undoes a write
 
-    def run(self, sweep: Sweep, rerun_old: bool = False, show_progress: bool = True) -> Tally:
+    def run(
+        self,
+        sweep: Sweep,
+        rerun_old: bool = False,
+        show_progress: bool = True,
+        meanwhile: Callable[[], object] | None = None,
+    ) -> Tally:
+        """Make the runs that the store lacks. `meanwhile` is called once the workers have work."""
         if isinstance(self._pool, LocalPool):
             _check_programs(sweep)
         if self._store.is_empty():
@@ -129,6 +142,9 @@ class Harness:
         bar = progress_bar("Runs", dispatcher.total) if show_progress else contextlib.nullcontext(lambda _: None)
         with bar as advance:
             try:
+                if meanwhile:
+                    self._collect(dispatcher, 0)
+                    meanwhile()
                 while not dispatcher.is_finished:
                     self._collect(dispatcher, _SAVE_EVERY_SECONDS)
                     advance(self._save())

@@ -1,6 +1,5 @@
 """What runs inside a worker process: a batch of runs on one instance."""
 
-import gc
 import json
 import logging
 import traceback
@@ -36,7 +35,6 @@ def begin(send: Send) -> None:
     log.addHandler(_Forward(send))
     log.setLevel(logging.INFO)
     warm_up("check")
-    gc.freeze()  # or each full collection would add 0.1 s to some run
 
 
 def hold(_: Send, instance: Instance) -> None:

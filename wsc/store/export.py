@@ -46,7 +46,9 @@ def _lines(case: Case, swept: list[str], rows: list[Any]) -> Iterator[str]:
         if (outcome := outcomes.get((cost, bound))) is None:
             gap = contents.gap_percent(cost, reference)
             outcome = outcomes[cost, bound] = _cells([cost, gap, bound == cost, bound])
-        yield f"{head},{seed},ok,{outcome},{seconds:.6g},{to_best:.6g},{iterations},,{tail}\r\n"
+        took = f"{seconds:.6g}"
+        found = took if to_best == seconds else f"{to_best:.6g}"
+        yield f"{head},{seed},ok,{outcome},{took},{found},{iterations},,{tail}\r\n"
 
 
 def _cells(values: Iterable[Any]) -> str:
