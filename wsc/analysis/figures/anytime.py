@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wsc.analysis.figures.style import GAP, Look, canvas, legend, log_scale, looks, save, solver_colours, text
+from wsc.analysis.figures.style import GAP, Look, band, canvas, legend, log_scale, looks, save, solver_colours, text
 from wsc.analysis.summaries import TooLittleDataError, succeeded
 from wsc.result import Result
 from wsc.store.contents import gap_percent
@@ -32,7 +32,7 @@ def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         gaps = np.array([np.append(np.inf, gaps)[np.searchsorted(times, grid, "right")] for times, gaps in traces])
         low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="nearest")
         ax.plot(grid, median, drawstyle="steps-post", markevery=[-1], markersize=5, **look._asdict())
-        ax.fill_between(grid, low, high, step="post", color=look.color, alpha=0.13, linewidth=0)
+        ax.fill_between(grid, low, high, step="post", **band(look, len(styles)))
     log_scale(ax, "x")
     legend(ax, styles, runs)
     return ax

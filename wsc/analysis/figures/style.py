@@ -41,7 +41,7 @@ _DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1)), (0, (1, 2)), (0, (3, 1,
 _SAVING: Any = {
     "pdf.fonttype": 42,  # publishers ask for TrueType
     "text.usetex": False,
-    "figure.autolayout": False,
+    "figure.autolayout": False,  # either of these two would lay the figure out again for each file
     "figure.constrained_layout.use": False,
 }
 
@@ -80,6 +80,11 @@ def looks(runs: pd.DataFrame, most: int = MOST_SETTINGS, colours: dict[str, str]
         found[setting] = variant(colours[solver], seen[solver], counts[solver], position)
         seen[solver] += 1
     return found
+
+
+def band(look: Look, count: int) -> dict[str, Any]:
+    """Options for one of `count` bands. Together they stay pale, or they would hide the lines."""
+    return {"color": look.color, "alpha": min(0.12, 0.3 / count), "linewidth": 0}
 
 
 def text(words: object, width: int = 40) -> str:

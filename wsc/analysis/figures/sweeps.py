@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from wsc.analysis.figures.style import (
     GAP,
     MOST_SETTINGS,
+    band,
     canvas,
     legend,
     log_scale,
@@ -58,7 +59,7 @@ def plot_parameter(runs: pd.DataFrame, parameter: str, ax: Axes | None = None) -
         x = np.array(at) if is_numeric else np.array(list(map(values.index, at))) + 0.6 * ((k + 0.5) / len(lines) - 0.5)
         ax.plot(x, mean, markersize=5, **look._asdict())
         if is_numeric:
-            ax.fill_between(x, low, high, color=look.color, alpha=0.12, linewidth=0)
+            ax.fill_between(x, low, high, **band(look, len(lines)))
         else:
             ax.vlines(x, low, high, color=look.color, linewidth=1.2)
         entries[f"{key}={_shown(line)}" if is_split else line] = look
