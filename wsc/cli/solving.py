@@ -112,7 +112,7 @@ def verify(
     elif verdict.is_cover:
         say(f"A valid cover: {summary}.")
     else:
-        say(f"Not a cover: {summary} leave {counted(len(verdict.uncovered), 'element')} uncovered:")
+        say(f"Not a cover: {summary}, leaving {counted(len(verdict.uncovered), 'element')} uncovered:")
         say(listing(verdict.uncovered, _MOST_NAMES))
     if not is_honest:
         note(f"The file claims a cost of {claimed}, but its sets cost {verdict.cost}.")

@@ -74,7 +74,7 @@ def _data_rows(grid: Grid, header: int, columns: list[int]) -> Array:
 def _element_cells(grid: Grid, rows: Array, sets: Array, width: int, columns: list[int]) -> tuple[Array, Array]:
     """The cells that hold elements, row after row, and the set of each."""
     beyond = rows[(grid.widths > width)[rows]]
-    if len(columns) == 1 and not len(beyond):
+    if len(columns) == 1 and not len(beyond):  # the usual file, which needs no sort and no copies
         cells = grid.column(columns[0], rows)
         return (sets, cells) if cells.all() else (sets[cells > 0], cells[cells > 0])
     found = [(np.flatnonzero(cells := grid.column(c, rows)), cells[cells > 0]) for c in columns]
