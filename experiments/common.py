@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 import wsc
-from wsc import machine
+from wsc._support import machine
+from wsc._support.tables.table import text_table, to_markdown
 from wsc.datasets.catalogue import Entry, select
 from wsc.datasets.folders import candidates
 from wsc.formats.source import decompressed
-from wsc.tables import text_table, to_markdown
 
 Row = tuple[str, str, str]  # what, the target, and what was measured
 

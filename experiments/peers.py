@@ -3,7 +3,7 @@
 import pandas as pd
 
 import wsc
-from wsc.tables import Cell, Column, Table, to_markdown
+from wsc._support.tables.table import Cell, Column, Table, to_markdown
 
 _GROUPS = dict.fromkeys(["4", "5", "6"], "4 to 6") | dict.fromkeys("ABCD", "A to D")
 

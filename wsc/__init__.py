@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from wsc._support.version import __version__
 from wsc.errors import (
     ConfigError,
     DataError,
@@ -12,7 +13,6 @@ from wsc.errors import (
     StoreError,
     WscError,
 )
-from wsc.version import __version__
 
 if TYPE_CHECKING:
     from wsc.analysis.report import report

@@ -44,7 +44,7 @@ class Instance:
 
         With a `universe`, exactly those elements must be covered, and others in the sets are ignored.
         """
-        from wsc.builders import from_sets
+        from wsc.builders.collections import from_sets
 
         return cls.from_lists(*from_sets(sets, costs, universe), name=name)
 
@@ -54,7 +54,7 @@ class Instance:
 
         A positive entry means that the set covers the element. Costs are 1 unless given.
         """
-        from wsc.builders import from_matrix
+        from wsc.builders.collections import from_matrix
 
         return cls.from_lists(*from_matrix(matrix, costs), name=name)
 
@@ -90,7 +90,7 @@ class Instance:
 
     def with_costs(self, costs: Mapping[Any, float] | Iterable[float] | None) -> "Instance":
         """The same sets at other costs, by name or in order. None makes every cost 1."""
-        from wsc.builders import cost_array
+        from wsc.builders.collections import cost_array
 
         values = _checked_costs(cost_array(costs, self.set_labels), self.set_labels)
         return replace(self, matrix=self.matrix._replace(costs=frozen(values)))

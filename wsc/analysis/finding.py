@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from wsc._support.tables.table import number, p_value, seconds
 from wsc.analysis import statistics
 from wsc.analysis.summaries import by_instance
 from wsc.errors import counted, listing
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
-from wsc.tables import number, p_value, seconds
 
 
 def finding(runs: pd.DataFrame) -> list[str]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from wsc._support.tables.table import Cell, Column, Table, exact, number, p_value, percent, seconds
 from wsc.analysis.statistics import Friedman
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
-from wsc.tables import Cell, Column, Table, exact, number, p_value, percent, seconds
 
 _MARKS = {BEST_KNOWN: "†", BEST_OF_RUNS: "‡"}
 _LEGEND = {"†": "† best known, not proved optimal.", "‡": "‡ best of these runs: no value is known."}

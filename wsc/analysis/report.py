@@ -10,16 +10,16 @@ import jinja2
 import pandas as pd
 import yaml
 
+from wsc._support.files import write_text
+from wsc._support.spreadsheet import csv_text
+from wsc._support.tables.table import Table, to_latex, to_markdown
 from wsc.analysis import gallery, layouts, statistics
 from wsc.analysis.finding import sentences
 from wsc.analysis.summaries import by_instance, failures, families_of
-from wsc.files import write_text
 from wsc.result import plain
-from wsc.spreadsheet import csv_text
 from wsc.store import contents
 from wsc.store.export import export_csv, is_current
 from wsc.store.frames import load_runs
-from wsc.tables import Table, to_latex, to_markdown
 
 _HTML_ROWS, _HTML_CHARACTERS, _CELL_CHARACTERS = 1200, 100_000, 300
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from wsc._support.version import __version__
 from wsc.cli import data, solving, sweeps
-from wsc.version import __version__
 
 app = typer.Typer(
     help="Fast solvers and a research harness for weighted set cover.\n\nExample: wsc solve example",

@@ -20,9 +20,9 @@ def instances(patterns: Annotated[list[str] | None, Argument(metavar="[NAME]..."
 
     Example: wsc instances 'scpnr*' RAIL
     """
+    from wsc._support.tables.table import Cell, Column, Table
     from wsc.datasets.catalogue import SOURCES
     from wsc.datasets.folders import whereabouts
-    from wsc.tables import Cell, Column, Table
 
     entries = _selected(patterns or ["all"])
     headings = "Name", "Family", "Elements", "Sets", "Nonzeros", "Best", "Source", "Copy"
@@ -62,7 +62,7 @@ def convert(
 
     Example: wsc convert depots.csv depots.txt --to orlib
     """
-    from wsc.files import check_writable
+    from wsc._support.files import check_writable
     from wsc.formats.writing import save
 
     check_writable(out, [Path(given) for given in (name, reading["costs"]) if given])

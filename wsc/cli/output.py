@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from wsc.tables import Table
+    from wsc._support.tables.table import Table
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit statuses
 _MOST_ROWS = 60
@@ -49,7 +49,7 @@ def say_tables(tables: Iterable["Table"], most_rows: int = _MOST_ROWS) -> None:
 
     from rich.console import Console
 
-    from wsc.tables import to_rich
+    from wsc._support.tables.table import to_rich
 
     console = Console(width=None if sys.stdout.isatty() else 160)
     for table in tables:

@@ -126,8 +126,8 @@ def solvers(
 
     Example: wsc solvers anneal
     """
+    from wsc._support.tables.table import text_table
     from wsc.solvers.registry import SOLVERS, find_solver, plugin_solvers
-    from wsc.tables import text_table
 
     if name is None:
         rows = [(solver.name, solver.summary) for solver in (SOLVERS | plugin_solvers()).values()]
@@ -154,7 +154,7 @@ def _parameters(settings: list[str]) -> dict[str, Any]:
 
 def _check_output(path: Path, is_plot: bool, inputs: list[Any]) -> None:
     """Before the search, so that its result is not lost."""
-    from wsc.files import check_writable
+    from wsc._support.files import check_writable
     from wsc.formats.solutions import SUFFIXES
 
     suffixes = (".png", ".pdf", ".svg") if is_plot else SUFFIXES

@@ -117,8 +117,8 @@ def configs(name: Annotated[str | None, Argument(help="Print this one, to copy a
 
     Example: wsc configs schedules > mine.yaml
     """
+    from wsc._support.tables.table import text_table
     from wsc.harness.config import open_document, shipped_configs
-    from wsc.tables import text_table
 
     if name:
         say(open_document(name).text.rstrip())
@@ -146,8 +146,8 @@ def _report(folder: Path) -> None:
 
 
 def _describe(sweep: "Sweep", folder: Path, rerun_old: bool) -> None:
+    from wsc._support.tables.table import text_table
     from wsc.harness.sweep import finished_runs
-    from wsc.tables import text_table
 
     finished = finished_runs(sweep, folder, rerun_old)
     say(f"{counted(len(sweep.sources), 'instance')}: {listing([source.name for source in sweep.sources], 100)}")

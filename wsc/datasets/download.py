@@ -12,12 +12,12 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from wsc._support.files import replacing
+from wsc._support.progress import progress_bar
 from wsc.datasets import local
 from wsc.datasets.catalogue import Entry
 from wsc.datasets.folders import cache_folder
 from wsc.errors import DataError, InputError, listing
-from wsc.files import replacing
-from wsc.progress import progress_bar
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 PACKAGE, PACKAGE_VERSION = "pycft", "1.0.0"

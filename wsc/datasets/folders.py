@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from wsc._support.files import is_file
 from wsc.datasets.catalogue import Entry
-from wsc.files import is_file
 from wsc.formats.source import COMPRESSIONS
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wsc import highs
-from wsc.child import ChildDiedError
+from wsc._support import highs
+from wsc._support.child import ChildDiedError
 from wsc.errors import InputError, listing
 from wsc.formats.source import Source
 from wsc.instance import Instance

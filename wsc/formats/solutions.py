@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from wsc._support.files import write_text
+from wsc._support.spreadsheet import csv_text, unguarded
 from wsc.errors import InputError, suggestion
-from wsc.files import write_text
 from wsc.formats import json_sets
 from wsc.formats.names import Positions
 from wsc.formats.source import Source, opened
@@ -17,7 +18,6 @@ from wsc.formats.table.headings import columns_for, totals
 from wsc.formats.table.numbers import number
 from wsc.instance import Instance
 from wsc.result import Result, plain
-from wsc.spreadsheet import csv_text, unguarded
 
 SUFFIXES = (".json", ".csv", ".tsv", ".txt")
 

@@ -10,11 +10,11 @@ import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from wsc._support.version import __version__
 from wsc.errors import InputError, WscError, import_extra
 from wsc.harness.dispatch import Runner
 from wsc.harness.job import Job
 from wsc.harness.sandbox import Outcome, Sandbox
-from wsc.version import __version__
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from wsc._support.files import is_file
+from wsc._support.validation import validated
 from wsc.errors import ConfigError, unknown
-from wsc.files import is_file
 from wsc.harness.schema import Config, SolverEntry
 from wsc.harness.settings import Setting, count_settings, labelled, seeds_for, settings_of, solver_of
 from wsc.harness.sources import InstanceSource, count_generated, sources_of
 from wsc.harness.yaml_file import Document
 from wsc.store.database import seeds_to_json
-from wsc.validation import validated
 
 MAX_RUNS = 100_000_000
 MAX_CASES = 1_000_000  # pairs of an instance and a setting

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wsc.child import Child, ChildDiedError
+from wsc._support.child import Child, ChildDiedError
 from wsc.harness.job import Job
 from wsc.store.schema import BestCover, Run
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from wsc._support.validation import FieldError, Place, validated
 from wsc.errors import ConfigError
 from wsc.formats.registry import canonical
 from wsc.harness.ranges import count_of, seeds_of, values_of
@@ -20,7 +21,6 @@ from wsc.result import plain
 from wsc.solvers.function import local_function
 from wsc.solvers.program import ProgramSolver
 from wsc.solvers.registry import SOLVERS, Solver, find_solver
-from wsc.validation import FieldError, Place, validated
 
 LIMIT_KEYS = ("time_limit", "iterations", "stop_at_best_known")
 

@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from wsc._support.files import is_file
+from wsc._support.validation import FieldError, Place
+from wsc._support.version import __version__
 from wsc.datasets import catalogue
 from wsc.errors import ConfigError, InputError, suggestion
-from wsc.files import is_file
 from wsc.formats.options import ReadOptions
 from wsc.formats.registry import canonical
 from wsc.formats.source import read_bytes, split_name
@@ -24,8 +26,6 @@ from wsc.harness.ranges import count_of, values_of
 from wsc.harness.schema import InstanceEntry, Seed
 from wsc.harness.yaml_file import Document
 from wsc.solvers.parameters import Positive
-from wsc.validation import FieldError, Place
-from wsc.version import __version__
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

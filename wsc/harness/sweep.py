@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wsc import machine
+from wsc._support import machine
+from wsc._support.progress import progress_bar
 from wsc.errors import InputError, counted, listing
 from wsc.harness.config import ConfigLike, Sweep, load_sweep
 from wsc.harness.dispatch import Dispatcher, LocalPool, Pool
 from wsc.harness.plan import Shelf, Work, count_finished, fetch_sources, record_plan
 from wsc.harness.sandbox import Outcome
 from wsc.harness.settings import check_program
-from wsc.progress import progress_bar
 from wsc.store.database import Store, reading, writing
 from wsc.store.export import export_csv, is_current
 from wsc.store.schema import FILE_NAME, Run

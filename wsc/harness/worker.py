@@ -8,7 +8,7 @@ from itertools import chain
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from wsc.child import Send
+from wsc._support.child import Send
 from wsc.errors import SolverTimeoutError, WscError
 from wsc.harness.job import Job
 from wsc.instance import Instance

@@ -12,9 +12,9 @@ from typing import Any
 
 import yaml
 
+from wsc._support.validation import FieldError, Place
 from wsc.errors import ConfigError, InputError, MissingExtraError
 from wsc.formats.source import Source
-from wsc.validation import FieldError, Place
 
 MAX_VALUES = 2_000_000  # once aliases are expanded
 _MAX_DEPTH = 40

@@ -2,7 +2,7 @@
 
 import math
 
-from wsc import highs
+from wsc._support import highs
 from wsc.solvers.parameters import HighsParameters
 from wsc.solvers.parts.branching import Branching
 from wsc.solvers.parts.lagrangian import FINE, opened, relaxed

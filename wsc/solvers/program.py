@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from wsc.child import OWN_GROUP, describe_exit, kill_descendants
+from wsc._support.child import OWN_GROUP, describe_exit, kill_descendants
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError, unknown
 from wsc.formats.registry import FORMATS, module_of
 from wsc.solvers.registry import Solver

@@ -62,7 +62,7 @@ class Solver:
             raise missing_extra(self.package, "peers")
         if not given:
             return _defaults(self)
-        from wsc.validation import FieldError, validated
+        from wsc._support.validation import FieldError, validated
 
         if self.model is None:
             raise FieldError(tuple(given)[:1], f"{self.name} has no parameters")

@@ -88,8 +88,8 @@ def _search() -> None:
 
 
 def _highs() -> None:
-    from wsc import highs
-    from wsc.child import ChildDiedError
+    from wsc._support import highs
+    from wsc._support.child import ChildDiedError
 
     with contextlib.suppress(OSError, ChildDiedError):  # the searches do without it
         highs.prestart(wait=True)

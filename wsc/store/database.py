@@ -14,9 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from wsc._support.version import __version__
 from wsc.errors import StoreError
 from wsc.store.schema import APPLICATION_ID, FILE_NAME, TABLES, VERSION, BestCover, Facts, Planned, Run
-from wsc.version import __version__
 
 _WAIT_SECONDS = 120  # for a lock, where SQLite does the waiting
 _QUIET_SECONDS = 3  # of waiting for a lock, before saying so

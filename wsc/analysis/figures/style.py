@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from wsc._support.files import replacing
+from wsc._support.tables.table import printable
 from wsc.analysis.summaries import comparable, mean_grid, succeeded
-from wsc.files import replacing
-from wsc.tables import printable
 
 GAP = "Gap to the best known value (%)"
 GREY = "#767676"

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from wsc._support.tables.table import Table, number, seconds
 from wsc.analysis.layouts import figures, table_of, words
 from wsc.analysis.summaries import by_instance
 from wsc.datasets.catalogue import PUBLISHED, catalogue
-from wsc.tables import Table, number, seconds
 
 ALGORITHMS = {"greedy": "Greedy", "heuristic": "Heuristic", "sa": "SA"}
 # For each column that must agree: its name in words, and the absolute and relative tolerance.

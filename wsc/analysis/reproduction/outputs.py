@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from wsc._support.files import write_text
+from wsc._support.tables.table import Table, to_latex, to_markdown
 from wsc.analysis.figures.quality import plot_gaps
 from wsc.analysis.figures.style import save
 from wsc.analysis.report import frame_to_csv
 from wsc.analysis.reproduction.appendix import appendix, comparison, family_tables, published, verdict
 from wsc.analysis.reproduction.claims import claims_table
-from wsc.files import write_text
-from wsc.tables import Table, to_latex, to_markdown
 
 _NOTE = "Costs are means over the seeds, with the least in bold. Runtimes are in milliseconds."
 

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator
 from pathlib import Path
 
+from wsc._support.spreadsheet import csv_text, guarded
 from wsc.errors import InputError, import_extra, listing, suggestion
 from wsc.formats.source import Source
 from wsc.formats.table import matrix, pairs
@@ -11,7 +12,6 @@ from wsc.formats.table.grid import HEAD_ROWS, read_grid
 from wsc.formats.table.headings import columns_for
 from wsc.instance import Instance
 from wsc.result import plain
-from wsc.spreadsheet import csv_text, guarded
 
 _SHEET_ROWS = 2**20
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from wsc._support.spreadsheet import unguarded
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.formats.names import spelling, visible
 from wsc.formats.source import Source
 from wsc.kernels.cells import QuoteError, copy_column, recode_rows, split_cells
 from wsc.kernels.distinct import by_first_use
-from wsc.spreadsheet import unguarded
 
 HEAD_ROWS = 50  # how far down a header is looked for
 _HEAD_BYTES = 120_000  # and the delimiter; the csv module takes no longer cell

@@ -4,8 +4,8 @@ import contextlib
 import math
 from time import perf_counter
 
-from wsc import highs
-from wsc.child import ChildDiedError
+from wsc._support import highs
+from wsc._support.child import ChildDiedError
 from wsc.kernels.sparse import cover_counts
 from wsc.solvers.task import Task
 

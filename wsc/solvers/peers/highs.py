@@ -2,7 +2,7 @@
 
 import math
 
-from wsc import highs
+from wsc._support import highs
 from wsc.errors import SolverTimeoutError
 from wsc.solvers.parameters import HighsParameters
 from wsc.solvers.parts.mip import run_highs

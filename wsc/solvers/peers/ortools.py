@@ -5,8 +5,8 @@ from time import perf_counter
 
 import numpy as np
 
+from wsc._support.child import Send
 from wsc.arrays import Matrix
-from wsc.child import Send
 from wsc.solvers.peers.process import READY, run_peer
 from wsc.solvers.tracker import Tracker
 

@@ -35,7 +35,7 @@ class Child:
     def __init__(self) -> None:
         paths = os.pathsep.join(path or "." for path in sys.path)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from wsc.child import serve; serve()"],
+            [sys.executable, "-P", "-c", "from wsc._support.child import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths},

@@ -8,7 +8,7 @@ import re
 from importlib import metadata
 from pathlib import Path
 
-from wsc.version import __version__
+from wsc._support.version import __version__
 
 
 def usable_cores() -> int:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsc._support.child import Child, Send
 from wsc.arrays import Array, Matrix
-from wsc.child import Child, Send
 
 _idle: "queue.LifoQueue[Child]" = queue.LifoQueue()
 

@@ -1,0 +1,1 @@
+"""Tables for people, and their forms: terminal, Markdown and LaTeX. Users' text stays text in each."""
