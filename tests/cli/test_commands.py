@@ -117,7 +117,7 @@ def test_each_command_has_an_example(cli):
     ("arguments", "unwanted"),
     [
         (["--help"], {"numba", "pandas", "numpy"}),
-        (["solve", "a.txt", "--solver", "greedy"], {"pandas", "matplotlib", "wsc.solvers.schedules"}),
+        (["solve", "a.txt", "--solver", "greedy"], {"pandas", "matplotlib", "wsc.annealing.schedules"}),
         (["solve", "a.txt"], {"pandas", "matplotlib"}),
     ],
 )

@@ -8,11 +8,11 @@ from scipy import stats
 import wsc
 from tests import oracles
 from tests.oracles import assert_cover
+from wsc.annealing.chain import Landscape
+from wsc.annealing.schedules import REPORT_STAGES, SCHEDULES
 from wsc.datasets import generators
-from wsc.solvers.chain import Landscape
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import TemperingParameters
-from wsc.solvers.schedules import REPORT_STAGES, SCHEDULES
-from wsc.solvers.task import Task
 from wsc.solvers.tempering import Ladder
 from wsc.solvers.tracker import Limits, Tracker
 

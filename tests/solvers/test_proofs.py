@@ -6,12 +6,12 @@ import pytest
 import wsc
 from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instance
 from wsc.datasets import generators
-from wsc.solvers.parts.branching import Branching
-from wsc.solvers.parts.lagrangian import opened, relaxed
-from wsc.solvers.parts.mip import run_highs
-from wsc.solvers.reductions import priced_out, reduced
-from wsc.solvers.scaling import scale_of
-from wsc.solvers.task import Task
+from wsc.search.bounding import opened, relaxed
+from wsc.search.mip import run_highs
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.reductions import priced_out, reduced
+from wsc.search.scaling import scale_of
+from wsc.search.subproblem import Task
 from wsc.solvers.tracker import Limits, Tracker
 
 LARGER = {"elements": (25, 60), "sets": (60, 200), "size": 7}

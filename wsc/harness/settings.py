@@ -18,8 +18,8 @@ from wsc.harness.ranges import count_of, seeds_of, values_of
 from wsc.harness.schema import Budget, SolverEntry
 from wsc.harness.yaml_file import Document
 from wsc.result import plain
-from wsc.solvers.function import local_function
-from wsc.solvers.program import ProgramSolver
+from wsc.solvers.external.function import local_function
+from wsc.solvers.external.program import ProgramSolver
 from wsc.solvers.registry import SOLVERS, Solver, find_solver
 
 LIMIT_KEYS = ("time_limit", "iterations", "stop_at_best_known")

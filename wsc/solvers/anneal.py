@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wsc.annealing.chain import FOREVER, Chain, Landscape
+from wsc.annealing.diagnostics import Diagnostics
+from wsc.annealing.schedules import SCHEDULES
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
-from wsc.solvers.chain import FOREVER, Chain, Landscape
-from wsc.solvers.diagnostics import Diagnostics
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import AnnealParameters
-from wsc.solvers.schedules import SCHEDULES
-from wsc.solvers.task import Task
 from wsc.solvers.tracker import Tracker, slices
 
 _LEVELS = 2000  # a long schedule holds each of this many temperatures for several proposals

@@ -2,10 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+from wsc.search.bounding import opened
+from wsc.search.portfolio import Team
+from wsc.search.rounds import Search
 from wsc.solvers.parameters import AutoParameters
-from wsc.solvers.parts.lagrangian import opened
-from wsc.solvers.portfolio import Team
-from wsc.solvers.search import Search
 from wsc.solvers.tracker import Tracker
 
 

@@ -3,13 +3,13 @@
 import math
 
 from wsc._support import highs
+from wsc.search.bounding import FINE, opened, relaxed
+from wsc.search.mip import run_highs
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.portfolio import Team
+from wsc.search.reductions import priced_out, reduced
+from wsc.search.rounds import Search
 from wsc.solvers.parameters import HighsParameters
-from wsc.solvers.parts.branching import Branching
-from wsc.solvers.parts.lagrangian import FINE, opened, relaxed
-from wsc.solvers.parts.mip import run_highs
-from wsc.solvers.portfolio import Team
-from wsc.solvers.reductions import priced_out, reduced
-from wsc.solvers.search import Search
 from wsc.solvers.tracker import Tracker
 
 _SEARCH_WORK_PER_NONZERO = 1000

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from wsc.solvers.schedules import SCHEDULES
+from wsc.annealing.schedules import SCHEDULES
 
 
 def _no_bool(value: Any) -> Any:

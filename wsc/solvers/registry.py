@@ -108,14 +108,18 @@ SOLVERS = {
         Solver("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
         Solver("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),
         Solver("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
-        _part("lagrangian", "parts.lagrangian", "Part of auto: the bound, and a guided greedy", deterministic=True),
-        _part("weighting", "parts.weighting", "Part of auto: element weighting", "SearchParameters"),
-        _part("swap", "parts.swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
-        _part("diving", "parts.diving", "Part of auto: diving and refinement"),
-        _part("branching", "parts.branching", "Part of auto: branch and bound", deterministic=True),
-        Solver("highs", "peers.highs", "Peer: plain HiGHS, with a zero gap", "HighsParameters", kernels=("pruning",)),
-        _peer("pycft", "peers.pycft", "Peer: the C++ CFT heuristic", package="pycft"),
-        _peer("ortools", "peers.ortools", "Peer: OR-Tools' guided local search", deterministic=True, package="ortools"),
+        _part("lagrangian", "search.bounding", "Part of auto: the bound, and a guided greedy", deterministic=True),
+        _part("weighting", "search.operators.weighting", "Part of auto: element weighting", "SearchParameters"),
+        _part("swap", "search.operators.swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
+        _part("diving", "search.operators.diving", "Part of auto: diving and refinement"),
+        _part("branching", "search.operators.branch_and_bound", "Part of auto: branch and bound", deterministic=True),
+        Solver(
+            "highs", "external.highs", "Peer: plain HiGHS, with a zero gap", "HighsParameters", kernels=("pruning",)
+        ),
+        _peer("pycft", "external.pycft", "Peer: the C++ CFT heuristic", package="pycft"),
+        _peer(
+            "ortools", "external.ortools", "Peer: OR-Tools' guided local search", deterministic=True, package="ortools"
+        ),
     )
 }
 
@@ -132,7 +136,7 @@ def find_solver(name: str) -> Solver:
 def plugin_solvers() -> dict[str, Solver]:
     from importlib.metadata import entry_points
 
-    from wsc.solvers.function import FunctionSolver
+    from wsc.solvers.external.function import FunctionSolver
 
     return {
         point.name: FunctionSolver(point.name, "", f"Registered as {point.value}", function=point.value)
@@ -143,7 +147,7 @@ def plugin_solvers() -> dict[str, Solver]:
 
 @functools.cache
 def _module(name: str) -> Any:
-    return importlib.import_module(f"wsc.solvers.{name}")
+    return importlib.import_module(f"wsc.{name}" if name.startswith("search.") else f"wsc.solvers.{name}")
 
 
 @functools.cache

@@ -60,7 +60,7 @@ def _sampling() -> None:
 
 def _relaxation() -> None:
     from wsc.kernels.sparse import submatrix
-    from wsc.solvers.relaxation import Relaxation
+    from wsc.search.relaxation import Relaxation
 
     relaxation = Relaxation(example().matrix)
     relaxation.settle(3, lambda: False)
@@ -69,9 +69,11 @@ def _relaxation() -> None:
 
 def _search() -> None:
     from wsc.kernels import reduce, sparse
-    from wsc.solvers.parts import branching, lagrangian, swap, weighting
-    from wsc.solvers.relaxation import Relaxation
-    from wsc.solvers.task import Task
+    from wsc.search import bounding as lagrangian
+    from wsc.search.operators import branch_and_bound as branching
+    from wsc.search.operators import swap, weighting
+    from wsc.search.relaxation import Relaxation
+    from wsc.search.subproblem import Task
 
     matrix = example().matrix
     relaxation = Relaxation(matrix)

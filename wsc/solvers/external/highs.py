@@ -4,9 +4,9 @@ import math
 
 from wsc._support import highs
 from wsc.errors import SolverTimeoutError
+from wsc.search.mip import run_highs
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import HighsParameters
-from wsc.solvers.parts.mip import run_highs
-from wsc.solvers.task import Task
 from wsc.solvers.tracker import Tracker
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from wsc.arrays import Array
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import set_sums
-from wsc.solvers.parts.branching import Branching
-from wsc.solvers.parts.lagrangian import FINE, ROUGH, relaxed, some_cover, tighten
-from wsc.solvers.portfolio import Portfolio, Team
-from wsc.solvers.reductions import halves, priced_out, reduced
-from wsc.solvers.task import Task
+from wsc.search.bounding import FINE, ROUGH, relaxed, some_cover, tighten
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.portfolio import Portfolio, Team
+from wsc.search.reductions import halves, priced_out, reduced
+from wsc.search.subproblem import Task
 
 _TINY = 40  # sets; branch and bound needs no help
 _FIRST_WORK, _GROWTH, _MOST_WORK = 3e6, 1.8, 1e9

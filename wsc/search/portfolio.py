@@ -6,17 +6,17 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
+from wsc.annealing.chain import has_few_sets
 from wsc.arrays import Array
 from wsc.kernels.rng import new_rng
-from wsc.solvers.chain import has_few_sets
-from wsc.solvers.parts.annealing import Flipping
-from wsc.solvers.parts.branching import Branching
-from wsc.solvers.parts.diving import Diving
-from wsc.solvers.parts.mip import run_highs
-from wsc.solvers.parts.swap import Swap
-from wsc.solvers.parts.weighting import Weighting
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import Task
+from wsc.search.mip import run_highs
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.operators.diving import Diving
+from wsc.search.operators.flipping import Flipping
+from wsc.search.operators.swap import Swap
+from wsc.search.operators.weighting import Weighting
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Task
 
 _LONG = 2e8  # work, after which the long shots get a share too
 _MIP_AFTER = 1e9  # work without a better cover

@@ -9,10 +9,10 @@ import numpy as np
 from wsc.arrays import Array, Matrix
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
-from wsc.solvers.parts.lagrangian import FINE, guided, some_cover, tighten
-from wsc.solvers.parts.weighting import Weighting, run_alone
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import NO_SETS, Task
+from wsc.search.bounding import FINE, guided, some_cover, tighten
+from wsc.search.operators.weighting import Weighting, run_alone
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import NO_SETS, Task
 from wsc.solvers.tracker import Tracker
 
 _POOL = 50  # sets for each element

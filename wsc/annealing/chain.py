@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wsc.annealing.schedules import REPORT_STAGES
 from wsc.arrays import Array, Matrix
 from wsc.check import checked_cover
 from wsc.errors import ConfigError, InputError
@@ -15,10 +16,9 @@ from wsc.kernels.heuristic import heuristic_cover, pruned
 from wsc.kernels.moves import Walk, new_walk
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import ChainParameters, Mix
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.schedules import REPORT_STAGES
-from wsc.solvers.task import Task
 
 FOREVER = 2**62
 _CORE = 16  # sets for each element

@@ -10,7 +10,7 @@ from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import cover_counts, submatrix
 from wsc.result import tidy
-from wsc.solvers.scaling import scale_of
+from wsc.search.scaling import scale_of
 from wsc.solvers.tracker import Tracker
 
 REBUILDING = 15  # passes that it takes to make a part as large as the task

@@ -5,8 +5,8 @@ import numpy as np
 from wsc.arrays import Array
 from wsc.kernels.reduce import components, undominated_elements, undominated_sets
 from wsc.kernels.sparse import cheapest_sets, cover_counts, set_sums
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import NO_SETS, REBUILDING, Task
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import NO_SETS, REBUILDING, Task
 
 _MOST_ROUNDS = 30  # a chain of sets can go on yielding one more for ever
 _SMALL = 500_000  # nonzeros, below which a new matrix costs next to nothing

@@ -4,9 +4,9 @@ import math
 
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.lagrange import ROUNDING, least_costs
-from wsc.solvers.parts.lagrangian import FINE, opened, relaxed
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import Task
+from wsc.search.bounding import FINE, opened, relaxed
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Task
 from wsc.solvers.tracker import Tracker, slices
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from wsc.solvers.chain import Chain
-from wsc.solvers.task import Task
+from wsc.annealing.chain import Chain
+from wsc.search.subproblem import Task
 
 
 class Diagnostics:

@@ -5,8 +5,8 @@ import numpy as np
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.kernels.weighting import swap
+from wsc.search.operators.weighting import Weighting, run_alone
 from wsc.solvers.parameters import SearchParameters
-from wsc.solvers.parts.weighting import Weighting, run_alone
 from wsc.solvers.tracker import Tracker
 
 

@@ -10,10 +10,10 @@ from wsc.arrays import Array
 from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.rng import new_rng
 from wsc.kernels.weighting import weigh
+from wsc.search.bounding import opened, relaxed, some_cover
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import SearchParameters
-from wsc.solvers.parts.lagrangian import opened, relaxed, some_cover
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import Task
 from wsc.solvers.tracker import Tracker, slices
 
 CORE = 9  # sets for each element

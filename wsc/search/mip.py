@@ -7,7 +7,7 @@ from time import perf_counter
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc.kernels.sparse import cover_counts
-from wsc.solvers.task import Task
+from wsc.search.subproblem import Task
 
 _TOLERANCE = 1e-6  # HiGHS's own, on the objective
 _SIZE = 1e6  # costs that are not whole are scaled so that a cover costs about this

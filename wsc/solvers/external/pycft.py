@@ -4,7 +4,7 @@ import numpy as np
 
 from wsc._support.child import Send
 from wsc.arrays import Matrix
-from wsc.solvers.peers.process import READY, run_peer
+from wsc.solvers.external.process import READY, run_peer
 from wsc.solvers.tracker import Tracker
 
 

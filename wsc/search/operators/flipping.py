@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wsc.annealing.chain import Landscape
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets
-from wsc.solvers.chain import Landscape
+from wsc.search.subproblem import Task
 from wsc.solvers.parameters import ChainParameters
-from wsc.solvers.task import Task
 from wsc.solvers.tracker import slices
 
 _WORK_PER_FLIP = 9

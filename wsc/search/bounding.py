@@ -8,8 +8,8 @@ from wsc.kernels.guided import guided_cover
 from wsc.kernels.heuristic import heuristic_cover, pruned
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets, submatrix
-from wsc.solvers.relaxation import Relaxation
-from wsc.solvers.task import Task
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Task
 from wsc.solvers.tracker import Tracker
 
 ROUGH, FINE = 0.02, 0.0001  # tolerances for `tighten`

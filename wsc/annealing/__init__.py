@@ -1,0 +1,1 @@
+"""Simulated annealing and parallel tempering: schedules, the Metropolis chain and its diagnostics."""

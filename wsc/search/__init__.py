@@ -1,0 +1,1 @@
+"""What `auto` is made of: reductions, the Lagrangian relaxation, local searches, branching and the portfolio."""
