@@ -10,7 +10,7 @@ import pytest
 import wsc
 from tests.oracles import assert_cover
 from wsc.formats.solutions import read_solution
-from wsc.harness.config import load_sweep
+from wsc.harness.config.loading import load_sweep
 
 SAMPLES = {
     "orlib.txt": b"3 2\n1.5 4\n1\n1\n2\n2 1\n1\n2\n",

@@ -7,7 +7,7 @@ import wsc
 from tests.conftest import write
 from tests.oracles import named
 from wsc.formats.solutions import read_solution
-from wsc.harness.config import load_sweep
+from wsc.harness.config.loading import load_sweep
 
 COMPOSED, DECOMPOSED = "Z\u00fcrich Nord", "Zu\u0308rich Nord"
 SPELLINGS = [DECOMPOSED, "Z\u00fcrich\xa0Nord", "\ufeffZ\u00fcrich Nord\u200b"]

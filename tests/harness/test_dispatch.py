@@ -4,10 +4,10 @@ from types import SimpleNamespace
 import pytest
 
 import wsc
-from wsc.harness import dispatch
-from wsc.harness.job import Job
-from wsc.harness.plan import Work
-from wsc.harness.sandbox import Outcome
+from wsc.harness.execution import dispatch
+from wsc.harness.execution.job import Job
+from wsc.harness.execution.plan import Work
+from wsc.harness.execution.sandbox import Outcome
 from wsc.store.database import Store
 
 

@@ -141,7 +141,7 @@ def solvers(
 def _parameters(settings: list[str]) -> dict[str, Any]:
     parameters = {}
     for setting in settings:
-        from wsc.harness.yaml_file import parse_value
+        from wsc.harness.config.yaml_file import parse_value
 
         key, equals, value = (part.strip() for part in setting.partition("="))
         if not (key and equals):

@@ -12,7 +12,7 @@ from wsc.cli.output import FAILED, INTERRUPTED, note, say, say_tables
 from wsc.errors import counted, listing
 
 if TYPE_CHECKING:
-    from wsc.harness.config import Sweep
+    from wsc.harness.config.loading import Sweep
 
 ConfigName = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or a name from wsc configs.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The run's folder; results/NAME by default.")]
@@ -68,7 +68,7 @@ def run(
 
     Example: wsc run schedules --jobs 4
     """
-    from wsc.harness.config import load_sweep
+    from wsc.harness.config.loading import load_sweep
     from wsc.harness.sweep import folder_for, run_sweep
     from wsc.store.export import is_current
 
@@ -118,7 +118,7 @@ def configs(name: Annotated[str | None, Argument(help="Print this one, to copy a
     Example: wsc configs schedules > mine.yaml
     """
     from wsc._support.tables.table import text_table
-    from wsc.harness.config import open_document, shipped_configs
+    from wsc.harness.config.loading import open_document, shipped_configs
 
     if name:
         say(open_document(name).text.rstrip())
@@ -132,7 +132,7 @@ def schema() -> None:
 
     Example: wsc schema > wsc.schema.json
     """
-    from wsc.harness.json_schema import schema_text
+    from wsc.harness.config.json_schema import schema_text
 
     print(schema_text(), end="")
 

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from wsc._support import machine
 from wsc._support.progress import progress_bar
 from wsc.errors import InputError, counted, listing
-from wsc.harness.config import ConfigLike, Sweep, load_sweep
-from wsc.harness.dispatch import Dispatcher, LocalPool, Pool
-from wsc.harness.plan import Shelf, Work, count_finished, fetch_sources, record_plan
-from wsc.harness.sandbox import Outcome
-from wsc.harness.settings import check_program
+from wsc.harness.config.loading import ConfigLike, Sweep, load_sweep
+from wsc.harness.config.settings import check_program
+from wsc.harness.execution.dispatch import Dispatcher, LocalPool, Pool
+from wsc.harness.execution.plan import Shelf, Work, count_finished, fetch_sources, record_plan
+from wsc.harness.execution.sandbox import Outcome
 from wsc.store.database import Store, reading, writing
 from wsc.store.export import export_csv, is_current
 from wsc.store.schema import FILE_NAME, Run
@@ -102,7 +102,7 @@ def harness(folder: Path, jobs: int | None = None, scheduler: Any = None) -> Ite
     if scheduler is None:
         pool: Pool = LocalPool(jobs or machine.usable_cores())
     else:
-        from wsc.harness.cluster import ClusterPool
+        from wsc.harness.execution.cluster import ClusterPool
 
         pool = ClusterPool(scheduler)
     with contextlib.closing(pool), writing(folder) as store:

@@ -13,13 +13,13 @@ from wsc._support.files import write_text
 from wsc._support.progress import progress_bar
 from wsc._support.validation import validated
 from wsc.errors import ConfigError, SolverError, import_extra, listing
-from wsc.harness.config import ConfigLike, Sweep, open_document
-from wsc.harness.plan import Shelf, fetch_sources, load_facts
-from wsc.harness.schema import Budget, Dimension, SolverEntry, TuneConfig
-from wsc.harness.settings import Setting, needs_whole, settings_of
-from wsc.harness.sources import InstanceSource, sources_of
+from wsc.harness.config.loading import ConfigLike, Sweep, open_document
+from wsc.harness.config.schema import Budget, Dimension, SolverEntry, TuneConfig
+from wsc.harness.config.settings import Setting, needs_whole, settings_of
+from wsc.harness.config.sources import InstanceSource, sources_of
+from wsc.harness.config.yaml_file import Document
+from wsc.harness.execution.plan import Shelf, fetch_sources, load_facts
 from wsc.harness.sweep import Harness, folder_for, harness
-from wsc.harness.yaml_file import Document
 from wsc.solvers.registry import find_solver
 from wsc.store.export import export_csv
 from wsc.store.frames import load_runs

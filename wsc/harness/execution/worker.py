@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from wsc._support.child import Send
 from wsc.errors import SolverTimeoutError, WscError
-from wsc.harness.job import Job
+from wsc.harness.execution.job import Job
 from wsc.instance import Instance
 from wsc.solvers.registry import Solver
 from wsc.solvers.solving import run

@@ -22,9 +22,9 @@ from wsc.errors import ConfigError, InputError, suggestion
 from wsc.formats.options import ReadOptions
 from wsc.formats.registry import canonical
 from wsc.formats.source import read_bytes, split_name
-from wsc.harness.ranges import count_of, values_of
-from wsc.harness.schema import InstanceEntry, Seed
-from wsc.harness.yaml_file import Document
+from wsc.harness.config.ranges import count_of, values_of
+from wsc.harness.config.schema import InstanceEntry, Seed
+from wsc.harness.config.yaml_file import Document
 from wsc.solvers.parameters import Positive
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsc._support.child import Child, ChildDiedError
-from wsc.harness.job import Job
+from wsc.harness.execution.job import Job
 from wsc.store.schema import BestCover, Run
 
 if TYPE_CHECKING:
@@ -104,6 +104,6 @@ def _begin(send: Any) -> None:
 
 def _in_worker(send: Any, name: str, *arguments: Any) -> None:
     """The parent names the worker's functions, since importing them would load the kernels."""
-    from wsc.harness import worker
+    from wsc.harness.execution import worker
 
     getattr(worker, name)(send, *arguments)

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from wsc._support.version import __version__
 from wsc.errors import InputError, WscError, import_extra
-from wsc.harness.dispatch import Runner
-from wsc.harness.job import Job
-from wsc.harness.sandbox import Outcome, Sandbox
+from wsc.harness.execution.dispatch import Runner
+from wsc.harness.execution.job import Job
+from wsc.harness.execution.sandbox import Outcome, Sandbox
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from wsc.harness.schema import Range, SeedRange
+from wsc.harness.config.schema import Range, SeedRange
 
 
 def count_of(values: Any) -> int:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from wsc.harness.job import Job
-from wsc.harness.plan import Shelf, Work
-from wsc.harness.sandbox import BATCH_SECONDS, Outcome, Sandbox
+from wsc.harness.execution.job import Job
+from wsc.harness.execution.plan import Shelf, Work
+from wsc.harness.execution.sandbox import BATCH_SECONDS, Outcome, Sandbox
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

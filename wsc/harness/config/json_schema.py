@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from wsc.harness.schema import Config
+from wsc.harness.config.schema import Config
 from wsc.solvers.registry import SOLVERS
 
 

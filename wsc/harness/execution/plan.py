@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsc.datasets.catalogue import entry_with
 from wsc.errors import InputError
-from wsc.harness.config import Sweep
-from wsc.harness.job import Job
-from wsc.harness.settings import Setting
-from wsc.harness.sources import InstanceSource
+from wsc.harness.config.loading import Sweep
+from wsc.harness.config.settings import Setting
+from wsc.harness.config.sources import InstanceSource
+from wsc.harness.execution.job import Job
 from wsc.store.database import Store, seeds_to_json
 from wsc.store.schema import Facts, Planned
 

@@ -10,10 +10,10 @@ from typing import Any
 from wsc._support.files import is_file
 from wsc._support.validation import validated
 from wsc.errors import ConfigError, unknown
-from wsc.harness.schema import Config, SolverEntry
-from wsc.harness.settings import Setting, count_settings, labelled, seeds_for, settings_of, solver_of
-from wsc.harness.sources import InstanceSource, count_generated, sources_of
-from wsc.harness.yaml_file import Document
+from wsc.harness.config.schema import Config, SolverEntry
+from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of, solver_of
+from wsc.harness.config.sources import InstanceSource, count_generated, sources_of
+from wsc.harness.config.yaml_file import Document
 from wsc.store.database import seeds_to_json
 
 MAX_RUNS = 100_000_000
@@ -51,7 +51,7 @@ class Sweep:
 
 
 def shipped_configs() -> dict[str, Path]:
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 

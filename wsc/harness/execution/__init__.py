@@ -1,0 +1,1 @@
+"""From a checked sweep to runs, on local workers or on Dask."""
