@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from experiments.common import REPORT, WEIGHTED, Row, mean_costs, mean_gap, results_on, show
-from wsc.analysis.reproduction.appendix import published
 from wsc.datasets.catalogue import select
+from wsc.reproduction.appendix import published
 
 
 def rows() -> Iterator[Row]:

@@ -10,7 +10,7 @@ import wsc
 from experiments.common import WSC, quietly
 from wsc import analysis
 from wsc.analysis.figures.style import canvas, legend, looks, save
-from wsc.analysis.reproduction.appendix import published
+from wsc.reproduction.appendix import published
 
 REFERENCE = Path("results/reference")
 FIGURES = {

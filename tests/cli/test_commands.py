@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from tests.conftest import WSC, command, hearing_ctrl_c, write
-from wsc.analysis.reproduction import appendix
 from wsc.cli.app import app
-from wsc.datasets.catalogue import PUBLISHED
+from wsc.reproduction import appendix
+from wsc.reproduction.appendix import PUBLISHED
 
 DEPOTS = "set,element,cost\nNorth Hub,a,2\nNorth Hub,b,2\n=1+1,c,1\n007,a,9\n007,c,9\nNA,d,0.5\n"
 

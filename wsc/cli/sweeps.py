@@ -28,8 +28,8 @@ def reproduce(out: Out = None, jobs: Jobs = None, rerun_old: RerunOld = False) -
 
     Example: wsc reproduce --out results/appendix
     """
-    from wsc.harness.appendix import appendix_sweep
     from wsc.harness.sweep import folder_for, run_sweep
+    from wsc.reproduction.experiment import appendix_sweep
 
     folder = folder_for("appendix", out)
     with _resumable():
@@ -37,7 +37,7 @@ def reproduce(out: Out = None, jobs: Jobs = None, rerun_old: RerunOld = False) -
         tally = run_sweep(sweep, folder, jobs, rerun_old=rerun_old)
 
     from wsc.analysis.report import report_on
-    from wsc.analysis.reproduction.outputs import write_reproduction
+    from wsc.reproduction.outputs import write_reproduction
     from wsc.store.frames import load_runs
 
     runs = load_runs(folder, missing=True)

@@ -6,9 +6,6 @@ import functools
 from dataclasses import dataclass
 from pathlib import Path
 
-# The report's printed tables: Mowazi, O'Neil and Kasun, "Weighted Set Covering Problem", 2016.
-PUBLISHED = Path(__file__).with_name("published.csv")
-
 SOURCES = {
     "report": "the OPT column of Mowazi, O'Neil and Kasun (2016)",
     "fontan": "data/data.csv of github.com/fontanf/setcoveringsolver",

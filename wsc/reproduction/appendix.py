@@ -1,12 +1,17 @@
 """The report's appendix tables from our runs, and how they agree with the printed ones."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from wsc._support.tables.table import Table, number, seconds
 from wsc.analysis.layouts import figures, table_of, words
 from wsc.analysis.summaries import by_instance
-from wsc.datasets.catalogue import PUBLISHED, catalogue
+from wsc.datasets.catalogue import catalogue
+
+# The report's printed tables: Mowazi, O'Neil and Kasun, "Weighted Set Covering Problem", 2016.
+PUBLISHED = Path(__file__).with_name("published.csv")
 
 ALGORITHMS = {"greedy": "Greedy", "heuristic": "Heuristic", "sa": "SA"}
 # For each column that must agree: its name in words, and the absolute and relative tolerance.

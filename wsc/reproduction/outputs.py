@@ -10,8 +10,8 @@ from wsc._support.tables.table import Table, to_latex, to_markdown
 from wsc.analysis.figures.quality import plot_gaps
 from wsc.analysis.figures.style import save
 from wsc.analysis.report import frame_to_csv
-from wsc.analysis.reproduction.appendix import appendix, comparison, family_tables, published, verdict
-from wsc.analysis.reproduction.claims import claims_table
+from wsc.reproduction.appendix import appendix, comparison, family_tables, published, verdict
+from wsc.reproduction.claims import claims_table
 
 _NOTE = "Costs are means over the seeds, with the least in bold. Runtimes are in milliseconds."
 
