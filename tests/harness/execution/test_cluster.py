@@ -9,7 +9,7 @@ import pytest
 
 import wsc
 from tests.conftest import WSC, write
-from tests.harness.test_faults import stored, wait_for
+from tests.harness.execution.test_faults import stored, wait_for
 from wsc.datasets.generators import random_instance
 
 distributed = pytest.importorskip("distributed")
