@@ -12,7 +12,8 @@ import numpy as np
 
 import wsc
 from wsc._support import machine
-from wsc._support.tables.table import text_table, to_markdown
+from wsc._support.tables.markdown import to_markdown
+from wsc._support.tables.table import text_table
 from wsc.datasets.catalogue import Entry, select
 from wsc.datasets.folders import candidates
 from wsc.formats.source import decompressed

@@ -3,7 +3,8 @@
 import pandas as pd
 
 import wsc
-from wsc._support.tables.table import Cell, Column, Table, to_markdown
+from wsc._support.tables.markdown import to_markdown
+from wsc._support.tables.table import Cell, Column, Table
 
 _GROUPS = dict.fromkeys(["4", "5", "6"], "4 to 6") | dict.fromkeys("ABCD", "A to D")
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from wsc._support.numbers import tidy
+from wsc._support.wording import listing
 from wsc.arrays import Array
-from wsc.errors import InputError, listing
+from wsc.errors import InputError
 from wsc.instance import Instance
 from wsc.kernels.check import tally
-from wsc.result import tidy
 
 
 @dataclass(frozen=True)

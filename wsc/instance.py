@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from wsc._support.wording import listing
 from wsc.arrays import INDEX, Array, Matrix, frozen
-from wsc.errors import InputError, listing
+from wsc.errors import InputError
 
 MAX_COUNT = 100_000_000  # of elements, and of sets
 MAX_NONZEROS = 2**31 - 1

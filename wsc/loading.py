@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from wsc._support.files import is_file
+from wsc._support.wording import suggestion
 from wsc.datasets import generators, local
 from wsc.datasets.catalogue import Entry, catalogue
 from wsc.datasets.folders import cache_folder
-from wsc.errors import DataError, InputError, suggestion
+from wsc.errors import DataError, InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.reading import read_file, with_cost_file
 from wsc.instance import Instance

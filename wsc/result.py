@@ -43,15 +43,3 @@ def proved_gap(cost: float, bound: float | None) -> float | None:
     if bound == cost:
         return 0.0
     return 100 * (cost - bound) / bound if bound else None
-
-
-def tidy(total: float) -> float:
-    """A sum of costs as the short decimal that it misses only by rounding: 0.1 + 0.2 is 0.3."""
-    if total % 1 and abs((short := float(f"{total:.12g}")) - total) <= 4e-16 * total:
-        total = short
-    return plain(total)
-
-
-def plain(number: float) -> float:
-    """An int if the number is whole and exact, so that it prints without a decimal point."""
-    return int(number) if abs(number) <= 2**53 and number == int(number) else float(number)

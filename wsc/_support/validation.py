@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from wsc.errors import ConfigError, suggestion, unknown
+from wsc._support.wording import suggestion, unknown
+from wsc.errors import ConfigError
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 Place = tuple[str | int, ...]  # keys and list positions, from the top

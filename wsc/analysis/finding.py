@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from wsc._support.tables.table import number, p_value, seconds
+from wsc._support.tables.cells import number, p_value, seconds
+from wsc._support.wording import counted, listing
 from wsc.analysis import statistics
 from wsc.analysis.summaries import by_instance
-from wsc.errors import counted, listing
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
 
 

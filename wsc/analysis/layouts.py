@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from wsc._support.tables.table import Cell, Column, Table, exact, number, p_value, percent, seconds
+from wsc._support.tables.cells import exact, number, p_value, percent, seconds
+from wsc._support.tables.table import Cell, Column, Table
 from wsc.analysis.statistics import Friedman
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
 

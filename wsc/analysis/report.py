@@ -11,12 +11,14 @@ import pandas as pd
 import yaml
 
 from wsc._support.files import write_text
+from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
-from wsc._support.tables.table import Table, to_latex, to_markdown
+from wsc._support.tables.latex import to_latex
+from wsc._support.tables.markdown import to_markdown
+from wsc._support.tables.table import Table
 from wsc.analysis import gallery, layouts, statistics
 from wsc.analysis.finding import sentences
 from wsc.analysis.summaries import by_instance, failures, families_of
-from wsc.result import plain
 from wsc.store import contents
 from wsc.store.export import export_csv, is_current
 from wsc.store.frames import load_runs

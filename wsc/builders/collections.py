@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from wsc._support.wording import listing, suggestion
 from wsc.arrays import INDEX, Array, starts_of
-from wsc.errors import InputError, listing, suggestion
+from wsc.errors import InputError
 from wsc.instance import Labels, bad_cost, check_size
 
 Lists = tuple[Array, Array, Array, Labels, Labels]

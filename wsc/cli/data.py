@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from wsc._support.wording import counted, suggestion
 from wsc.cli.output import say, say_tables
 from wsc.cli.reading import InstanceName, load_and_tell, with_reading_options
-from wsc.errors import InputError, counted, suggestion
+from wsc.errors import InputError
 
 if TYPE_CHECKING:
     from wsc.datasets.catalogue import Entry

@@ -49,7 +49,7 @@ def say_tables(tables: Iterable["Table"], most_rows: int = _MOST_ROWS) -> None:
 
     from rich.console import Console
 
-    from wsc._support.tables.table import to_rich
+    from wsc._support.tables.terminal import to_rich
 
     console = Console(width=None if sys.stdout.isatty() else 160)
     for table in tables:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from wsc._support.wording import counted
 from wsc.cli.output import note
-from wsc.errors import counted
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

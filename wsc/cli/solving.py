@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from wsc._support.wording import counted, listing
 from wsc.cli.output import FAILED, INTERRUPTED, note, say, say_tables
 from wsc.cli.reading import InstanceName, load_and_tell, with_reading_options
-from wsc.errors import ConfigError, InputError, counted, listing
+from wsc.errors import ConfigError, InputError
 
 if TYPE_CHECKING:
     from wsc.result import Result

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from wsc._support.wording import counted, listing
 from wsc.cli.output import FAILED, INTERRUPTED, note, say, say_tables
-from wsc.errors import counted, listing
 
 if TYPE_CHECKING:
     from wsc.harness.config.loading import Sweep

@@ -14,10 +14,11 @@ from pathlib import Path
 
 from wsc._support.files import replacing
 from wsc._support.progress import progress_bar
+from wsc._support.wording import listing
 from wsc.datasets import local
 from wsc.datasets.catalogue import Entry
 from wsc.datasets.folders import cache_folder
-from wsc.errors import DataError, InputError, listing
+from wsc.errors import DataError, InputError
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 PACKAGE, PACKAGE_VERSION = "pycft", "1.0.0"

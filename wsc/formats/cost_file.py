@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from wsc.errors import InputError, listing
+from wsc._support.wording import listing
+from wsc.errors import InputError
 from wsc.formats import json_sets
 from wsc.formats.names import Positions
 from wsc.formats.source import Source

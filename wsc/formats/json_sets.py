@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from wsc.errors import InputError, suggestion
+from wsc._support.numbers import plain
+from wsc._support.wording import suggestion
+from wsc.errors import InputError
 from wsc.formats.source import Source
 from wsc.instance import Instance, bad_cost
-from wsc.result import plain
 
 
 def recognises(source: Source) -> bool:

@@ -9,10 +9,12 @@ import numpy as np
 
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
-from wsc.errors import InputError, listing
+from wsc._support.numbers import plain
+from wsc._support.wording import listing
+from wsc.errors import InputError
+from wsc.formats.highs_reader import Model, read_model
 from wsc.formats.source import Source
 from wsc.instance import Instance
-from wsc.result import plain
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
 _MPS = re.compile(rb"^ROWS[ \t]*$", _FLAGS)
@@ -45,20 +47,20 @@ def read(source: Source) -> Instance:
     return Instance.from_lists(model.start, model.rows, costs, model.column_names, model.row_names)
 
 
-def _read_model(text: bytes, suffix: str) -> tuple[highs.Model | None, list[str]]:
+def _read_model(text: bytes, suffix: str) -> tuple[Model | None, list[str]]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder, "model" + suffix)
         path.write_bytes(text)
         try:
             with highs.helper() as child:
-                child.call(highs.read_model, path)
+                child.call(read_model, path)
                 model, complaints = child.receive(20 + len(text) / 1e6)
         except (ChildDiedError, TimeoutError) as error:
             return None, [f"its reader {str(error) or 'does not finish'}"]
     return model, [complaint.replace(str(path), "the file") for complaint in complaints]
 
 
-def _check_covering(model: highs.Model) -> None:
+def _check_covering(model: Model) -> None:
     def refuse(cause: str) -> InputError:
         return InputError(f"not a covering model: {cause}")
 

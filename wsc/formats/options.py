@@ -3,7 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-from wsc.errors import InputError, unknown
+from wsc._support.wording import unknown
+from wsc.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import importlib
 from types import ModuleType
 from typing import NamedTuple
 
-from wsc.errors import InputError, unknown
+from wsc._support.wording import unknown
+from wsc.errors import InputError
 
 
 class Format(NamedTuple):

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from wsc._support.files import write_text
+from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text, unguarded
-from wsc.errors import InputError, suggestion
+from wsc._support.wording import suggestion
+from wsc.errors import InputError
 from wsc.formats import json_sets
 from wsc.formats.names import Positions
 from wsc.formats.source import Source, opened
@@ -17,7 +19,7 @@ from wsc.formats.table.grid import HEAD_ROWS, read_grid
 from wsc.formats.table.headings import columns_for, totals
 from wsc.formats.table.numbers import number
 from wsc.instance import Instance
-from wsc.result import Result, plain
+from wsc.result import Result
 
 SUFFIXES = (".json", ".csv", ".tsv", ".txt")
 

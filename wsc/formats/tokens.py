@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsc._support.numbers import plain
+from wsc._support.wording import listing
 from wsc.arrays import INDEX, Array
-from wsc.errors import InputError, listing
+from wsc.errors import InputError
 from wsc.instance import MAX_COST, Instance, bad_cost, check_size
 from wsc.kernels.tokens import ODD, copy_ids, find_heads, scan
-from wsc.result import plain
 
 _TOKEN = re.compile(rb"[^\0- ]+")
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

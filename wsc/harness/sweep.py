@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsc._support import machine
 from wsc._support.progress import progress_bar
-from wsc.errors import InputError, counted, listing
+from wsc._support.wording import counted, listing
+from wsc.errors import InputError
 from wsc.harness.config.loading import ConfigLike, Sweep, load_sweep
 from wsc.harness.config.settings import check_program
 from wsc.harness.execution.dispatch import Dispatcher, LocalPool, Pool

@@ -9,10 +9,12 @@ from typing import Any
 
 import yaml
 
+from wsc._support.extras import import_extra
 from wsc._support.files import write_text
 from wsc._support.progress import progress_bar
 from wsc._support.validation import validated
-from wsc.errors import ConfigError, SolverError, import_extra, listing
+from wsc._support.wording import listing
+from wsc.errors import ConfigError, SolverError
 from wsc.harness.config.loading import ConfigLike, Sweep, open_document
 from wsc.harness.config.schema import Budget, Dimension, SolverEntry, TuneConfig
 from wsc.harness.config.settings import Setting, needs_whole, settings_of

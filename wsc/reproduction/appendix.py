@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wsc._support.tables.table import Table, number, seconds
+from wsc._support.tables.cells import number, seconds
+from wsc._support.tables.table import Table
 from wsc.analysis.layouts import figures, table_of, words
 from wsc.analysis.summaries import by_instance
 from wsc.datasets.catalogue import catalogue

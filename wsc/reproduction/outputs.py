@@ -6,7 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from wsc._support.files import write_text
-from wsc._support.tables.table import Table, to_latex, to_markdown
+from wsc._support.tables.latex import to_latex
+from wsc._support.tables.markdown import to_markdown
+from wsc._support.tables.table import Table
 from wsc.analysis.figures.quality import plot_gaps
 from wsc.analysis.figures.style import save
 from wsc.analysis.report import frame_to_csv

@@ -7,6 +7,7 @@ from time import perf_counter
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc.kernels.sparse import cover_counts
+from wsc.search.highs_model import solve_mip
 from wsc.search.subproblem import Task
 
 _TOLERANCE = 1e-6  # HiGHS's own, on the objective
@@ -31,7 +32,7 @@ def run_highs(task: Task, seconds: float, threads: int = 1, seed: int = 0, preso
         options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), 2**31 - 1))
     before = tracker.iterations
     with contextlib.suppress(OSError, ChildDiedError), highs.helper() as child:
-        child.call(highs.solve_mip, matrix._replace(costs=costs), task.best, options)
+        child.call(solve_mip, matrix._replace(costs=costs), task.best, options)
         while True:
             update = child.receive(deadline - perf_counter())
             if update.sets is not None and cover_counts(matrix, update.sets).all():

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wsc._support.numbers import tidy
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import cover_counts, submatrix
-from wsc.result import tidy
 from wsc.search.scaling import scale_of
 from wsc.solvers.tracker import Tracker
 

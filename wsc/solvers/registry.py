@@ -9,7 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from wsc.errors import ConfigError, missing_extra, unknown
+from wsc._support.extras import missing_extra
+from wsc._support.wording import unknown
+from wsc.errors import ConfigError
 
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from wsc._support.numbers import plain
 from wsc.arrays import Array
 from wsc.check import checked_cover
 from wsc.errors import InputError, SolverError
 from wsc.instance import Instance
-from wsc.result import plain
 
 _SLICE_SECONDS = 0.002
 

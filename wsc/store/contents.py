@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wsc.result import plain
+from wsc._support.numbers import plain
 from wsc.store.database import reading, seeds_from_json
 from wsc.store.schema import Facts, Planned
 

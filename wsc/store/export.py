@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wsc._support.files import replacing
+from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
-from wsc.result import plain
 from wsc.store import contents
 from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
 from wsc.store.database import reading

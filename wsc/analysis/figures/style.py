@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from wsc._support.files import replacing
-from wsc._support.tables.table import printable
+from wsc._support.tables.cells import printable
 from wsc.analysis.summaries import comparable, mean_grid, succeeded
 
 GAP = "Gap to the best known value (%)"

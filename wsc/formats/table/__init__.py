@@ -4,14 +4,16 @@ import functools
 from collections.abc import Iterator
 from pathlib import Path
 
+from wsc._support.extras import import_extra
+from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text, guarded
-from wsc.errors import InputError, import_extra, listing, suggestion
+from wsc._support.wording import listing, suggestion
+from wsc.errors import InputError
 from wsc.formats.source import Source
 from wsc.formats.table import matrix, pairs
 from wsc.formats.table.grid import HEAD_ROWS, read_grid
 from wsc.formats.table.headings import columns_for
 from wsc.instance import Instance
-from wsc.result import plain
 
 _SHEET_ROWS = 2**20
 

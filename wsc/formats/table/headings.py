@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from wsc.errors import InputError, listing, unknown
+from wsc._support.wording import listing, unknown
+from wsc.errors import InputError
 from wsc.formats.source import Source
 
 # For each role: the headings that surely mean it, then those that do if no sure one is there.

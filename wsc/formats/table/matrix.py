@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wsc._support.wording import listing
 from wsc.arrays import Array, starts_of
-from wsc.errors import InputError, listing
+from wsc.errors import InputError
 from wsc.formats.source import Source
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEAD_ROWS, Grid

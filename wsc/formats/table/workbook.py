@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from wsc.errors import InputError, WscError, import_extra, listing, unknown
+from wsc._support.extras import import_extra
+from wsc._support.numbers import plain
+from wsc._support.wording import listing, unknown
+from wsc.errors import InputError, WscError
 from wsc.formats.source import Source, expansion_limit, too_large
 from wsc.formats.table.grid import HEAD_ROWS, Grid
-from wsc.result import plain
 
 _MAX_SHEET_CELLS = 50_000_000
 

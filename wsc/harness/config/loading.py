@@ -9,7 +9,8 @@ from typing import Any
 
 from wsc._support.files import is_file
 from wsc._support.validation import validated
-from wsc.errors import ConfigError, unknown
+from wsc._support.wording import unknown
+from wsc.errors import ConfigError
 from wsc.harness.config.schema import Config, SolverEntry
 from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of, solver_of
 from wsc.harness.config.sources import InstanceSource, count_generated, sources_of

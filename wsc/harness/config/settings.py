@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from wsc._support.numbers import plain
 from wsc._support.validation import FieldError, Place, validated
 from wsc.errors import ConfigError
 from wsc.formats.registry import canonical
 from wsc.harness.config.ranges import count_of, seeds_of, values_of
 from wsc.harness.config.schema import Budget, SolverEntry
 from wsc.harness.config.yaml_file import Document
-from wsc.result import plain
 from wsc.solvers.external.function import local_function
 from wsc.solvers.external.program import ProgramSolver
 from wsc.solvers.registry import SOLVERS, Solver, find_solver

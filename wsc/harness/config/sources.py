@@ -17,8 +17,9 @@ from pydantic import TypeAdapter, ValidationError
 from wsc._support.files import is_file
 from wsc._support.validation import FieldError, Place
 from wsc._support.version import __version__
+from wsc._support.wording import suggestion
 from wsc.datasets import catalogue
-from wsc.errors import ConfigError, InputError, suggestion
+from wsc.errors import ConfigError, InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.registry import canonical
 from wsc.formats.source import read_bytes, split_name

@@ -10,8 +10,9 @@ import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from wsc._support.extras import import_extra
 from wsc._support.version import __version__
-from wsc.errors import InputError, WscError, import_extra
+from wsc.errors import InputError, WscError
 from wsc.harness.execution.dispatch import Runner
 from wsc.harness.execution.job import Job
 from wsc.harness.execution.sandbox import Outcome, Sandbox

@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from wsc._support.child import OWN_GROUP, describe_exit, kill_descendants
-from wsc.errors import ConfigError, SolverError, SolverTimeoutError, unknown
+from wsc._support.wording import unknown
+from wsc.errors import ConfigError, SolverError, SolverTimeoutError
 from wsc.formats.registry import FORMATS, module_of
 from wsc.solvers.registry import Solver
 

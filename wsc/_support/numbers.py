@@ -1,0 +1,13 @@
+"""Floating-point numbers in the form that people expect to read."""
+
+
+def tidy(total: float) -> float:
+    """A sum of costs as the short decimal that it misses only by rounding: 0.1 + 0.2 is 0.3."""
+    if total % 1 and abs((short := float(f"{total:.12g}")) - total) <= 4e-16 * total:
+        total = short
+    return plain(total)
+
+
+def plain(number: float) -> float:
+    """An int if the number is whole and exact, so that it prints without a decimal point."""
+    return int(number) if abs(number) <= 2**53 and number == int(number) else float(number)

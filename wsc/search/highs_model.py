@@ -1,0 +1,60 @@
+"""The covering model as HiGHS solves it. This code runs in the helper process."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsc._support.child import Send
+from wsc.arrays import Array, Matrix
+
+
+class Update(NamedTuple):
+    """News from a running MIP."""
+
+    sets: Array | None = None
+    bound: float = -np.inf
+    status: str | None = None  # set at the end: "optimal", "infeasible" or "stopped"
+    nodes: int = 0
+
+
+def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str, Any]) -> None:
+    """In the helper: solve a covering model with a zero gap, and send an Update at each improvement."""
+    import highspy
+
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}.items():
+        highs.setOptionValue(name, value)
+    highspy.Highs.resetGlobalScheduler(True)  # else the thread count of an earlier call stays
+    m, n = matrix.n_elements, matrix.n_sets
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = m, n
+    model.col_cost_, model.col_lower_, model.col_upper_ = matrix.costs, np.zeros(n), np.ones(n)
+    model.row_lower_, model.row_upper_ = np.ones(m), np.full(m, np.inf)
+    model.a_matrix_.start_ = matrix.set_start.tolist()
+    model.a_matrix_.index_ = matrix.set_elements.tolist()
+    model.a_matrix_.value_ = np.ones(matrix.nonzeros)
+    model.integrality_ = [highspy.HighsVarType.kInteger] * n
+    highs.passModel(model)
+    if start is not None:
+        solution = highspy.HighsSolution()
+        solution.col_value = np.bincount(start, minlength=n).astype(float)
+        highs.setSolution(solution)
+    sent_bound = -np.inf
+
+    def on_cover(event: Any) -> None:
+        send(Update(sets=np.flatnonzero(np.asarray(event.data_out.mip_solution) > 0.5)))
+
+    def on_progress(event: Any) -> None:
+        nonlocal sent_bound
+        if sent_bound < event.data_out.mip_dual_bound < np.inf:
+            sent_bound = event.data_out.mip_dual_bound
+            send(Update(bound=sent_bound, nodes=event.data_out.mip_node_count))
+
+    highs.cbMipImprovingSolution.subscribe(on_cover)
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.run()
+    info, codes = highs.getInfo(), highspy.HighsModelStatus
+    status = {codes.kOptimal: "optimal", codes.kInfeasible: "infeasible"}.get(highs.getModelStatus())
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    sets = np.flatnonzero(np.asarray(highs.getSolution().col_value) > 0.5) if found else None
+    send(Update(sets, sent_bound, status or "stopped", max(info.mip_node_count, 0)))
