@@ -1,11 +1,13 @@
 """The sparse matrix that crosses from Python to the kernels."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Labels = Sequence[Hashable]  # the names of the sets, or of the elements
 # Unsigned, because compiled code tests every signed index for wrap-around.
 INDEX = np.uint32
 

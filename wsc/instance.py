@@ -1,7 +1,7 @@
 """An instance of weighted set cover."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,14 +9,9 @@ from typing import Any
 import numpy as np
 
 from wsc._support.wording import listing
-from wsc.arrays import INDEX, Array, Matrix, frozen
+from wsc.arrays import INDEX, Array, Labels, Matrix, frozen
+from wsc.builders.limits import MAX_COST, bad_cost, check_size
 from wsc.errors import InputError
-
-MAX_COUNT = 100_000_000  # of elements, and of sets
-MAX_NONZEROS = 2**31 - 1
-MAX_COST = 1e100  # so that no sum or square of costs overflows
-
-Labels = Sequence[Hashable]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,14 +154,6 @@ class Instance:
         self.__dict__.pop("cheapest_sets", None)
 
 
-def check_size(n_elements: float, n_sets: float, nonzeros: float = 0) -> None:
-    """Refuse an instance past the limits, before anything is allocated for it."""
-    limits = ("elements", n_elements, MAX_COUNT), ("sets", n_sets, MAX_COUNT)
-    for what, count, most in (*limits, ("nonzeros", nonzeros, MAX_NONZEROS)):
-        if count > most:
-            raise InputError(f"{int(count):,} {what} are more than the limit of {most:,}")
-
-
 def _check_lists(start: Array, items: Array, n_lists: int, width: int) -> None:
     if start.shape != (n_lists + 1,) or start[0] or start[-1] != len(items) or (start[1:] < start[:-1]).any():
         raise InputError(f"the offsets must rise from 0 to {len(items)} in {n_lists} steps")
@@ -182,12 +169,6 @@ def _checked_costs(costs: Array, labels: Labels) -> Array:
     if len(bad):
         raise InputError(bad_cost(labels[bad[0]], values[bad[0]]))
     return values
-
-
-def bad_cost(label: object, cost: object) -> str:
-    """Say why a set cannot have this cost."""
-    shown = f"{cost:g}" if isinstance(cost, float) else repr(cost)
-    return f"set {label} has the cost {shown}, but a cost must be a number from 0 to {MAX_COST:g}"
 
 
 def _immutable(labels: Labels) -> Labels:

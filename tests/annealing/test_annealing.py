@@ -9,10 +9,10 @@ import wsc
 from tests import oracles
 from tests.oracles import assert_cover
 from wsc.annealing.chain import Landscape
+from wsc.annealing.parameters import TemperingParameters
 from wsc.annealing.schedules import REPORT_STAGES, SCHEDULES
 from wsc.datasets import generators
 from wsc.search.subproblem import Task
-from wsc.solvers.parameters import TemperingParameters
 from wsc.solvers.tempering import Ladder
 from wsc.solvers.tracker import Limits, Tracker
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wsc.annealing.parameters import ChainParameters, Mix
 from wsc.annealing.schedules import REPORT_STAGES
 from wsc.arrays import Array, Matrix
 from wsc.check import checked_cover
@@ -18,7 +19,6 @@ from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Task
-from wsc.solvers.parameters import ChainParameters, Mix
 
 FOREVER = 2**62
 _CORE = 16  # sets for each element

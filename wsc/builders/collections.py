@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wsc._support.wording import listing, suggestion
-from wsc.arrays import INDEX, Array, starts_of
+from wsc.arrays import INDEX, Array, Labels, starts_of
+from wsc.builders.limits import bad_cost, check_size
 from wsc.errors import InputError
-from wsc.instance import Labels, bad_cost, check_size
 
 Lists = tuple[Array, Array, Array, Labels, Labels]
 

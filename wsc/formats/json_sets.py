@@ -8,9 +8,10 @@ from typing import Any
 
 from wsc._support.numbers import plain
 from wsc._support.wording import suggestion
+from wsc.builders.limits import bad_cost
 from wsc.errors import InputError
 from wsc.formats.source import Source
-from wsc.instance import Instance, bad_cost
+from wsc.instance import Instance
 
 
 def recognises(source: Source) -> bool:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Hashable, Iterable
 
-from wsc.instance import Labels
+from wsc.arrays import Labels
 
 # What nobody can see: spaces that do not break, and marks with no width.
 _UNSEEN = str.maketrans(dict.fromkeys("\xa0\u2007\u202f", " ") | dict.fromkeys("\u200b\u2060\ufeff"))

@@ -10,8 +10,9 @@ import numpy as np
 from wsc._support.numbers import plain
 from wsc._support.wording import listing
 from wsc.arrays import INDEX, Array
+from wsc.builders.limits import MAX_COST, bad_cost, check_size
 from wsc.errors import InputError
-from wsc.instance import MAX_COST, Instance, bad_cost, check_size
+from wsc.instance import Instance
 from wsc.kernels.tokens import ODD, copy_ids, find_heads, scan
 
 _TOKEN = re.compile(rb"[^\0- ]+")

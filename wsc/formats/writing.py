@@ -8,12 +8,13 @@ import numpy as np
 
 from wsc._support.files import replacing, write_text
 from wsc._support.spreadsheet import csv_text
+from wsc.arrays import Labels
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.reading import read_source
 from wsc.formats.registry import FORMATS, canonical, format_of_suffix, module_of
 from wsc.formats.source import COMPRESSIONS, Source, about, split_name
-from wsc.instance import Instance, Labels
+from wsc.instance import Instance
 
 _NAME_ELEMENTS = ("table", "json", "fimi")  # these number the elements as they first appear
 

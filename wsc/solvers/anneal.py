@@ -8,11 +8,11 @@ import numpy as np
 
 from wsc.annealing.chain import FOREVER, Chain, Landscape
 from wsc.annealing.diagnostics import Diagnostics
+from wsc.annealing.parameters import AnnealParameters
 from wsc.annealing.schedules import SCHEDULES
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
 from wsc.search.subproblem import Task
-from wsc.solvers.parameters import AnnealParameters
 from wsc.solvers.tracker import Tracker, slices
 
 _LEVELS = 2000  # a long schedule holds each of this many temperatures for several proposals

@@ -1,86 +1,13 @@
 """The solvers by name. Nothing here imports a kernel until a solver runs."""
 
 import functools
-import gc
-import importlib
-import importlib.util
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
-from wsc._support.extras import missing_extra
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError
-
-if TYPE_CHECKING:
-    from wsc.solvers.tracker import Tracker
+from wsc.solvers.base import Solver
+from wsc.solvers.external.function import FunctionSolver
 
 ENTRY_POINT_GROUP = "wsc.solvers"
-
-
-@dataclass(frozen=True)
-class Solver:
-    """A built-in solver: a module of `wsc.solvers` with `solve(tracker, parameters)`."""
-
-    name: str
-    module: str
-    summary: str
-    model: str | None = None  # the class of its parameters in `wsc.solvers.parameters`
-    deterministic: bool = False  # the seed plays no part
-    kernels: tuple[str, ...] = ()  # the groups in `wsc.solvers.warmup` that it needs
-    default_time_limit: float | None = None  # for a run that is given no limit
-    package: str | None = None  # of the `peers` extra
-
-    @property
-    def is_foreign(self) -> bool:
-        """Whether it runs code that is not wsc's, and may crash or hang."""
-        return self.package is not None
-
-    def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
-        return self.default_time_limit if time_limit is None and iterations is None else time_limit
-
-    def patience(self, time_limit: float) -> float:
-        """How long the harness waits for a run with this limit before it kills it."""
-        return 2 * time_limit + (120 if self.package else 20)
-
-    def parameter_model(self) -> Any:
-        return self.model and getattr(importlib.import_module("wsc.solvers.parameters"), self.model)
-
-    def described_parameters(self) -> list[tuple[str, str, str]]:
-        """The name, default and meaning of each."""
-        if not (model := self.parameter_model()):
-            return []
-        defaults, described = model().model_dump(mode="json"), []
-        for name, schema in model.model_json_schema()["properties"].items():
-            words = [word for option in schema.get("anyOf", [schema]) for word in option.get("enum", [])]
-            meaning = schema["description"] + (f" ({', '.join(words)})" if words else "")
-            described.append((name, json.dumps(defaults[name]).replace('"', ""), meaning))
-        return described
-
-    def parse(self, given: Mapping[str, Any]) -> Any:
-        """Check parameters, and return them as `solve` takes them."""
-        if self.package and importlib.util.find_spec(self.package) is None:
-            raise missing_extra(self.package, "peers")
-        if not given:
-            return _defaults(self)
-        from wsc._support.validation import FieldError, validated
-
-        if self.model is None:
-            raise FieldError(tuple(given)[:1], f"{self.name} has no parameters")
-        return validated(self.parameter_model(), given)
-
-    def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """What makes two runs of it the same, as JSON data. A default is the same whether written or not."""
-        parameters = self.parse(given)
-        return parameters.model_dump(mode="json", exclude_defaults=True) if parameters else {}
-
-    def run(self, tracker: "Tracker", parameters: Any) -> None:
-        _module(self.module).solve(tracker, parameters)
-
-    def prepare(self, parameters: Any) -> None:
-        """Compile or load all that it needs, so that no run's time includes that."""
-        _prepare(self.module, self.kernels + getattr(parameters, "kernels", ()))
 
 
 _SEARCH = ("greedy", "heuristic", "pruning", "relaxation", "search")
@@ -138,33 +65,8 @@ def find_solver(name: str) -> Solver:
 def plugin_solvers() -> dict[str, Solver]:
     from importlib.metadata import entry_points
 
-    from wsc.solvers.external.function import FunctionSolver
-
     return {
         point.name: FunctionSolver(point.name, "", f"Registered as {point.value}", function=point.value)
         for point in entry_points(group=ENTRY_POINT_GROUP)
         if point.name not in SOLVERS
     }
-
-
-@functools.cache
-def _module(name: str) -> Any:
-    return importlib.import_module(f"wsc.{name}" if name.startswith("search.") else f"wsc.solvers.{name}")
-
-
-@functools.cache
-def _defaults(solver: Solver) -> Any:
-    return solver.model and solver.parameter_model()()
-
-
-@functools.cache
-def _prepare(module: str, groups: tuple[str, ...]) -> None:
-    from wsc.solvers.warmup import warm_up
-
-    if module:
-        _module(module)
-    for group in ("check", *groups):
-        warm_up(group)
-    if len(groups) > 1:
-        # Loading Numba brings a full collection due, whose 0.1 s must not fall within a time limit.
-        gc.collect()

@@ -8,7 +8,8 @@ from typing import Any
 from wsc.errors import ConfigError, InputError, SolverError
 from wsc.instance import Instance
 from wsc.result import Interrupted, Result
-from wsc.solvers.registry import Solver, find_solver
+from wsc.solvers.base import Solver
+from wsc.solvers.registry import find_solver
 from wsc.solvers.tracker import Limits, Progress, Tracker
 
 MAX_SEED = 2**63 - 1

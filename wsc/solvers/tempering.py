@@ -10,10 +10,10 @@ import numpy as np
 
 from wsc.annealing.chain import FOREVER, Chain, Landscape
 from wsc.annealing.diagnostics import Diagnostics
+from wsc.annealing.parameters import TemperingParameters
 from wsc.arrays import frozen
 from wsc.kernels.heuristic import pruned
 from wsc.search.subproblem import Task
-from wsc.solvers.parameters import TemperingParameters
 from wsc.solvers.tracker import Tracker, slices
 
 _WORK_BETWEEN_SWAPS = 30_000  # in flips: enough to hide the cost of a call

@@ -45,15 +45,15 @@ def _pruning() -> None:
 
 
 def _chain() -> None:
+    from wsc.annealing.parameters import SaParameters
     from wsc.solvers import anneal
-    from wsc.solvers.parameters import SaParameters
 
     anneal.solve(_tracker(), SaParameters())
 
 
 def _sampling() -> None:
+    from wsc.annealing.parameters import SaParameters
     from wsc.solvers import anneal
-    from wsc.solvers.parameters import SaParameters
 
     anneal.solve(_tracker(), SaParameters(accept_start=0.5))
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from wsc.arrays import Array
+from wsc.arrays import Array, Labels
+from wsc.builders.limits import MAX_COST, bad_cost
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.numbers import numbers
-from wsc.instance import MAX_COST, Labels, bad_cost
 
 
 def set_costs(grid: Grid, rows: Array, cells: Array, sets: Array, labels: Labels, decimal: str | None) -> Array:

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
+from wsc._support.fields import Count, Number, Parameters, Positive, Whole
 from wsc.solvers.external.program import COVER_LINE
-from wsc.solvers.parameters import Count, Number, Parameters, Positive, Whole
 
 
 def _as_text(value: Any) -> Any:

@@ -18,9 +18,10 @@ from wsc.formats.registry import canonical
 from wsc.harness.config.ranges import count_of, seeds_of, values_of
 from wsc.harness.config.schema import Budget, SolverEntry
 from wsc.harness.config.yaml_file import Document
+from wsc.solvers.base import Solver
 from wsc.solvers.external.function import local_function
 from wsc.solvers.external.program import ProgramSolver
-from wsc.solvers.registry import SOLVERS, Solver, find_solver
+from wsc.solvers.registry import SOLVERS, find_solver
 
 LIMIT_KEYS = ("time_limit", "iterations", "stop_at_best_known")
 

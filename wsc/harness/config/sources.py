@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from wsc._support.fields import Positive
 from wsc._support.files import is_file
 from wsc._support.validation import FieldError, Place
 from wsc._support.version import __version__
@@ -26,7 +27,6 @@ from wsc.formats.source import read_bytes, split_name
 from wsc.harness.config.ranges import count_of, values_of
 from wsc.harness.config.schema import InstanceEntry, Seed
 from wsc.harness.config.yaml_file import Document
-from wsc.solvers.parameters import Positive
 
 if TYPE_CHECKING:
     from wsc.instance import Instance

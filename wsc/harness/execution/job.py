@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wsc.solvers.registry import Solver
+from wsc.solvers.base import Solver
 
 
 class Job(NamedTuple):

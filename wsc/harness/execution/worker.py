@@ -12,7 +12,7 @@ from wsc._support.child import Send
 from wsc.errors import SolverTimeoutError, WscError
 from wsc.harness.execution.job import Job
 from wsc.instance import Instance
-from wsc.solvers.registry import Solver
+from wsc.solvers.base import Solver
 from wsc.solvers.solving import run
 from wsc.solvers.tracker import Limits, Tracker
 from wsc.solvers.warmup import warm_up

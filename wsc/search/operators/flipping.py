@@ -3,11 +3,11 @@
 import numpy as np
 
 from wsc.annealing.chain import Landscape
+from wsc.annealing.parameters import ChainParameters
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets
 from wsc.search.subproblem import Task
-from wsc.solvers.parameters import ChainParameters
 from wsc.solvers.tracker import slices
 
 _WORK_PER_FLIP = 9

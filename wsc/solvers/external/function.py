@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError
-from wsc.solvers.registry import Solver
+from wsc.solvers.base import Solver
 
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker

@@ -19,7 +19,7 @@ from wsc._support.child import OWN_GROUP, describe_exit, kill_descendants
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError
 from wsc.formats.registry import FORMATS, module_of
-from wsc.solvers.registry import Solver
+from wsc.solvers.base import Solver
 
 if TYPE_CHECKING:
     from wsc.instance import Instance
