@@ -12,7 +12,7 @@ from wsc.annealing.chain import Landscape
 from wsc.annealing.parameters import TemperingParameters
 from wsc.annealing.schedules import REPORT_STAGES, SCHEDULES
 from wsc.datasets import generators
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tempering import Ladder
 from wsc.solvers.tracker import Limits, Tracker
 
@@ -115,8 +115,8 @@ def test_a_schedule_can_span_a_time_limit():
 def test_flips_and_tempering_sample_the_boltzmann_distribution(swapping):
     instance = wsc.Instance.from_sets([[0, 1], [1, 2], [2, 3], [0, 3], [1]], [2, 3, 4, 3, 1])
     parameters = TemperingParameters(neighbourhood="flip", core=0, t_start=4, t_end=0.8, replicas=3)
-    task = Task.of(Tracker(instance, 0, Limits()), coarse=True)
-    ladder, rounds = Ladder(Landscape(task, parameters, 0, instance.cheapest_sets, publish=True), 3), 12_000
+    subproblem = Subproblem.of(Tracker(instance, 0, Limits()), coarse=True)
+    ladder, rounds = Ladder(Landscape(subproblem, parameters, 0, instance.cheapest_sets, publish=True), 3), 12_000
     seen = [collections.Counter() for _ in range(3)]
     for _ in range(rounds):
         ladder.advance(3 * 15)

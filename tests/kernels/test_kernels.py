@@ -56,9 +56,9 @@ def assert_consistent(instance, cover):
     uncovered = [e for e in range(instance.n_elements) if not counts[e]]
     assert sorted(members) == np.flatnonzero(cover.chosen).tolist()
     assert cover.counts.tolist() == [counts[e] for e in range(instance.n_elements)]
-    assert sorted(cover.uncovered[: cover.now["open"]]) == uncovered
-    assert cover.now["open_weight"] == cover.weight[uncovered].sum()
-    assert cover.now["cost"] == pytest.approx(instance.costs[members].sum(), abs=1e-9)
+    assert sorted(cover.uncovered[: cover.state["n_uncovered"]]) == uncovered
+    assert cover.state["uncovered_weight"] == cover.weight[uncovered].sum()
+    assert cover.state["cost"] == pytest.approx(instance.costs[members].sum(), abs=1e-9)
     for j, elements in enumerate(sets):
         assert cover.score[j] == sum(cover.weight[e] for e in elements if counts[e] == cover.chosen[j])
 
@@ -107,7 +107,7 @@ def test_the_weighting_searches_keep_their_books(kind):
         if kind == "unit":
             swap(instance.matrix, cover, new_rng(seed), np.zeros(instance.n_sets, np.int64), 300, 0.0)
         assert_consistent(instance, cover)
-        assert wsc.verify(instance, cover.best[: cover.now["best_size"]]).is_cover
+        assert wsc.verify(instance, cover.best[: cover.state["best_size"]]).is_cover
 
 
 def test_pricing_and_the_core():
@@ -130,7 +130,7 @@ def test_branching_finds_the_optimum_unaided(kind):
             instance.matrix, shares, shares, 2 * instance.costs.sum() + 1, kind in ("whole", "unit", "huge")
         )
         branch(instance.matrix, tree, 2**60, 2**60, -1.0)
-        assert tree.now["best_cost"] == pytest.approx(oracles.optimum(instance), rel=1e-14)
+        assert tree.state["best_cost"] == pytest.approx(oracles.optimum(instance), rel=1e-14)
 
 
 def test_components():

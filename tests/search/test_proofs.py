@@ -6,12 +6,12 @@ import pytest
 import wsc
 from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instance
 from wsc.datasets import generators
-from wsc.search.bounding import opened, relaxed
+from wsc.search.bounding import initialise, solve_relaxation
 from wsc.search.mip import run_highs
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.reductions import priced_out, reduced
 from wsc.search.scaling import scale_of
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Limits, Tracker
 
 LARGER = {"elements": (25, 60), "sets": (60, 200), "size": 7}
@@ -62,12 +62,12 @@ def test_reductions_and_fixing_keep_the_optimum(kind):
     for seed in range(40):
         instance = random_instance(seed, kind, sets=(1, 30))
         tracker = Tracker(instance, 0, Limits())
-        task = reduced(opened(tracker))
-        if not task.done:
-            task = reduced(priced_out(task, relaxed(task), 0))
-        shrunk += task.matrix.n_sets < instance.n_sets
-        if not task.done:
-            Branching(task).run(np.inf)
+        subproblem = reduced(initialise(tracker))
+        if not subproblem.done:
+            subproblem = reduced(priced_out(subproblem, solve_relaxation(subproblem), 0))
+        shrunk += subproblem.matrix.n_sets < instance.n_sets
+        if not subproblem.done:
+            Branching(subproblem).run(np.inf)
         assert tracker.optimal
         assert tracker.cost == pytest.approx(optimum(instance), rel=1e-14, abs=0)
     assert shrunk > 15
@@ -94,7 +94,7 @@ def test_a_long_chain_of_reductions():
 
 def test_highs_is_stopped_and_works_again_afterwards():
     tracker = Tracker(wsc.load("scpclr13"), 0, Limits(time_limit=0.5))
-    run_highs(Task.of(tracker), np.inf)
+    run_highs(Subproblem.of(tracker), np.inf)
     assert not tracker.optimal
     assert wsc.solve(wsc.load("scpcyc06").with_costs(np.arange(192) % 7 + 1), "exact").optimal
 

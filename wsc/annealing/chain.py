@@ -18,7 +18,7 @@ from wsc.kernels.moves import Walk, new_walk
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 
 FOREVER = 2**62
 _CORE = 16  # sets for each element
@@ -36,37 +36,39 @@ _PURE = {"report": Mix(report=1), "repair": Mix(repair=1), "flip": Mix(flip=1)}
 class Chain:
     """One walker."""
 
-    task: Task
+    subproblem: Subproblem
     cover: Cover
     walk: Walk
 
     def advance(self, levels: Array, hold: int, at: int, stop: int) -> int:
         """Make proposals as the kernel `anneal` does, and return the next one's number."""
-        return anneal(self.task.matrix, self.cover, self.walk, levels, hold, at, stop, self.task.goal)
+        return anneal(self.subproblem.matrix, self.cover, self.walk, levels, hold, at, stop, self.subproblem.goal)
 
     def publish(self) -> None:
-        if self.cover.now["best_cost"] < self.task.cost:
-            self.task.offer(best_of(self.cover))
+        if self.cover.state["best_cost"] < self.subproblem.cost:
+            self.subproblem.offer(best_of(self.cover))
 
     @property
     def energy(self) -> float:
-        return float(self.cover.now["cost"] + self.walk.now["penalty"] * self.cover.now["open_weight"])
+        return float(self.cover.state["cost"] + self.walk.state["penalty"] * self.cover.state["uncovered_weight"])
 
     def state(self) -> Array:
         """The present sets, with the cheapest one for each element that they leave uncovered."""
-        missing = self.walk.cheapest[self.cover.uncovered[: self.cover.now["open"]]]
+        missing = self.walk.cheapest[self.cover.uncovered[: self.cover.state["n_uncovered"]]]
         sets = members_of(self.cover)
-        return pruned(self.task.matrix, np.union1d(sets, missing)) if len(missing) else sets
+        return pruned(self.subproblem.matrix, np.union1d(sets, missing)) if len(missing) else sets
 
 
 class Landscape:
     """The sets that chains may use, their moves, their start, and the temperatures that suit them."""
 
-    def __init__(self, task: Task, parameters: ChainParameters, seed: int, cheapest: Array, publish: bool) -> None:
+    def __init__(
+        self, subproblem: Subproblem, parameters: ChainParameters, seed: int, cheapest: Array, publish: bool
+    ) -> None:
         """`publish` offers the start at once, so that there is a cover while the core is chosen."""
-        self.parameters, self.seed, self._whole = parameters, seed, task.matrix
-        self.task, self._cheapest = task, cheapest
-        matrix = task.matrix
+        self.parameters, self.seed, self._whole = parameters, seed, subproblem.matrix
+        self.subproblem, self._cheapest = subproblem, cheapest
+        matrix = subproblem.matrix
         self._has_few_sets = has_few_sets(matrix)
         kind = parameters.neighbourhood
         kind = ("flip" if self._has_few_sets else "mixed") if kind == "auto" else kind
@@ -77,16 +79,16 @@ class Landscape:
         self._first_rng = new_rng(seed)
         self._start = self._given_start(self._first_rng)
         if publish:
-            task.offer(self._start)
+            subproblem.offer(self._start)
         core = parameters.core
         if core is None:
             core = _CORE if self._is_wide and matrix.n_sets > matrix.n_elements and not self._has_few_sets else 0
-        if core and not task.tracker.done and task.has_time_for(20):
+        if core and not subproblem.tracker.done and subproblem.has_time_for(20):
             self._restrict(core)
 
     def new_chain(self, number: int = 0) -> Chain:
         """Each number gives its own random draws, and its own start if that is random."""
-        matrix, parameters = self.task.matrix, self.parameters
+        matrix, parameters = self.subproblem.matrix, self.parameters
         rng, start = new_rng(self.seed, number) if number else self._first_rng.copy(), self._start
         if number and parameters.start == "heuristic":
             start = heuristic_cover(matrix, self._cheapest, rng)
@@ -110,11 +112,11 @@ class Landscape:
             weight_cost=weight_cost,
             penalty=parameters.penalty * weight_cost,
         )
-        return Chain(self.task, new_cover(matrix, start, weight, scores_all=self._is_wide), walk)
+        return Chain(self.subproblem, new_cover(matrix, start, weight, scores_all=self._is_wide), walk)
 
     def temperatures(self) -> tuple[float, float]:
-        """The highest and the lowest, in the task's costs."""
-        parameters, matrix, unit = self.parameters, self._whole, self.task.unit
+        """The highest and the lowest, in the subproblem's costs."""
+        parameters, matrix, unit = self.parameters, self._whole, self.subproblem.unit
         auto = _HEAT_WITH_FEW if self._has_few_sets else _HEAT
         rises = self._uphill_rises() if parameters.accept_start or parameters.accept_end else None
         if rises is not None and parameters.accept_start:
@@ -122,7 +124,7 @@ class Landscape:
         elif parameters.t_start == "report":
             start = float(matrix.costs.mean()) * math.log2(matrix.nonzeros)
         elif parameters.t_start == "auto":
-            start = auto[0] * self.task.cost_of(self._start) / len(self._start)
+            start = auto[0] * self.subproblem.cost_of(self._start) / len(self._start)
         else:
             start = parameters.t_start / unit
         start = max(start, 1e-100)
@@ -136,41 +138,41 @@ class Landscape:
 
     def proposals_in(self, sweeps: float) -> int:
         """About as many proposals as take the time of offering each set this many flips."""
-        return math.ceil(sweeps * self.task.matrix.n_sets / (1 + (1 - self.flip_share) * _EXCHANGE_WORK))
+        return math.ceil(sweeps * self.subproblem.matrix.n_sets / (1 + (1 - self.flip_share) * _EXCHANGE_WORK))
 
     def planned_steps(self) -> int | None:
         """The proposals that a run spans, or None if it spans its time limit."""
-        limits = self.task.tracker.limits
+        limits = self.subproblem.tracker.limits
         if steps := self.parameters.steps or limits.iterations:
             return steps
-        sweeps = min(_SWEEPS, 2e8 / self.task.matrix.n_sets)
+        sweeps = min(_SWEEPS, 2e8 / self.subproblem.matrix.n_sets)
         return self.proposals_in(sweeps) if limits.time_limit is None else None
 
     def _given_start(self, rng: Array) -> Array:
-        matrix, start = self.task.matrix, self.parameters.start
+        matrix, start = self.subproblem.matrix, self.parameters.start
         if start == "heuristic":
             return heuristic_cover(matrix, self._cheapest, rng)
         if start == "greedy":
             return pruned(matrix, greedy_cover(matrix))
         try:
-            return pruned(matrix, checked_cover(self.task.tracker.instance, start)[0])
+            return pruned(matrix, checked_cover(self.subproblem.tracker.instance, start)[0])
         except InputError as error:
             raise ConfigError(f"start is not a cover: {error}") from None
 
     def _restrict(self, per_element: int) -> None:
-        tracker = self.task.tracker
-        relaxation = Relaxation(self.task.matrix)
+        tracker = self.subproblem.tracker
+        relaxation = Relaxation(self.subproblem.matrix)
         # A short run must not spend all of its time here.
         relaxation.settle(
-            self.task.cost_of(self._start), lambda: tracker.seconds > 0.3 * (tracker.deadline - tracker.started)
+            self.subproblem.cost_of(self._start), lambda: tracker.seconds > 0.3 * (tracker.deadline - tracker.started)
         )
         sets = relaxation.core(per_element, np.concatenate([self._start, self._cheapest]))
-        self.task = self.task.part(sets)
-        self._start, self._cheapest = np.searchsorted(sets, self._start), cheapest_sets(self.task.matrix)
+        self.subproblem = self.subproblem.restrict(sets)
+        self._start, self._cheapest = np.searchsorted(sets, self._start), cheapest_sets(self.subproblem.matrix)
 
     def _uphill_rises(self) -> Array | None:
         chain, rises = self.new_chain(), np.empty(200 if self.flip_share < 0.9 else 4000)
-        sample_rises(self.task.matrix, chain.cover, chain.walk, rises)
+        sample_rises(self.subproblem.matrix, chain.cover, chain.walk, rises)
         return rises[rises > 0] if (rises > 0).any() else None
 
 

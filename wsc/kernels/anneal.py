@@ -19,19 +19,19 @@ def anneal(
 
     Return the next proposal's number, which is short of `stop` once the best cover meets the target.
     """
-    while at < stop and cover.now.best_cost > target:
+    while at < stop and cover.state.best_cost > target:
         temperature = levels[at // hold]
         count = min(stop - at, hold - at % hold)
-        if walk.now.flips_due:
-            flips = _propose_flips(matrix, cover, walk, temperature, min(count, walk.now.flips_due), target)
-            walk.now.flips_due -= flips
+        if walk.state.flips_due:
+            flips = _propose_flips(matrix, cover, walk, temperature, min(count, walk.state.flips_due), target)
+            walk.state.flips_due -= flips
             at += flips
         else:
             _propose_exchange(matrix, cover, walk, temperature, _is_repair(walk))
             at += 1
-            if walk.now.flip_share:
+            if walk.state.flip_share:
                 # One geometric draw stands for a draw before every proposal.
-                walk.now.flips_due = int(math.log(1 - uniform(walk.rng)) / math.log(walk.now.flip_share))
+                walk.state.flips_due = int(math.log(1 - uniform(walk.rng)) / math.log(walk.state.flip_share))
     return at
 
 
@@ -39,31 +39,31 @@ def anneal(
 def sample_rises(matrix: Matrix, cover: Cover, walk: Walk, rises: Array) -> None:
     """Fill `rises` with those of proposals from the present state, none of them taken."""
     for k in range(len(rises)):
-        if uniform(walk.rng) >= walk.now.flip_share:
+        if uniform(walk.rng) >= walk.state.flip_share:
             rises[k] = exchange(matrix, cover, walk, _is_repair(walk))
             settle(matrix, cover, walk, False)
         else:
-            rises[k] = flip_rise(matrix, cover, walk.now.penalty, below(walk.rng, len(cover.chosen)))
+            rises[k] = flip_rise(matrix, cover, walk.state.penalty, below(walk.rng, len(cover.chosen)))
 
 
 @step
 def _is_repair(walk: Walk) -> bool:
-    return uniform(walk.rng) < walk.now.repair_share
+    return uniform(walk.rng) < walk.state.repair_share
 
 
 @step
 def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, greedy: bool) -> None:
-    cost = cover.now.cost
-    for _ in range(1 if greedy else max(1, math.ceil(walk.now.activity * temperature - 1e-9))):
+    cost = cover.state.cost
+    for _ in range(1 if greedy else max(1, math.ceil(walk.state.activity * temperature - 1e-9))):
         rise = exchange(matrix, cover, walk, greedy)
         taken = not math.isnan(rise) and metropolis(walk.rng, rise, temperature)
         settle(matrix, cover, walk, taken)
         if taken:
-            walk.now.accepted += 1
-            if cover.now.cost < cover.now.best_cost * LOWER:
+            walk.state.accepted += 1
+            if cover.state.cost < cover.state.best_cost * LOWER:
                 keep_as_best(matrix, cover)
             return
-        cover.now.cost = cost
+        cover.state.cost = cost
         if not math.isnan(rise):
             return
 
@@ -71,19 +71,19 @@ def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: flo
 @step
 def _propose_flips(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, count: int, target: float) -> int:
     """Offer each set in turn a flip. Return the number of offers."""
-    now, penalty = cover.now, walk.now.penalty
-    first = walk.now.cursor
+    state, penalty = cover.state, walk.state.penalty
+    first = walk.state.cursor
     last = min(first + count, len(cover.chosen))
     for j in range(np.uint64(first), np.uint64(last)):
         if metropolis(walk.rng, flip_rise(matrix, cover, penalty, j), temperature):
             toggle(matrix, cover, u32(j))
-            walk.now.accepted += 1
-            if now.cost + walk.now.weight_cost * now.open_weight < now.best_cost * LOWER:
+            walk.state.accepted += 1
+            if state.cost + walk.state.weight_cost * state.uncovered_weight < state.best_cost * LOWER:
                 _keep_completed(matrix, cover, walk)
-                if now.best_cost <= target:
+                if state.best_cost <= target:
                     last = j + 1
                     break
-    walk.now.cursor = last % len(cover.chosen)
+    walk.state.cursor = last % len(cover.chosen)
     return last - first
 
 
@@ -91,13 +91,13 @@ def _propose_flips(matrix: Matrix, cover: Cover, walk: Walk, temperature: float,
 def _keep_completed(matrix: Matrix, cover: Cover, walk: Walk) -> None:
     """A large instance is rarely covered whole, so the best cover may add the missing cheapest sets."""
     keep_as_best(matrix, cover)
-    now = cover.now
-    for e in cover.uncovered[: now.open]:
+    state = cover.state
+    for e in cover.uncovered[: state.n_uncovered]:
         j = walk.cheapest[e]
         if not walk.before[j]:
             walk.before[j] = 1
-            cover.best[now.best_size] = j
-            now.best_size += 1
-            now.best_cost += matrix.costs[j]
-    for j in cover.best[now.size : now.best_size]:
+            cover.best[state.best_size] = j
+            state.best_size += 1
+            state.best_cost += matrix.costs[j]
+    for j in cover.best[state.size : state.best_size]:
         walk.before[j] = 0

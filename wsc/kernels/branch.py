@@ -51,7 +51,7 @@ class Tree(NamedTuple):
     scale: Array
     best: Array
     node: Node
-    now: Record
+    state: Record
 
 
 def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float, whole: bool) -> Tree:
@@ -81,9 +81,9 @@ def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float,
 @kernel
 def branch(matrix: Matrix, tree: Tree, until_work: int, until_nodes: int, goal: float) -> None:
     """Visit nodes until either total is reached, the best cover meets the goal, or none is left."""
-    now = tree.now
-    while now.depth >= 0 and now.work < until_work and now.nodes < until_nodes and now.best_cost > goal:
-        now.nodes += 1
+    state = tree.state
+    while state.depth >= 0 and state.work < until_work and state.nodes < until_nodes and state.best_cost > goal:
+        state.nodes += 1
         if not _visit(matrix, tree):
             _backtrack(matrix, tree)
 
@@ -91,13 +91,13 @@ def branch(matrix: Matrix, tree: Tree, until_work: int, until_nodes: int, goal: 
 @step
 def _visit(matrix: Matrix, tree: Tree) -> bool:
     """Bound the node, and decide at least one set. Return false if it holds no better cover."""
-    now, node, ascent = tree.now, tree.node, tree.node.ascent
+    state, node, ascent = tree.state, tree.node, tree.node.ascent
     spent, n, m = _gather(matrix, tree)
     if m == 0:
         _keep_if_better(tree, spent)
         return False
-    allowed = now.best_cost - now.step - spent
-    if allowed < 0 or spent >= now.best_cost:
+    allowed = state.best_cost - state.step - spent
+    if allowed < 0 or spent >= state.best_cost:
         return False
     forced = False
     for e in range(m):
@@ -108,22 +108,22 @@ def _visit(matrix: Matrix, tree: Tree) -> bool:
         _take_forced(matrix, tree, n)
         return True
 
-    saved = tree.multipliers[min(now.depth, len(tree.multipliers) - 1)]
+    saved = tree.multipliers[min(state.depth, len(tree.multipliers) - 1)]
     for e in range(m):
         ascent.multipliers[e], ascent.scale[e] = saved[node.elements[e]], tree.scale[node.elements[e]]
-    ascent.now.stride, ascent.now.blend, ascent.now.patience = 0.2, 0.3, 3
-    aim = (now.best_cost - spent) * 1.005
-    taken = climb(node.matrix, ascent, n, m, _STEPS, aim, allowed + ROUNDING * now.best_cost * 4, True)
-    now.work += taken * (node.start[n] + 4 * n + 8 * m)
+    ascent.state.stride, ascent.state.blend, ascent.state.patience = 0.2, 0.3, 3
+    aim = (state.best_cost - spent) * 1.005
+    taken = climb(node.matrix, ascent, n, m, _STEPS, aim, allowed + ROUNDING * state.best_cost * 4, True)
+    state.work += taken * (node.start[n] + 4 * n + 8 * m)
     total = spent
     for e in range(m):
         saved[node.elements[e]] = ascent.multipliers[e]
         total += ascent.multipliers[e]
-    bound = ascent.now.value - ROUNDING * (2 * total - ascent.now.value)
+    bound = ascent.state.value - ROUNDING * (2 * total - ascent.state.value)
     if bound > allowed:
         return False
-    if now.depth == 0:
-        now.bound = max(now.bound, spent + bound)
+    if state.depth == 0:
+        state.bound = max(state.bound, spent + bound)
     _fix_and_branch(matrix, tree, n, allowed - bound)
     return True
 
@@ -152,7 +152,7 @@ def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
                     node.degree[inner] += 1
                     ceiling[inner] = min(ceiling[inner], cost)
                 n += 1
-    tree.now.work += len(tree.status) + len(tree.counts) + 4 * size
+    tree.state.work += len(tree.status) + len(tree.counts) + 4 * size
     return spent, n, m
 
 
@@ -168,7 +168,7 @@ def _take_forced(matrix: Matrix, tree: Tree, n: int) -> None:
 @step
 def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
     """Decide the sets whose reduced cost exceeds the room above the bound. If none is taken, branch."""
-    node, ascent, now = tree.node, tree.node.ascent, tree.now
+    node, ascent, state = tree.node, tree.node.ascent, tree.state
     choice, merit, took = -1, -np.inf, False
     for k in range(n):
         reduced = reduced_cost(node.matrix, ascent.multipliers, k)
@@ -181,18 +181,18 @@ def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
         if worth > merit:
             choice, merit = k, worth
     if choice >= 0 and not took:
-        tree.marks[now.depth] = now.trail
-        now.depth += 1
-        if now.depth < len(tree.multipliers):
+        tree.marks[state.depth] = state.trail
+        state.depth += 1
+        if state.depth < len(tree.multipliers):
             for e in range(len(tree.counts)):
-                tree.multipliers[now.depth, e] = tree.multipliers[now.depth - 1, e]
+                tree.multipliers[state.depth, e] = tree.multipliers[state.depth - 1, e]
         _decide(matrix, tree, node.sets[choice], _IN)
 
 
 @step
 def _decide(matrix: Matrix, tree: Tree, j: int, status: int) -> None:
-    tree.status[j], tree.trail[tree.now.trail] = status, j
-    tree.now.trail += 1
+    tree.status[j], tree.trail[tree.state.trail] = status, j
+    tree.state.trail += 1
     if status == _IN:
         for e in elements_of(matrix, j):
             tree.counts[e] += 1
@@ -201,25 +201,25 @@ def _decide(matrix: Matrix, tree: Tree, j: int, status: int) -> None:
 @step
 def _backtrack(matrix: Matrix, tree: Tree) -> None:
     """Undo the deepest branch, and exclude its set."""
-    now = tree.now
-    now.depth -= 1
-    if now.depth < 0:
+    state = tree.state
+    state.depth -= 1
+    if state.depth < 0:
         return
-    mark = tree.marks[now.depth]
-    for j in tree.trail[mark : now.trail]:
+    mark = tree.marks[state.depth]
+    for j in tree.trail[mark : state.trail]:
         if tree.status[j] == _IN:
             for e in elements_of(matrix, j):
                 tree.counts[e] -= 1
         tree.status[j] = _FREE
-    tree.status[tree.trail[mark]], now.trail = _OUT, mark + 1
+    tree.status[tree.trail[mark]], state.trail = _OUT, mark + 1
 
 
 @step
 def _keep_if_better(tree: Tree, cost: float) -> None:
-    now = tree.now
-    if cost < now.best_cost:
-        now.best_cost, now.best_size = cost, 0
-        for j in tree.trail[: now.trail]:
+    state = tree.state
+    if cost < state.best_cost:
+        state.best_cost, state.best_size = cost, 0
+        for j in tree.trail[: state.trail]:
             if tree.status[j] == _IN:
-                tree.best[now.best_size] = j
-                now.best_size += 1
+                tree.best[state.best_size] = j
+                state.best_size += 1

@@ -27,7 +27,7 @@ class Ascent(NamedTuple):
     direction: Array  # the running average of that
     usage: Array  # the running average of each set's being chosen
     reduced: Array  # at the trial
-    now: Record
+    state: Record
 
 
 def new_ascent(multipliers: Array, ceiling: Array, scale: Array, n_sets: int, **settings: float) -> Ascent:
@@ -79,23 +79,23 @@ def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: floa
 
     Return the number of evaluations. `fresh` forgets the averages.
     """
-    now = ascent.now
+    state = ascent.state
     for k in range(steps + 1):
-        _move(ascent, m, 0.0 if k == 0 else now.stride * max(goal - now.value, 1e-3 * goal))
+        _move(ascent, m, 0.0 if k == 0 else state.stride * max(goal - state.value, 1e-3 * goal))
         value = _evaluate(matrix, ascent, n, m)
         agreement = _average(ascent, n, m, fresh and k == 0)
-        if k == 0 or value > now.value:
-            now.value, now.misses = value, 0
+        if k == 0 or value > state.value:
+            state.value, state.misses = value, 0
             for e in range(m):
                 ascent.multipliers[e] = ascent.trial[e]
             if value > enough:
                 return k + 1
             if k and agreement >= 0:
-                now.stride = min(now.stride * 1.3, 2.0)
+                state.stride = min(state.stride * 1.3, 2.0)
         else:
-            now.misses += 1
-            if now.misses >= now.patience:
-                now.stride, now.misses = max(now.stride * 0.66, 1e-5), 0
+            state.misses += 1
+            if state.misses >= state.patience:
+                state.stride, state.misses = max(state.stride * 0.66, 1e-5), 0
     return steps + 1
 
 
@@ -149,7 +149,7 @@ def _average(ascent: Ascent, n: int, m: int, fresh: bool) -> float:
         new += scale * slack[e] * slack[e]
         mixed += scale * slack[e] * direction[e]
         old += scale * direction[e] * direction[e]
-    most = ascent.now.blend
+    most = ascent.state.blend
     share = 1.0 if fresh else min(max((old - mixed) / (new - 2 * mixed + old + 1e-300), most / 10), most)
     for e in range(m):
         direction[e] += share * (slack[e] - direction[e])

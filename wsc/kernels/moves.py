@@ -42,7 +42,7 @@ class Walk(NamedTuple):
     picks: Array
     heap: Heap
     rng: Array
-    now: Record
+    state: Record
 
 
 def new_walk(matrix: Matrix, cheapest: Array, rng: Array, **settings: float) -> Walk:
@@ -83,26 +83,26 @@ def exchange(matrix: Matrix, cover: Cover, walk: Walk, greedy: bool) -> float:
     element, and prunes from the newest set back. The greedy move adds the set of least cost per
     uncovered weight, and prunes the dearest first. `settle` must follow.
     """
-    rise = -walk.now.penalty * cover.now.open_weight
-    if cover.now.size:
-        drops = 1 + below(walk.rng, walk.now.repair_drops) if greedy else walk.now.report_drops
+    rise = -walk.state.penalty * cover.state.uncovered_weight
+    if cover.state.size:
+        drops = 1 + below(walk.rng, walk.state.repair_drops) if greedy else walk.state.report_drops
         for _ in range(drops):
-            _touch(cover, walk, cover.members[below(walk.rng, cover.now.size)])
+            _touch(cover, walk, cover.members[below(walk.rng, cover.state.size)])
     planned = len(walk.picks) if greedy else _rehearse(matrix, cover, walk)
     if planned < 0:
         return np.nan
-    for j in walk.touched[: walk.now.touched]:
+    for j in walk.touched[: walk.state.touched]:
         remove_set(matrix, cover, j)
-    while cover.now.open:
+    while cover.state.n_uncovered:
         if greedy:
-            j = _best_for(matrix, cover, walk, cover.uncovered[below(walk.rng, cover.now.open)])
+            j = _best_for(matrix, cover, walk, cover.uncovered[below(walk.rng, cover.state.n_uncovered)])
         else:
             j, planned = walk.picks[planned], planned + 1
         _touch(cover, walk, j)
         add_set(matrix, cover, j)
     _prune(matrix, cover, walk, greedy)
     changed = False
-    for j in walk.touched[: walk.now.touched]:
+    for j in walk.touched[: walk.state.touched]:
         if cover.chosen[j] != (walk.before[j] == _WAS_IN):
             changed = True
             rise += matrix.costs[j] if cover.chosen[j] else -matrix.costs[j]
@@ -112,7 +112,7 @@ def exchange(matrix: Matrix, cover: Cover, walk: Walk, greedy: bool) -> float:
 @step
 def settle(matrix: Matrix, cover: Cover, walk: Walk, keep: bool) -> None:
     """Keep the last exchange, or undo it."""
-    touched = walk.touched[: walk.now.touched]
+    touched = walk.touched[: walk.state.touched]
     if not keep:
         # Dropped sets come first, so they return before the new ones leave, and few scores change.
         for k in range(len(touched)):
@@ -122,15 +122,15 @@ def settle(matrix: Matrix, cover: Cover, walk: Walk, keep: bool) -> None:
             cover.stamp[j] = walk.old_stamps[k]
     for j in touched:
         walk.before[j] = _UNTOUCHED
-    walk.now.touched = 0
+    walk.state.touched = 0
 
 
 @step
 def _touch(cover: Cover, walk: Walk, j: int) -> None:
     if walk.before[j] == _UNTOUCHED:
         walk.before[j] = _WAS_IN if cover.chosen[j] else _WAS_OUT
-        walk.touched[walk.now.touched], walk.old_stamps[walk.now.touched] = j, cover.stamp[j]
-        walk.now.touched += 1
+        walk.touched[walk.state.touched], walk.old_stamps[walk.state.touched] = j, cover.stamp[j]
+        walk.state.touched += 1
 
 
 @step
@@ -139,7 +139,7 @@ def _rehearse(matrix: Matrix, cover: Cover, walk: Walk) -> int:
 
     Return -1 if this one does, or else where its new sets begin in `walk.picks`.
     """
-    count, dropped, waiting = cover.counts, walk.touched[: walk.now.touched], cover.now.open
+    count, dropped, waiting = cover.counts, walk.touched[: walk.state.touched], cover.state.n_uncovered
     for k in range(waiting):
         walk.pool[k] = cover.uncovered[k]
     for j in dropped:
@@ -166,7 +166,7 @@ def _best_for(matrix: Matrix, cover: Cover, walk: Walk, e: int) -> int:
     best, least = walk.cheapest[e], np.inf
     for j in sets_of(matrix, e):
         if matrix.costs[j] < least * cover.score[j]:
-            ratio = matrix.costs[j] / cover.score[j] * (1 + walk.now.noise * uniform(walk.rng))
+            ratio = matrix.costs[j] / cover.score[j] * (1 + walk.state.noise * uniform(walk.rng))
             if ratio < least and j != walk.touched[0]:
                 best, least = j, ratio
     return best
@@ -175,7 +175,7 @@ def _best_for(matrix: Matrix, cover: Cover, walk: Walk, e: int) -> int:
 @step
 def _prune(matrix: Matrix, cover: Cover, walk: Walk, dearest_first: bool) -> None:
     size = 0
-    for j in cover.spare[: cover.now.spares]:
+    for j in cover.spare[: cover.state.spares]:
         size = push(walk.heap, size, -(matrix.costs[j] if dearest_first else cover.stamp[j]), j)
     while size:
         j = walk.heap.items[0]
@@ -183,4 +183,4 @@ def _prune(matrix: Matrix, cover: Cover, walk: Walk, dearest_first: bool) -> Non
         if cover.score[j] == 0:
             _touch(cover, walk, j)
             remove_set(matrix, cover, j)
-    cover.now.spares = 0
+    cover.state.spares = 0

@@ -18,17 +18,17 @@ _SCANNED = 64  # of a larger cover, only this many members are candidates for re
 @kernel
 def weigh(matrix: Matrix, cover: Cover, rng: Array, steps: int, goal: float) -> int:
     """Make up to this many steps, and stop at a cover that costs `goal` or less. Return the steps made."""
-    now = cover.now
+    state = cover.state
     for made in range(steps):
-        settled = now.clock - 2  # the sets that came or went since stay as they are
-        if now.open:
-            add_set(matrix, cover, _best_to_add(matrix, cover, cover.uncovered[below(rng, now.open)], settled))
-        while now.size and (now.open == 0 or now.cost >= now.best_cost * LOWER):
-            if now.open == 0 and now.cost < now.best_cost * LOWER:
+        settled = state.clock - 2  # the sets that came or went since stay as they are
+        if state.n_uncovered:
+            add_set(matrix, cover, _best_to_add(matrix, cover, cover.uncovered[below(rng, state.n_uncovered)], settled))
+        while state.size and (state.n_uncovered == 0 or state.cost >= state.best_cost * LOWER):
+            if state.n_uncovered == 0 and state.cost < state.best_cost * LOWER:
                 keep_as_best(matrix, cover)
             remove_set(matrix, cover, _best_to_remove(matrix, cover, rng, settled))
         _raise_weights(matrix, cover)
-        if now.best_cost <= goal:
+        if state.best_cost <= goal:
             return made + 1
     return steps
 
@@ -36,16 +36,16 @@ def weigh(matrix: Matrix, cover: Cover, rng: Array, steps: int, goal: float) -> 
 @kernel
 def swap(matrix: Matrix, cover: Cover, rng: Array, overlap: Array, steps: int, goal: float) -> int:
     """As `weigh`. `overlap` is a zero for each set."""
-    now = cover.now
+    state = cover.state
     for made in range(steps):
-        while now.size and (now.open == 0 or now.cost >= now.best_cost):
-            if now.open == 0 and now.cost < now.best_cost:
+        while state.size and (state.n_uncovered == 0 or state.cost >= state.best_cost):
+            if state.n_uncovered == 0 and state.cost < state.best_cost:
                 keep_as_best(matrix, cover)
-            remove_set(matrix, cover, _best_to_remove(matrix, cover, rng, now.clock))
-        if now.best_cost <= goal:
+            remove_set(matrix, cover, _best_to_remove(matrix, cover, rng, state.clock))
+        if state.best_cost <= goal:
             return made + 1
-        e = cover.uncovered[below(rng, now.open)]
-        entering, leaving = _best_swap(matrix, cover, rng, overlap, e, now.clock - 1 - below(rng, 6))
+        e = cover.uncovered[below(rng, state.n_uncovered)]
+        entering, leaving = _best_swap(matrix, cover, rng, overlap, e, state.clock - 1 - below(rng, 6))
         add_set(matrix, cover, u32(entering))
         if leaving >= 0:
             remove_set(matrix, cover, u32(leaving))
@@ -63,7 +63,7 @@ def _best_to_add(matrix: Matrix, cover: Cover, e: int, settled: int) -> int:
     best, score, cost = sets[0], -1.0, 1.0
     for j in sets:
         ours, theirs = cover.score[j] * cost, score * matrix.costs[j]
-        if ours >= theirs and cover.awake[j] and stamp[j] <= settled and (ours > theirs or stamp[j] < stamp[best]):
+        if ours >= theirs and cover.can_add[j] and stamp[j] <= settled and (ours > theirs or stamp[j] < stamp[best]):
             best, score, cost = j, float(cover.score[j]), matrix.costs[j]
     if score < 0:
         for j in sets:
@@ -75,7 +75,7 @@ def _best_to_add(matrix: Matrix, cover: Cover, e: int, settled: int) -> int:
 @step
 def _best_to_remove(matrix: Matrix, cover: Cover, rng: Array, settled: int) -> int:
     """The member of least score per cost that came by the clock `settled`, the oldest on a tie."""
-    size = cover.now.size
+    size = cover.state.size
     first = below(rng, size) if size > _SCANNED else 0
     best, score, cost = cover.members[first], 1.0, 0.0
     for k in range(first, first + min(size, _SCANNED)):
@@ -108,8 +108,8 @@ def _best_swap(matrix: Matrix, cover: Cover, rng: Array, overlap: Array, e: int,
 
 @step
 def _raise_weights(matrix: Matrix, cover: Cover) -> None:
-    for e in cover.uncovered[: cover.now.open]:
+    for e in cover.uncovered[: cover.state.n_uncovered]:
         cover.weight[e] += 1
         for j in sets_of(matrix, e):
             cover.score[j] += 1
-    cover.now.open_weight += cover.now.open
+    cover.state.uncovered_weight += cover.state.n_uncovered

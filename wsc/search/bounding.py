@@ -9,7 +9,7 @@ from wsc.kernels.heuristic import heuristic_cover, pruned
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets, submatrix
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Tracker
 
 ROUGH, FINE = 0.02, 0.0001  # tolerances for `tighten`
@@ -17,49 +17,57 @@ _SHARE_OF_TIME = 0.5  # that the bound may take of what is left
 
 
 def solve(tracker: Tracker, _: None) -> None:
-    task = opened(tracker)
-    if not task.done:
-        relaxation = Relaxation(task.matrix)
-        tighten(task, relaxation, FINE / 10, share_of_time=1)
-        task.offer(guided(relaxation))
+    subproblem = initialise(tracker)
+    if not subproblem.done:
+        relaxation = Relaxation(subproblem.matrix)
+        tighten(subproblem, relaxation, FINE / 10, share_of_time=1)
+        subproblem.offer(guided(relaxation))
 
 
-def opened(tracker: Tracker) -> Task:
-    """The instance as a task with a first cover."""
-    task = Task.of(tracker)
-    matrix = task.matrix
-    task.offer(heuristic_cover(matrix, tracker.instance.cheapest_sets, new_rng(0)))
+def initialise(tracker: Tracker) -> Subproblem:
+    """The instance as a subproblem with a first cover."""
+    subproblem = Subproblem.of(tracker)
+    matrix = subproblem.matrix
+    subproblem.offer(heuristic_cover(matrix, tracker.instance.cheapest_sets, new_rng(0)))
     # With costs, the bound soon gives a better cover than greedy, unless time runs out first.
-    if not task.done and task.has_time_for(2.5) and (task.is_unicost or not task.has_time_for(200)):
-        task.offer(pruned(matrix, greedy_cover(matrix)))
-    tracker.cancelled = not task.has_time_for(8)  # nothing else would end in time
+    if (
+        not subproblem.done
+        and subproblem.has_time_for(2.5)
+        and (subproblem.is_unicost or not subproblem.has_time_for(200))
+    ):
+        subproblem.offer(pruned(matrix, greedy_cover(matrix)))
+    tracker.cancelled = not subproblem.has_time_for(8)  # nothing else would end in time
     tracker.prove(0)  # a bound even if there is no time for a better one
-    return task
+    return subproblem
 
 
-def relaxed(task: Task, tolerance: float = FINE, multipliers: Array | None = None) -> Relaxation:
-    """Bound the task, and offer it the cover that the multipliers suggest."""
-    relaxation = Relaxation(task.matrix, multipliers)
-    tighten(task, relaxation, tolerance)
-    if not task.done and task.has_time_for(1):
-        task.offer(guided(relaxation))
+def solve_relaxation(subproblem: Subproblem, tolerance: float = FINE, multipliers: Array | None = None) -> Relaxation:
+    """Bound the subproblem, and offer it the cover that the multipliers suggest."""
+    relaxation = Relaxation(subproblem.matrix, multipliers)
+    tighten(subproblem, relaxation, tolerance)
+    if not subproblem.done and subproblem.has_time_for(1):
+        subproblem.offer(guided(relaxation))
     return relaxation
 
 
-def tighten(task: Task, relaxation: Relaxation, tolerance: float, share_of_time: float = _SHARE_OF_TIME) -> None:
-    tracker = task.tracker
+def tighten(
+    subproblem: Subproblem, relaxation: Relaxation, tolerance: float, share_of_time: float = _SHARE_OF_TIME
+) -> None:
+    tracker = subproblem.tracker
     until, counted = tracker.seconds + share_of_time * tracker.seconds_left, relaxation.steps
 
     def stop() -> bool:
         nonlocal counted
         tracker.iterations += relaxation.steps - counted
         counted = relaxation.steps
-        task.prove(relaxation.bound)
-        return task.done or tracker.seconds > until or not task.has_time_for(4)
+        subproblem.prove(relaxation.bound)
+        return subproblem.done or tracker.seconds > until or not subproblem.has_time_for(4)
 
     # With unit costs and few sets there is no core to choose, so a rough bound need not hold up the search.
-    is_idle = tolerance >= ROUGH and task.matrix.n_sets < 2 * task.matrix.n_elements and task.is_unicost
-    relaxation.settle(task.cost, stop, tolerance, task.useful, most=1 if is_idle else 3000)
+    is_idle = (
+        tolerance >= ROUGH and subproblem.matrix.n_sets < 2 * subproblem.matrix.n_elements and subproblem.is_unicost
+    )
+    relaxation.settle(subproblem.cost, stop, tolerance, subproblem.cutoff, most=1 if is_idle else 3000)
     stop()
 
 
@@ -68,10 +76,10 @@ def guided(relaxation: Relaxation) -> Array:
     return sets[guided_cover(submatrix(relaxation.matrix, sets), relaxation.multipliers)]
 
 
-def some_cover(task: Task, relaxation: Relaxation | None = None) -> Array:
-    """The best cover, or a good one if the best does not lie within this task."""
-    if task.best is not None:
-        return task.best
+def some_cover(subproblem: Subproblem, relaxation: Relaxation | None = None) -> Array:
+    """The best cover, or a good one if the best does not lie within this subproblem."""
+    if subproblem.best is not None:
+        return subproblem.best
     if relaxation is not None:
         return guided(relaxation)
-    return heuristic_cover(task.matrix, cheapest_sets(task.matrix), new_rng(0))
+    return heuristic_cover(subproblem.matrix, cheapest_sets(subproblem.matrix), new_rng(0))

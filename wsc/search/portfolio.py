@@ -1,4 +1,4 @@
-"""Which part of `auto` gets how much of a round, judged by the task and by each part's progress."""
+"""Which part of `auto` gets how much of a round, judged by the subproblem and by each part's progress."""
 
 import functools
 import math
@@ -16,7 +16,7 @@ from wsc.search.operators.flipping import Flipping
 from wsc.search.operators.swap import Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 
 _LONG = 2e8  # work, after which the long shots get a share too
 _MIP_AFTER = 1e9  # work without a better cover
@@ -49,44 +49,50 @@ class _Player:
 
 
 class Portfolio:
-    def __init__(self, task: Task, relaxation: Relaxation, team: Team) -> None:
-        self._task, self._relaxation, self._team = task, relaxation, team
-        self._is_unicost = task.is_unicost
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, team: Team) -> None:
+        self._subproblem, self._relaxation, self._team = subproblem, relaxation, team
+        self._is_unicost = subproblem.is_unicost
         self._lineups = [self._lineup(thread) for thread in range(team.threads)]
         self._work = self._idle_work = 0.0
         self._tried_mip = False
 
     def run(self, work: float) -> None:
-        task, cost, shares = self._task, self._task.cost, self._shares()
+        subproblem, cost, shares = self._subproblem, self._subproblem.cost, self._shares()
         executor = self._team.executor
         others = [executor.submit(self._play, lineup, shares, work) for lineup in self._lineups[1:]] if executor else []
         self._play(self._lineups[0], shares, work)
         for other in others:
             other.result()
         self._work += work
-        self._idle_work = self._idle_work + work if task.cost == cost else 0
-        if not task.done and self._suits_mip():
+        self._idle_work = self._idle_work + work if subproblem.cost == cost else 0
+        if not subproblem.done and self._suits_mip():
             self._tried_mip = True
             # With a fine gap, its presolve would take longer than the linear program that settles it.
-            is_fine = task.bound > (1 - _FINE_GAP) * task.cost
-            run_highs(task, _MIP_SHARE * task.tracker.seconds_left, self._team.threads, self._team.seed, not is_fine)
+            is_fine = subproblem.bound > (1 - _FINE_GAP) * subproblem.cost
+            run_highs(
+                subproblem,
+                _MIP_SHARE * subproblem.tracker.seconds_left,
+                self._team.threads,
+                self._team.seed,
+                not is_fine,
+            )
 
     def _lineup(self, thread: int) -> dict[str, _Player]:
-        task, relaxation = self._task, self._relaxation
+        subproblem, relaxation = self._subproblem, self._relaxation
         rngs = [self._team.new_rng() for _ in range(4)]
         lineup = {
-            "swap": _Player(lambda: Swap(task, relaxation, rngs[0])),
-            "weighting": _Player(lambda: Weighting(task, relaxation, rngs[1])),
-            "diving": _Player(lambda: Diving(task, relaxation, rngs[2])),
-            "annealing": _Player(lambda: Flipping(task, rngs[3])),
+            "swap": _Player(lambda: Swap(subproblem, relaxation, rngs[0])),
+            "weighting": _Player(lambda: Weighting(subproblem, relaxation, rngs[1])),
+            "diving": _Player(lambda: Diving(subproblem, relaxation, rngs[2])),
+            "annealing": _Player(lambda: Flipping(subproblem, rngs[3])),
         }
         if thread == 0 and self._team.branches:
-            lineup["branching"] = _Player(lambda: Branching(task, relaxation))
+            lineup["branching"] = _Player(lambda: Branching(subproblem, relaxation))
         return lineup
 
     def _shares(self) -> dict[str, float]:
-        task, matrix, relaxation = self._task, self._task.matrix, self._relaxation
-        gap = 1 - relaxation.value / task.cost
+        subproblem, matrix, relaxation = self._subproblem, self._subproblem.matrix, self._relaxation
+        gap = 1 - relaxation.value / subproblem.cost
         cover_size = max(float(relaxation.usage.sum()), 1.0)
         shares = {"weighting": 1.0}
         if self._is_unicost:
@@ -103,7 +109,7 @@ class Portfolio:
             shares["annealing"] = 2
 
         # The tree grows steeply with the number of sets that would fit into the gap.
-        room = (task.useful - relaxation.value) / task.cost * cover_size
+        room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
         stall = min(0.5 + self._idle_work / 1e7, 4) if matrix.nonzeros < 1e6 else 0
         if matrix.n_sets < 100 or room < (5 if matrix.nonzeros < 50_000 else 0.5):
             shares["branching"] = stall
@@ -112,22 +118,22 @@ class Portfolio:
         return shares
 
     def _play(self, lineup: dict[str, _Player], shares: dict[str, float], work: float) -> None:
-        task = self._task
+        subproblem = self._subproblem
         weights = {name: shares.get(name, 0) * player.form for name, player in lineup.items()}
         for name, player in lineup.items():
-            if weights[name] and not task.done:
-                cost = task.cost
+            if weights[name] and not subproblem.done:
+                cost = subproblem.cost
                 player.part().run(work * weights[name] / sum(weights.values()))
                 if name != "branching":
-                    player.form = min(player.form * 2, 3) if task.cost < cost else max(player.form * 0.7, 0.3)
+                    player.form = min(player.form * 2, 3) if subproblem.cost < cost else max(player.form * 0.7, 0.3)
 
     def _suits_mip(self) -> bool:
         """HiGHS gets one try: at once where the gap is finer than a subgradient method resolves, and
         otherwise when the search is stuck on a gap that cuts may close.
         """
-        task = self._task
-        if self._tried_mip or task.matrix.nonzeros > _MIP_NONZEROS or not self._team.branches:
+        subproblem = self._subproblem
+        if self._tried_mip or subproblem.matrix.nonzeros > _MIP_NONZEROS or not self._team.branches:
             return False
-        gap, left = 1 - task.bound / task.cost, task.tracker.seconds_left
+        gap, left = 1 - subproblem.bound / subproblem.cost, subproblem.tracker.seconds_left
         is_stuck = self._idle_work > max(_MIP_AFTER, self._work / 2)
         return (gap < _FINE_GAP and left > 0.2) or (gap < _MIP_GAP and is_stuck and 2 < left < math.inf)

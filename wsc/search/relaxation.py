@@ -52,10 +52,10 @@ class Relaxation:
         while self.steps < last and self.bound <= enough and not stop():
             before = self.value
             self._improve(upper)
-            now = self._ascent.now
+            state = self._ascent.state
             # While the stride is still far too long, a round gains nothing either.
-            is_calm = now["stride"] < max(2.5 * tolerance, 0.01) or self.steps > 200
-            if is_calm and now["value"] - before <= abs(self.value) * tolerance:
+            is_calm = state["stride"] < max(2.5 * tolerance, 0.01) or self.steps > 200
+            if is_calm and state["value"] - before <= abs(self.value) * tolerance:
                 return
 
     def core(self, per_element: int, keep: Array) -> Array:
@@ -69,12 +69,12 @@ class Relaxation:
         return self.bound + self.reduced - ROUNDING * self.matrix.costs <= useful
 
     def _improve(self, upper: float) -> None:
-        matrix, now = self.matrix, self._ascent.now
+        matrix, state = self.matrix, self._ascent.state
         sets = self._working_sets()
         core = matrix if len(sets) == matrix.n_sets else submatrix(matrix, sets)
         ascent = self._ascent._replace(usage=self.usage[sets], reduced=np.empty(len(sets)))
         steps = int(min(self._round, 2 + _ROUND_WORK / (core.nonzeros + 8 * core.n_elements)))
-        now["patience"] = 3 + self.steps // 100
+        state["patience"] = 3 + self.steps // 100
         ascend(core, ascent, steps, float(upper), self.steps == 0)
         self.steps += steps
         self.work += steps * (core.nonzeros + 8 * core.n_elements) + 3 * matrix.nonzeros + 100_000
@@ -82,9 +82,9 @@ class Relaxation:
         self.usage[sets] = ascent.usage
         self._latest = np.empty(matrix.n_sets)
         value = price(matrix, ascent.multipliers, self._latest)
-        if now["value"] - value <= 0.02 * abs(now["value"]):  # the core holds what matters: price less often
+        if state["value"] - value <= 0.02 * abs(state["value"]):  # the core holds what matters: price less often
             self._round = min(self._round * 1.6, _LONGEST_ROUND)
-            now["blend"] = max(now["blend"] * 0.85, 0.02)
+            state["blend"] = max(state["blend"] * 0.85, 0.02)
         if value > self.value:
             self.value, self.multipliers, self.reduced = value, ascent.multipliers.copy(), self._latest
 

@@ -14,7 +14,7 @@ _EXACT = 2.0**52
 class Scale(NamedTuple):
     costs: Array  # in units
     unit: float
-    whole: bool  # whether all are whole numbers whose sums are exact
+    integral_costs: bool  # whether all are whole numbers whose sums are exact
 
 
 def scale_of(costs: Array, coarse: bool = False) -> Scale:

@@ -13,7 +13,7 @@ from wsc.kernels.sparse import cover_counts, submatrix
 from wsc.search.scaling import scale_of
 from wsc.solvers.tracker import Tracker
 
-REBUILDING = 15  # passes that it takes to make a part as large as the task
+REBUILDING = 15  # passes that it takes to make a part as large as the subproblem
 _SECONDS_PER_NONZERO = 3e-9
 NO_SETS = frozen(np.empty(0, INDEX))
 
@@ -23,37 +23,43 @@ def _ignore(_: object) -> None:
 
 
 @dataclass(eq=False)
-class Task:
-    """Covers and bounds given to a task pass up to the one that it is part of, and at last to the tracker."""
+class Subproblem:
+    """Covers and bounds given to a subproblem pass up to the one that it is part of, and at last to the tracker."""
 
     matrix: Matrix
     tracker: Tracker
-    whole: bool  # every cost is a whole number
+    integral_costs: bool  # every cost is a whole number
     unit: float  # one of its costs, in the instance's
     on_cover: Callable[[Array], None] = _ignore
     on_bound: Callable[[float], None] = _ignore  # gets infinity once no better cover exists
     target: float = -math.inf
     cost: float = math.inf  # only cheaper covers matter
     bound: float = 0.0
-    best: Array | None = None  # a cover at that cost, if the task holds one
+    best: Array | None = None  # a cover at that cost, if the subproblem holds one
     element_ids: Array | None = None  # where its elements stand in the instance; None for the instance
 
     @classmethod
-    def of(cls, tracker: Tracker, coarse: bool = False) -> "Task":
+    def of(cls, tracker: Tracker, coarse: bool = False) -> "Subproblem":
         """The tracker's instance. `coarse` is for `scale_of`, and rules out proofs."""
         scale = scale_of(tracker.instance.costs, coarse)
-        task = cls(tracker.instance.matrix._replace(costs=scale.costs), tracker, scale.whole, scale.unit, tracker.offer)
+        subproblem = cls(
+            tracker.instance.matrix._replace(costs=scale.costs),
+            tracker,
+            scale.integral_costs,
+            scale.unit,
+            tracker.offer,
+        )
 
         def on_bound(bound: float) -> None:
             if bound < math.inf:
-                bound = tidy(bound * scale.unit) if scale.whole else bound * scale.unit
+                bound = tidy(bound * scale.unit) if scale.integral_costs else bound * scale.unit
                 bound = min(bound, math.nextafter(tracker.cost, 0))  # rounding must not make a proof of it
             tracker.prove(bound)
 
-        task.on_bound = _ignore if coarse else on_bound
+        subproblem.on_bound = _ignore if coarse else on_bound
         if tracker.limits.target is not None:
-            task.target = tracker.limits.target / scale.unit * (1 + (ROUNDING if scale.whole else 1e-6))
-        return task
+            subproblem.target = tracker.limits.target / scale.unit * (1 + (ROUNDING if scale.integral_costs else 1e-6))
+        return subproblem
 
     @property
     def solved(self) -> bool:
@@ -69,9 +75,9 @@ class Task:
         return float(min(max(self.target, self.bound), self.cost * (1 - ROUNDING) - 1e-300))
 
     @property
-    def useful(self) -> float:
+    def cutoff(self) -> float:
         """The most that a better cover can cost."""
-        return self.cost - 1 if self.whole else self.cost
+        return self.cost - 1 if self.integral_costs else self.cost
 
     @property
     def is_unicost(self) -> bool:
@@ -102,17 +108,19 @@ class Task:
         """Record that no cover costs less than this. It must already allow for rounding errors."""
         with self.tracker.lock:
             bound = min(bound, self.cost)
-            if self.whole and math.isfinite(bound):
+            if self.integral_costs and math.isfinite(bound):
                 bound = float(math.ceil(bound))
             if bound > self.bound or self.solved:
                 self.bound = max(bound, self.bound)
                 self.on_bound(math.inf if self.solved else self.bound)
 
-    def side(self, sets: Array, elements: Array) -> "Task":
-        """These sets and marked elements as a task of their own, which passes nothing up."""
-        return Task(submatrix(self.matrix, sets, elements), self.tracker, self.whole, self.unit)
+    def component(self, sets: Array, elements: Array) -> "Subproblem":
+        """These sets and marked elements as a subproblem of their own, which passes nothing up."""
+        return Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
 
-    def part(self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False) -> "Task":
+    def restrict(
+        self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False
+    ) -> "Subproblem":
         """Take the `fixed` sets, and cover the rest (or the marked `elements`) with `sets`, given in order.
 
         `exact` promises that the part holds an optimal cover if any beats the best, so its bounds count.
@@ -121,8 +129,10 @@ class Task:
             elements = cover_counts(self.matrix, fixed) == 0
         offset = self.cost_of(fixed)
         matrix = submatrix(self.matrix, sets, elements)
-        part = Task(matrix, self.tracker, self.whole, self.unit, target=self.target - offset, cost=self.cost - offset)
-        part.bound = max(self.bound - offset - (0 if self.whole else ROUNDING * self.bound), 0.0)
+        part = Subproblem(
+            matrix, self.tracker, self.integral_costs, self.unit, target=self.target - offset, cost=self.cost - offset
+        )
+        part.bound = max(self.bound - offset - (0 if self.integral_costs else ROUNDING * self.bound), 0.0)
         part.element_ids = self.element_ids
         if elements is not None:
             part.element_ids = np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
@@ -131,7 +141,7 @@ class Task:
             self.offer(np.concatenate([fixed, sets[cover]]))
 
         def on_bound(bound: float) -> None:
-            self.prove((bound + offset) * (1 if self.whole else 1 - ROUNDING))
+            self.prove((bound + offset) * (1 if self.integral_costs else 1 - ROUNDING))
 
         part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
         if part.solved:  # the fixed sets alone cost as much as the best cover

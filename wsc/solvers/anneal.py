@@ -12,25 +12,25 @@ from wsc.annealing.parameters import AnnealParameters
 from wsc.annealing.schedules import SCHEDULES
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Tracker, slices
 
 _LEVELS = 2000  # a long schedule holds each of this many temperatures for several proposals
 
 
 def solve(tracker: Tracker, parameters: AnnealParameters) -> None:
-    task = Task.of(tracker, coarse=True)
+    subproblem = Subproblem.of(tracker, coarse=True)
     cheapest = tracker.instance.cheapest_sets
-    landscape = Landscape(task, parameters, tracker.seed, cheapest, publish=parameters.keep == "best")
+    landscape = Landscape(subproblem, parameters, tracker.seed, cheapest, publish=parameters.keep == "best")
     Annealing(landscape, parameters).run(landscape.planned_steps())
 
 
 class Annealing:
     def __init__(self, landscape: Landscape, parameters: AnnealParameters) -> None:
         self._landscape, self._parameters = landscape, parameters
-        self._task, self._tracker = landscape.task, landscape.task.tracker
+        self._subproblem, self._tracker = landscape.subproblem, landscape.subproblem.tracker
         self._ends = landscape.temperatures()
-        self._diagnostics = Diagnostics(self._task) if parameters.diagnostics else None
+        self._diagnostics = Diagnostics(self._subproblem) if parameters.diagnostics else None
         self._accepted = 0
         self._chain = self._new_chain(0)
 
@@ -52,16 +52,16 @@ class Annealing:
                     if parameters.keep == "best":
                         self._chain.publish()
                     if self._diagnostics:
-                        accepted = self._accepted + self._chain.walk.now["accepted"]
+                        accepted = self._accepted + self._chain.walk.state["accepted"]
                         self._diagnostics.record(self._chain, temperature, (cycle + progress) / cycles, accepted)
         finally:
             self._finish()
 
     def _new_chain(self, number: int) -> Chain:
         if number:
-            self._accepted += self._chain.walk.now["accepted"]
+            self._accepted += self._chain.walk.state["accepted"]
         chain = self._landscape.new_chain(number)
-        chain.walk.now["activity"] = self._parameters.activity / self._ends[0]
+        chain.walk.state["activity"] = self._parameters.activity / self._ends[0]
         return chain
 
     def _cool_over(self, steps: int) -> Iterator[tuple[float, float]]:
@@ -93,16 +93,16 @@ class Annealing:
 
     def _stopped(self) -> bool:
         # Where only the last state counts, the tracker has not heard of a cover that meets the target.
-        return self._task.done or (
-            self._parameters.keep == "last" and self._chain.cover.now["best_cost"] <= self._task.goal
+        return self._subproblem.done or (
+            self._parameters.keep == "last" and self._chain.cover.state["best_cost"] <= self._subproblem.goal
         )
 
     def _finish(self) -> None:
-        task = self._task
+        subproblem = self._subproblem
         if self._parameters.keep == "last":
-            task.offer(self._chain.state())
-        elif task.best is not None:
-            task.offer(pruned(task.matrix, task.best))  # flips may leave a redundant set
+            subproblem.offer(self._chain.state())
+        elif subproblem.best is not None:
+            subproblem.offer(pruned(subproblem.matrix, subproblem.best))  # flips may leave a redundant set
 
 
 def _levels(schedule: str, start: float, end: float, count: int, steps: int) -> Array:

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from wsc.search.bounding import opened
+from wsc.search.bounding import initialise
 from wsc.search.portfolio import Team
 from wsc.search.rounds import Search
 from wsc.solvers.parameters import AutoParameters
@@ -10,9 +10,9 @@ from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, parameters: AutoParameters) -> None:
-    task = opened(tracker)
+    subproblem = initialise(tracker)
     with ThreadPoolExecutor(parameters.threads) as executor:  # it starts no thread until one is needed
         try:
-            Search(task, Team(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()
+            Search(subproblem, Team(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()
         finally:
             tracker.cancelled = True  # after Ctrl-C, the other threads must stop too

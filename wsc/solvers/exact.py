@@ -3,7 +3,7 @@
 import math
 
 from wsc._support import highs
-from wsc.search.bounding import FINE, opened, relaxed
+from wsc.search.bounding import FINE, initialise, solve_relaxation
 from wsc.search.mip import run_highs
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.portfolio import Team
@@ -17,11 +17,11 @@ _SEARCH_WORK_PER_NONZERO = 1000
 
 def solve(tracker: Tracker, parameters: HighsParameters) -> None:
     highs.prestart()
-    task = opened(tracker)
-    Search(task, Team(tracker.seed, branches=False)).solve(_SEARCH_WORK_PER_NONZERO * task.matrix.nonzeros)
-    if not task.done:
-        task = reduced(priced_out(task, relaxed(task, FINE), 0))
-    if not task.done:
-        run_highs(task, math.inf, parameters.threads, tracker.seed)
-    if not task.done:  # the costs span more than HiGHS's tolerances can tell apart
-        Branching(task).run(math.inf)
+    subproblem = initialise(tracker)
+    Search(subproblem, Team(tracker.seed, branches=False)).solve(_SEARCH_WORK_PER_NONZERO * subproblem.matrix.nonzeros)
+    if not subproblem.done:
+        subproblem = reduced(priced_out(subproblem, solve_relaxation(subproblem, FINE), 0))
+    if not subproblem.done:
+        run_highs(subproblem, math.inf, parameters.threads, tracker.seed)
+    if not subproblem.done:  # the costs span more than HiGHS's tolerances can tell apart
+        Branching(subproblem).run(math.inf)

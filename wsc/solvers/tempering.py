@@ -13,52 +13,54 @@ from wsc.annealing.diagnostics import Diagnostics
 from wsc.annealing.parameters import TemperingParameters
 from wsc.arrays import frozen
 from wsc.kernels.heuristic import pruned
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Tracker, slices
 
 _WORK_BETWEEN_SWAPS = 30_000  # in flips: enough to hide the cost of a call
 
 
 def solve(tracker: Tracker, parameters: TemperingParameters) -> None:
-    root = Task.of(tracker, coarse=True)
+    root = Subproblem.of(tracker, coarse=True)
     landscape = Landscape(root, parameters, tracker.seed, tracker.instance.cheapest_sets, publish=True)
-    task, ladder, steps = landscape.task, Ladder(landscape, parameters.replicas), landscape.planned_steps()
-    every = parameters.swap_every or landscape.proposals_in(max(_WORK_BETWEEN_SWAPS / task.matrix.n_sets, 2))
-    diagnostics = Diagnostics(task) if parameters.diagnostics else None
+    subproblem, ladder, steps = landscape.subproblem, Ladder(landscape, parameters.replicas), landscape.planned_steps()
+    every = parameters.swap_every or landscape.proposals_in(max(_WORK_BETWEEN_SWAPS / subproblem.matrix.n_sets, 2))
+    diagnostics = Diagnostics(subproblem) if parameters.diagnostics else None
     try:
         with ThreadPoolExecutor(parameters.threads) as pool:
-            while not task.done and (left := min((steps or FOREVER) - tracker.iterations, tracker.iterations_left)):
+            while not subproblem.done and (
+                left := min((steps or FOREVER) - tracker.iterations, tracker.iterations_left)
+            ):
                 ladder.advance(int(min(every * parameters.replicas, left)), parameters.threads, pool.map)
                 ladder.swap()
                 if diagnostics:
                     progress = (
                         tracker.iterations / steps if steps else tracker.seconds / (tracker.deadline - tracker.started)
                     )
-                    accepted = sum(chain.walk.now["accepted"] for chain in ladder.chains)
+                    accepted = sum(chain.walk.state["accepted"] for chain in ladder.chains)
                     diagnostics.record(ladder.chains[-1], ladder.temperatures[-1], progress, accepted)
     finally:
-        tracker.details["temperatures"] = (ladder.temperatures * task.unit).tolist()
+        tracker.details["temperatures"] = (ladder.temperatures * subproblem.unit).tolist()
         tracker.details["swap_rates"] = (ladder.swaps / np.maximum(ladder.attempts, 1)).tolist()
-    if task.best is not None:
-        task.offer(pruned(task.matrix, task.best))
+    if subproblem.best is not None:
+        subproblem.offer(pruned(subproblem.matrix, subproblem.best))
 
 
 class Ladder:
     """`chains[k]` is at `temperatures[k]`, the hottest first."""
 
     def __init__(self, landscape: Landscape, replicas: int) -> None:
-        self._task = landscape.task
+        self._subproblem = landscape.subproblem
         self.temperatures = frozen(np.geomspace(*landscape.temperatures(), replicas))
         self.chains = [landscape.new_chain(number) for number in range(replicas)]
         self.attempts, self.swaps = np.zeros(replicas - 1), np.zeros(replicas - 1)
         self._random, self._round = random.Random(landscape.seed), 0
         self._slice = 64
         for chain in self.chains:
-            chain.walk.now["activity"] = landscape.parameters.activity / self.temperatures[0]
+            chain.walk.state["activity"] = landscape.parameters.activity / self.temperatures[0]
 
     def advance(self, steps: int, threads: int = 1, map_on_threads: Callable[..., Any] = map) -> None:
         """Share these proposals among the replicas."""
-        replicas, tracker = len(self.chains), self._task.tracker
+        replicas, tracker = len(self.chains), self._subproblem.tracker
 
         def walk(first: int) -> int:
             rungs = range(first, replicas, threads)
@@ -82,7 +84,7 @@ class Ladder:
 
     def _walk(self, chain: Chain, rung: int, steps: int) -> int:
         made = 0
-        for count in slices(lambda: self._task.done, steps, first=self._slice):
+        for count in slices(lambda: self._subproblem.done, steps, first=self._slice):
             made += (reached := chain.advance(self.temperatures[rung:], FOREVER, 0, count))
             self._slice = max(self._slice, count)
             if reached < count:

@@ -73,7 +73,7 @@ def _search() -> None:
     from wsc.search.operators import branch_and_bound as branching
     from wsc.search.operators import swap, weighting
     from wsc.search.relaxation import Relaxation
-    from wsc.search.subproblem import Task
+    from wsc.search.subproblem import Subproblem
 
     matrix = example().matrix
     relaxation = Relaxation(matrix)
@@ -83,10 +83,10 @@ def _search() -> None:
     reduce.undominated_elements(matrix)
     reduce.components(matrix)
     for part in (weighting.Weighting, swap.Swap):
-        part(Task.of(_tracker()), relaxation, new_rng(0)).run(1)
-    task = Task.of(_tracker())
-    task.offer(np.arange(5))
-    branching.Branching(task).run(1)
+        part(Subproblem.of(_tracker()), relaxation, new_rng(0)).run(1)
+    subproblem = Subproblem.of(_tracker())
+    subproblem.offer(np.arange(5))
+    branching.Branching(subproblem).run(1)
 
 
 def _highs() -> None:

@@ -4,34 +4,44 @@ import math
 
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.lagrange import ROUNDING, least_costs
-from wsc.search.bounding import FINE, opened, relaxed
+from wsc.search.bounding import FINE, initialise, solve_relaxation
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Tracker, slices
 
 
 def solve(tracker: Tracker, _: None) -> None:
-    task = opened(tracker)
-    if not task.done:
-        Branching(task, relaxed(task, FINE)).run(math.inf)
+    subproblem = initialise(tracker)
+    if not subproblem.done:
+        Branching(subproblem, solve_relaxation(subproblem, FINE)).run(math.inf)
 
 
 class Branching:
-    def __init__(self, task: Task, relaxation: Relaxation | None = None) -> None:
-        shares = relaxation.shares if relaxation else least_costs(task.matrix)[0]
-        self._task, self._until = task, 0
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation | None = None) -> None:
+        shares = relaxation.shares if relaxation else least_costs(subproblem.matrix)[0]
+        self._subproblem, self._until = subproblem, 0
         self._tree = new_tree(
-            task.matrix, relaxation.multipliers if relaxation else shares, shares, task.cost, task.whole
+            subproblem.matrix,
+            relaxation.multipliers if relaxation else shares,
+            shares,
+            subproblem.cost,
+            subproblem.integral_costs,
         )
 
     def run(self, work: float) -> None:
-        task, tree, now = self._task, self._tree, self._tree.now
-        for count in slices(lambda: task.done, work, first=100_000):
-            now["best_cost"] = known = min(now["best_cost"], task.cost)
+        subproblem, tree, state = self._subproblem, self._tree, self._tree.state
+        for count in slices(lambda: subproblem.done, work, first=100_000):
+            state["best_cost"] = known = min(state["best_cost"], subproblem.cost)
             self._until += count
-            nodes = int(now["nodes"])
-            branch(task.matrix, tree, self._until, nodes + int(min(task.tracker.iterations_left, 2**60)), task.goal)
-            task.tracker.iterations += int(now["nodes"]) - nodes
-            if now["best_cost"] < known:
-                task.offer(tree.best[: now["best_size"]].copy())
-            task.prove(math.inf if now["depth"] < 0 else now["bound"] * (1 - ROUNDING))
+            nodes = int(state["nodes"])
+            branch(
+                subproblem.matrix,
+                tree,
+                self._until,
+                nodes + int(min(subproblem.tracker.iterations_left, 2**60)),
+                subproblem.goal,
+            )
+            subproblem.tracker.iterations += int(state["nodes"]) - nodes
+            if state["best_cost"] < known:
+                subproblem.offer(tree.best[: state["best_size"]].copy())
+            subproblem.prove(math.inf if state["depth"] < 0 else state["bound"] * (1 - ROUNDING))

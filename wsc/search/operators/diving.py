@@ -12,7 +12,7 @@ from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_su
 from wsc.search.bounding import FINE, guided, some_cover, tighten
 from wsc.search.operators.weighting import Weighting, run_alone
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import NO_SETS, Task
+from wsc.search.subproblem import NO_SETS, Subproblem
 from wsc.solvers.tracker import Tracker
 
 _POOL = 50  # sets for each element
@@ -25,41 +25,41 @@ _WEIGHTING_WORK = 2e4  # for each of them
 
 
 def solve(tracker: Tracker, _: None) -> None:
-    run_alone(tracker, lambda task, relaxation, rng: Diving(task, relaxation, rng).run)
+    run_alone(tracker, lambda subproblem, relaxation, rng: Diving(subproblem, relaxation, rng).run)
 
 
 class Diving:
-    def __init__(self, task: Task, relaxation: Relaxation, rng: Array) -> None:
-        self._task, self._relaxation, self._rng = task, relaxation, rng
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array) -> None:
+        self._subproblem, self._relaxation, self._rng = subproblem, relaxation, rng
         self._random = np.random.default_rng(int(rng[0]))
         self._credit = -2.0 * relaxation.work  # a dive cannot stop halfway, so it saves up first
-        self._pool: Task | None = None
+        self._pool: Subproblem | None = None
 
     def run(self, work: float) -> None:
-        task = self._task
+        subproblem = self._subproblem
         self._credit += work
-        while self._credit > 0 and not task.done:
-            if self._pool is None or task.cost < self._pool.cost:
+        while self._credit > 0 and not subproblem.done:
+            if self._pool is None or subproblem.cost < self._pool.cost:
                 self._open_pool()
             else:
                 self._refine(self._pool)
 
     def _open_pool(self) -> None:
         """Choose the sets to work with, which include the best cover; dive from the top the first time."""
-        task, relaxation, is_first = self._task, self._relaxation, self._pool is None
+        subproblem, relaxation, is_first = self._subproblem, self._relaxation, self._pool is None
         if is_first:
-            tighten(task, relaxation, 3 * FINE)
-        cover = some_cover(task, relaxation)
+            tighten(subproblem, relaxation, 3 * FINE)
+        cover = some_cover(subproblem, relaxation)
         sets = relaxation.core(_POOL, cover)
-        self._pool = pool = task.part(sets)
+        self._pool = pool = subproblem.restrict(sets)
         self._cover = np.searchsorted(sets, cover)
         self._multipliers, self._reduced = relaxation.multipliers, relaxation.reduced[sets]
-        self._support = submatrix(task.matrix, np.flatnonzero(relaxation.usage > 0.01))
-        self._credit -= 10 * pool.matrix.nonzeros + task.matrix.n_sets
+        self._support = submatrix(subproblem.matrix, np.flatnonzero(relaxation.usage > 0.01))
+        self._credit -= 10 * pool.matrix.nonzeros + subproblem.matrix.n_sets
         if is_first:
             self._resolve(pool, NO_SETS)
 
-    def _refine(self, pool: Task) -> None:
+    def _refine(self, pool: Subproblem) -> None:
         """Free the sets that add most to the gap, all over the instance or around one of them."""
         matrix, cover, random = submatrix(pool.matrix, self._cover), self._cover, self._random
         counts = np.diff(matrix.element_start)
@@ -76,12 +76,12 @@ class Diving:
         freed = min(freed, 0.8 * len(cover), 1000)
         self._resolve(pool, cover[np.argsort(key)[: int(len(cover) - freed)]])
 
-    def _resolve(self, pool: Task, fixed: Array) -> None:
+    def _resolve(self, pool: Subproblem, fixed: Array) -> None:
         """Cover again what `fixed` leaves. An equal cover is taken too, so that the search drifts."""
         is_open = cover_counts(pool.matrix, fixed) == 0
         sets = np.flatnonzero(set_sums(pool.matrix, is_open))
-        part = pool.part(sets, fixed, is_open)
-        part.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + pool.whole
+        part = pool.restrict(sets, fixed, is_open)
+        part.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + pool.integral_costs
         part.bound = 0
 
         def on_cover(rest: Array) -> None:
@@ -92,27 +92,32 @@ class Diving:
         self._credit -= 500_000 + 3 * pool.matrix.nonzeros
         self._dive(part, self._multipliers[is_open])
 
-    def _dive(self, task: Task, multipliers: Array) -> None:
-        while task.matrix.n_elements and not (task.done or self._task.done):
-            matrix, relaxation = task.matrix, Relaxation(task.matrix, multipliers)
-            relaxation.settle(task.cost, lambda: self._task.done, _TOLERANCE, task.useful, _MOST_STEPS)
-            task.tracker.iterations += relaxation.steps + 1
+    def _dive(self, subproblem: Subproblem, multipliers: Array) -> None:
+        while subproblem.matrix.n_elements and not (subproblem.done or self._subproblem.done):
+            matrix, relaxation = subproblem.matrix, Relaxation(subproblem.matrix, multipliers)
+            relaxation.settle(
+                subproblem.cost, lambda: self._subproblem.done, _TOLERANCE, subproblem.cutoff, _MOST_STEPS
+            )
+            subproblem.tracker.iterations += relaxation.steps + 1
             self._credit -= relaxation.work + 12 * matrix.nonzeros
-            task.prove(relaxation.bound)
-            if task.done:
+            subproblem.prove(relaxation.bound)
+            if subproblem.done:
                 return
             cover = guided(relaxation)
-            task.offer(cover)
+            subproblem.offer(cover)
             if matrix.n_elements <= (_FEW_ELEMENTS if self._random.random() < 0.5 else 30):
                 self._credit -= (work := _WEIGHTING_WORK * matrix.n_elements)
-                Weighting(task, relaxation, self._rng).run(work, cover)
+                Weighting(subproblem, relaxation, self._rng).run(work, cover)
                 return
             fixed, is_open = self._choose(relaxation, len(cover))
-            keep = (set_sums(matrix, is_open) > 0) & relaxation.useful_sets(task.useful)
+            keep = (set_sums(matrix, is_open) > 0) & relaxation.useful_sets(subproblem.cutoff)
             keep[cheapest_sets(matrix)[is_open]] = True  # so that there is always a cover
-            task, multipliers = task.part(np.flatnonzero(keep), fixed, is_open), relaxation.multipliers[is_open]
-        if not task.matrix.n_elements:
-            task.offer(NO_SETS)
+            subproblem, multipliers = (
+                subproblem.restrict(np.flatnonzero(keep), fixed, is_open),
+                relaxation.multipliers[is_open],
+            )
+        if not subproblem.matrix.n_elements:
+            subproblem.offer(NO_SETS)
 
     def _choose(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
         """The sets to fix, which are much used and hardly overlap, and the elements that they leave."""

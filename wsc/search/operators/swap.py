@@ -14,7 +14,7 @@ def solve(tracker: Tracker, parameters: SearchParameters) -> None:
     costs = tracker.instance.costs
     if costs.min() != costs.max():
         raise InputError("swap needs equal costs; use weighting")
-    run_alone(tracker, lambda task, relaxation, rng: Swap(task, relaxation, rng, parameters.core).run)
+    run_alone(tracker, lambda subproblem, relaxation, rng: Swap(subproblem, relaxation, rng, parameters.core).run)
 
 
 class Swap(Weighting):

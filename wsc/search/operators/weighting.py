@@ -10,9 +10,9 @@ from wsc.arrays import Array
 from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.rng import new_rng
 from wsc.kernels.weighting import weigh
-from wsc.search.bounding import opened, relaxed, some_cover
+from wsc.search.bounding import initialise, solve_relaxation, some_cover
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.parameters import SearchParameters
 from wsc.solvers.tracker import Tracker, slices
 
@@ -23,24 +23,24 @@ _FIRST_WORK = 3e6
 
 
 def solve(tracker: Tracker, parameters: SearchParameters) -> None:
-    run_alone(tracker, lambda task, relaxation, rng: Weighting(task, relaxation, rng, parameters.core).run)
+    run_alone(tracker, lambda subproblem, relaxation, rng: Weighting(subproblem, relaxation, rng, parameters.core).run)
 
 
-def run_alone(tracker: Tracker, make: Callable[[Task, Relaxation, Array], Callable[[float], None]]) -> None:
+def run_alone(tracker: Tracker, make: Callable[[Subproblem, Relaxation, Array], Callable[[float], None]]) -> None:
     """Run one part by itself, in rounds of growing work as `auto` does."""
-    task = opened(tracker)
-    if task.done:
+    subproblem = initialise(tracker)
+    if subproblem.done:
         return
-    run, work = make(task, relaxed(task), new_rng(tracker.seed)), _FIRST_WORK
-    while not task.done:
+    run, work = make(subproblem, solve_relaxation(subproblem), new_rng(tracker.seed)), _FIRST_WORK
+    while not subproblem.done:
         run(work)
         work *= 1.5
 
 
 class Weighting:
-    def __init__(self, task: Task, relaxation: Relaxation, rng: Array, per_element: int = CORE) -> None:
-        self._task, self._relaxation, self._rng, self._per_element = task, relaxation, rng, per_element
-        self._unicost = task.is_unicost
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, per_element: int = CORE) -> None:
+        self._subproblem, self._relaxation, self._rng, self._per_element = subproblem, relaxation, rng, per_element
+        self._unicost = subproblem.is_unicost
         self._known_cost = math.nan
         self._widths = itertools.cycle(_WIDTHS)
 
@@ -49,14 +49,14 @@ class Weighting:
 
         With unit costs they are the search's memory, and it starts afresh only if another did better.
         """
-        task = self._task
-        if not (self._unicost and self._known_cost == task.cost):
-            self._restart(some_cover(task, self._relaxation) if start is None else start)
-        core, cover, tracker = self._core, self._cover, task.tracker
-        core.bound = task.bound
-        for count in slices(lambda: task.done, min(1 + work // self._work_per_step(), tracker.iterations_left)):
+        subproblem = self._subproblem
+        if not (self._unicost and self._known_cost == subproblem.cost):
+            self._restart(some_cover(subproblem, self._relaxation) if start is None else start)
+        core, cover, tracker = self._core, self._cover, subproblem.tracker
+        core.bound = subproblem.bound
+        for count in slices(lambda: subproblem.done, min(1 + work // self._work_per_step(), tracker.iterations_left)):
             tracker.iterations += self._steps(count)
-            if cover.now["best_cost"] < core.cost:
+            if cover.state["best_cost"] < core.cost:
                 core.offer(best_of(cover))
             if core.solved:
                 break
@@ -71,9 +71,9 @@ class Weighting:
         return 150 + 2 * min(self._size, 64) * 3 + 8 * set_size + 2 * degree * min(matrix.n_elements / self._size, 10)
 
     def _restart(self, start: Array) -> None:
-        task, relaxation, matrix = self._task, self._relaxation, self._task.matrix
+        subproblem, relaxation, matrix = self._subproblem, self._relaxation, self._subproblem.matrix
         # Where sets are few or all alike, the relaxation cannot tell the good ones.
-        is_telling = not self._unicost or task.bound > 0.9 * task.cost
+        is_telling = not self._unicost or subproblem.bound > 0.9 * subproblem.cost
         wide = int(self._per_element * (next(self._widths) if is_telling else 8))
         if wide and matrix.n_sets > matrix.n_elements * (1 if is_telling else 8) / 2:
             sets = relaxation.core(wide, start)
@@ -81,5 +81,5 @@ class Weighting:
             sets = np.arange(matrix.n_sets)
         multipliers = relaxation.multipliers
         weight = 1 + _FIRST_WEIGHT * multipliers / multipliers.mean() if is_telling and multipliers.any() else None
-        self._core, self._size = task.part(sets), len(start)
+        self._core, self._size = subproblem.restrict(sets), len(start)
         self._cover = new_cover(self._core.matrix, np.searchsorted(sets, start), weight)

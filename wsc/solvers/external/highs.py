@@ -5,15 +5,15 @@ import math
 from wsc._support import highs
 from wsc.errors import SolverTimeoutError
 from wsc.search.mip import run_highs
-from wsc.search.subproblem import Task
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.parameters import HighsParameters
 from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, parameters: HighsParameters) -> None:
     highs.prestart(wait=True)
-    task = Task.of(tracker)
+    subproblem = Subproblem.of(tracker)
     tracker.restart_clock()
-    run_highs(task, math.inf, parameters.threads, tracker.seed)
+    run_highs(subproblem, math.inf, parameters.threads, tracker.seed)
     if tracker.sets is None and tracker.seconds_left <= 0:
         raise SolverTimeoutError(f"HiGHS gave no cover within {tracker.limits.time_limit:g} s")
