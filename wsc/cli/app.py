@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from wsc._support.version import __version__
-from wsc.cli import data, solving, sweeps
+from wsc.cli import configs, data, report, reproduce, run, solving, tune
 
 app = typer.Typer(
     help="Fast solvers and a research harness for weighted set cover.\n\nExample: wsc solve example",
@@ -16,7 +16,7 @@ app = typer.Typer(
 )
 for command in (
     *(solving.solve, solving.verify, solving.solvers),
-    *(sweeps.reproduce, sweeps.run, sweeps.report, sweeps.tune, sweeps.configs, sweeps.schema),
+    *(reproduce.reproduce, run.run, report.report, tune.tune, configs.configs, configs.schema),
     *(data.instances, data.fetch, data.convert),
 ):
     app.command()(command)

@@ -1,0 +1,38 @@
+"""wsc reproduce."""
+
+from typer import Exit
+
+from wsc.cli.output import FAILED, note, say, say_tables
+from wsc.cli.sweeps import Jobs, Out, RerunOld, resumable
+
+
+def reproduce(out: Out = None, jobs: Jobs = None, rerun_old: RerunOld = False) -> None:
+    """Reproduce the appendix of the 2016 report.
+
+    The exit status is 1 if a figure disagrees with the published one.
+
+    Example: wsc reproduce --out results/appendix
+    """
+    from wsc.harness.sweep import folder_for, run_sweep
+    from wsc.reproduction.experiment import appendix_sweep
+
+    folder = folder_for("appendix", out)
+    with resumable():
+        sweep, lack = appendix_sweep()
+        tally = run_sweep(sweep, folder, jobs, rerun_old=rerun_old)
+
+    from wsc.analysis.report import report_on
+    from wsc.reproduction.outputs import write_reproduction
+    from wsc.store.frames import load_runs
+
+    runs = load_runs(folder, missing=True)
+    reproduction = write_reproduction(runs, folder)
+    say_tables(reproduction.tables)
+    report_on(runs, folder)
+    say("\n".join(reproduction.verdict))
+    scope = f"This is a partial reproduction: {len(sweep.sources)} instances" if lack else "The appendix is reproduced"
+    say(f"{scope}." if reproduction.agrees else "The runs disagree with the report.")
+    say(f"Tables, claims and figures are in {folder}; start at {folder / 'report.html'}")
+    if lack:
+        note(f"warning: {lack}")
+    raise Exit(0 if reproduction.agrees and not tally.failed else FAILED)
