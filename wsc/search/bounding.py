@@ -8,15 +8,15 @@ from wsc.kernels.guided import guided_cover
 from wsc.kernels.heuristic import heuristic_cover, pruned
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets, submatrix
+from wsc.search.control import Control
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.tracker import Tracker
 
 ROUGH, FINE = 0.02, 0.0001  # tolerances for `tighten`
 _SHARE_OF_TIME = 0.5  # that the bound may take of what is left
 
 
-def solve(tracker: Tracker, _: None) -> None:
+def solve(tracker: Control, _: None) -> None:
     subproblem = initialise(tracker)
     if not subproblem.done:
         relaxation = Relaxation(subproblem.matrix)
@@ -24,7 +24,7 @@ def solve(tracker: Tracker, _: None) -> None:
         subproblem.offer(guided(relaxation))
 
 
-def initialise(tracker: Tracker) -> Subproblem:
+def initialise(tracker: Control) -> Subproblem:
     """The instance as a subproblem with a first cover."""
     subproblem = Subproblem.of(tracker)
     matrix = subproblem.matrix

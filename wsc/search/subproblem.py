@@ -10,8 +10,8 @@ from wsc._support.numbers import tidy
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.lagrange import ROUNDING
 from wsc.kernels.sparse import cover_counts, submatrix
+from wsc.search.control import Control
 from wsc.search.scaling import scale_of
-from wsc.solvers.tracker import Tracker
 
 REBUILDING = 15  # passes that it takes to make a part as large as the subproblem
 _SECONDS_PER_NONZERO = 3e-9
@@ -27,7 +27,7 @@ class Subproblem:
     """Covers and bounds given to a subproblem pass up to the one that it is part of, and at last to the tracker."""
 
     matrix: Matrix
-    tracker: Tracker
+    tracker: Control
     integral_costs: bool  # every cost is a whole number
     unit: float  # one of its costs, in the instance's
     on_cover: Callable[[Array], None] = _ignore
@@ -39,7 +39,7 @@ class Subproblem:
     element_ids: Array | None = None  # where its elements stand in the instance; None for the instance
 
     @classmethod
-    def of(cls, tracker: Tracker, coarse: bool = False) -> "Subproblem":
+    def of(cls, tracker: Control, coarse: bool = False) -> "Subproblem":
         """The tracker's instance. `coarse` is for `scale_of`, and rules out proofs."""
         scale = scale_of(tracker.instance.costs, coarse)
         subproblem = cls(

@@ -12,8 +12,9 @@ from wsc.annealing.parameters import AnnealParameters
 from wsc.annealing.schedules import SCHEDULES
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
+from wsc.search.control import slices
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.tracker import Tracker, slices
+from wsc.solvers.tracker import Tracker
 
 _LEVELS = 2000  # a long schedule holds each of this many temperatures for several proposals
 

@@ -13,8 +13,9 @@ from wsc.annealing.diagnostics import Diagnostics
 from wsc.annealing.parameters import TemperingParameters
 from wsc.arrays import frozen
 from wsc.kernels.heuristic import pruned
+from wsc.search.control import slices
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.tracker import Tracker, slices
+from wsc.solvers.tracker import Tracker
 
 _WORK_BETWEEN_SWAPS = 30_000  # in flips: enough to hide the cost of a call
 

@@ -5,12 +5,12 @@ import math
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.lagrange import ROUNDING, least_costs
 from wsc.search.bounding import FINE, initialise, solve_relaxation
+from wsc.search.control import Control, slices
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.tracker import Tracker, slices
 
 
-def solve(tracker: Tracker, _: None) -> None:
+def solve(tracker: Control, _: None) -> None:
     subproblem = initialise(tracker)
     if not subproblem.done:
         Branching(subproblem, solve_relaxation(subproblem, FINE)).run(math.inf)

@@ -10,10 +10,10 @@ from wsc.arrays import Array, Matrix
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
 from wsc.search.bounding import FINE, guided, some_cover, tighten
+from wsc.search.control import Control
 from wsc.search.operators.weighting import Weighting, run_alone
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import NO_SETS, Subproblem
-from wsc.solvers.tracker import Tracker
 
 _POOL = 50  # sets for each element
 _FREED = 0.05, 0.3  # the share of a cover that a refinement frees
@@ -24,7 +24,7 @@ _FEW_ELEMENTS = 400  # from here on, a dive may hand over to element weighting
 _WEIGHTING_WORK = 2e4  # for each of them
 
 
-def solve(tracker: Tracker, _: None) -> None:
+def solve(tracker: Control, _: None) -> None:
     run_alone(tracker, lambda subproblem, relaxation, rng: Diving(subproblem, relaxation, rng).run)
 
 

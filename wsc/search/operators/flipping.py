@@ -7,8 +7,8 @@ from wsc.annealing.parameters import ChainParameters
 from wsc.arrays import Array, frozen
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets
+from wsc.search.control import slices
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.tracker import slices
 
 _WORK_PER_FLIP = 9
 _LEVELS = 500

@@ -5,12 +5,12 @@ import numpy as np
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.kernels.weighting import swap
+from wsc.search.control import Control
 from wsc.search.operators.weighting import Weighting, run_alone
 from wsc.solvers.parameters import SearchParameters
-from wsc.solvers.tracker import Tracker
 
 
-def solve(tracker: Tracker, parameters: SearchParameters) -> None:
+def solve(tracker: Control, parameters: SearchParameters) -> None:
     costs = tracker.instance.costs
     if costs.min() != costs.max():
         raise InputError("swap needs equal costs; use weighting")

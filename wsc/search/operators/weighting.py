@@ -11,10 +11,10 @@ from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.rng import new_rng
 from wsc.kernels.weighting import weigh
 from wsc.search.bounding import initialise, solve_relaxation, some_cover
+from wsc.search.control import Control, slices
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 from wsc.solvers.parameters import SearchParameters
-from wsc.solvers.tracker import Tracker, slices
 
 CORE = 9  # sets for each element
 _WIDTHS = [1, 1.5, 1, 3]  # of the core in successive rounds, since none suits every instance
@@ -22,11 +22,11 @@ _FIRST_WEIGHT = 15  # of an element whose multiplier is the mean
 _FIRST_WORK = 3e6
 
 
-def solve(tracker: Tracker, parameters: SearchParameters) -> None:
+def solve(tracker: Control, parameters: SearchParameters) -> None:
     run_alone(tracker, lambda subproblem, relaxation, rng: Weighting(subproblem, relaxation, rng, parameters.core).run)
 
 
-def run_alone(tracker: Tracker, make: Callable[[Subproblem, Relaxation, Array], Callable[[float], None]]) -> None:
+def run_alone(tracker: Control, make: Callable[[Subproblem, Relaxation, Array], Callable[[float], None]]) -> None:
     """Run one part by itself, in rounds of growing work as `auto` does."""
     subproblem = initialise(tracker)
     if subproblem.done:

@@ -1,0 +1,111 @@
+"""What a method knows about its run: the instance, the seed, when to stop, and where to report."""
+
+import abc
+import math
+import threading
+from collections.abc import Callable, Iterator
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from wsc.instance import Instance
+
+_SLICE_SECONDS = 0.002  # short enough for limits and Ctrl-C, and a thousand times the cost of calling a kernel
+_SLICE_GROWTH = 4.0  # a slice is at most this many times the last, in case that one was quick by luck
+
+
+class Limits(NamedTuple):
+    """When a run must stop. None means that there is no such limit.
+
+    Attributes
+    ----------
+    time_limit
+        The seconds that the run may take.
+    iterations
+        The iterations that it may make.
+    target
+        It stops at a cover that costs this much or less.
+    """
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+
+
+class Control(abc.ABC):
+    """The clock and the stopping criteria of one run. `wsc.solvers.tracker.Tracker` adds the checked results."""
+
+    def __init__(self, instance: Instance, seed: int, limits: Limits) -> None:
+        self.instance, self.seed, self.limits = instance, seed, limits
+        self.cost = math.inf
+        self.bound: float | None = None
+        self.iterations = 0
+        self.details: dict[str, Any] = {}
+        self.cancelled = False
+        self.lock = threading.RLock()  # guards all that the threads of a run change in common
+        self.restart_clock()
+
+    @abc.abstractmethod
+    def offer(self, sets: Any, seconds: float | None = None) -> None:
+        """Report a cover, as the positions of its sets."""
+
+    @abc.abstractmethod
+    def prove(self, bound: float) -> None:
+        """Report that no cover costs less than this."""
+
+    @abc.abstractmethod
+    def contradict(self, bound: float, cost: float) -> None:
+        """Report that a bound is above the cost of a cover, which only a bug can cause."""
+
+    def restart_clock(self) -> None:
+        """Count the time from now, for a solver whose preparations are not part of its time."""
+        self.started, self._stopped = perf_counter(), 0.0
+        self.deadline = self.started + (math.inf if self.limits.time_limit is None else self.limits.time_limit)
+
+    def stop_clock(self) -> None:
+        """Fix `seconds` at its present value. A later call changes nothing."""
+        self._stopped = self._stopped or perf_counter()
+
+    def count(self, iterations: int) -> None:
+        """Add to the iterations, from any thread."""
+        with self.lock:
+            self.iterations += iterations
+
+    @property
+    def seconds(self) -> float:
+        """The time that the run has taken."""
+        return (self._stopped or perf_counter()) - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the limit, which is infinite if there is none."""
+        return self.deadline - perf_counter()
+
+    @property
+    def iterations_left(self) -> float:
+        """The iterations until the limit, which are infinite if there is none."""
+        return math.inf if self.limits.iterations is None else self.limits.iterations - self.iterations
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the best cover is proved to be optimal."""
+        return self.bound == self.cost
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop: at a proof, at the target or at a limit."""
+        met = self.limits.target is not None and self.cost <= self.limits.target
+        return met or self.optimal or self.cancelled or self.seconds_left <= 0 or self.iterations_left <= 0
+
+
+def slices(done: Callable[[], bool], budget: float, first: int = 64, seconds: float = math.inf) -> Iterator[int]:
+    """Split a budget of steps into counts that take 2 ms each, or `seconds` if that is less, until `done()`.
+
+    Neither clocks nor Ctrl-C reach a compiled loop, so kernels run in slices and resume exactly.
+    """
+    count, wanted = first, min(seconds, _SLICE_SECONDS)
+    while budget >= 1 and not done():
+        count, began = int(min(count, budget)), perf_counter()
+        yield count
+        budget -= count
+        taken = max(perf_counter() - began, 1e-9)
+        count = max(1, int(count * min(_SLICE_GROWTH, wanted / taken)))
