@@ -1,18 +1,26 @@
-"""How kernels are compiled, and where their machine code is kept."""
+"""How kernels are compiled, and where their machine code is kept.
+
+Kernels are compiled without Numba's runtime, so they count no references and cannot allocate: Python
+owns every array. None of these choices reaches other Numba code in the same process.
+"""
 
 import contextlib
 import functools
 import hashlib
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core import event
+
+from wsc.errors import WscError
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # a NumPy record: mutable named numbers that kernels and Python share
@@ -22,8 +30,12 @@ u32: Callable[[Any], int] = cast(Any, np.uint32)
 i64: Callable[[Any], int] = cast(Any, np.int64)
 
 _HERE = Path(__file__).parent
-# Without Numba's runtime there is no reference counting, and a kernel that allocates does not compile.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = _COMMON_OPTIONS | {"nogil": True}
+_STEP_OPTIONS = _COMMON_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_TESTED_NUMBA = "0.68"
+
+_kernels: set[Any] = set()
 
 
 def kernel(function: F) -> F:
@@ -32,29 +44,16 @@ def kernel(function: F) -> F:
     # Numba reads this setting as it decorates, so other packages' caches stay where they are.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=folder is not None, **_KERNEL_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    _kernels.add(compiled)
+    return cast(F, compiled)
 
 
 def step(function: F) -> F:
     """Compile a function that only kernels call, and inline it into them."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-@contextlib.contextmanager
-def compiling(group: str) -> Iterator[None]:
-    """Let one process at a time compile a group of kernels, since two would race on the cache."""
-    folder = _cache_folder()
-    if folder is None or (folder / f"{group}.done").exists():
-        yield
-        return
-    import filelock
-
-    with filelock.FileLock(folder / "compile.lock"):
-        yield
-        with contextlib.suppress(OSError):
-            (folder / f"{group}.done").touch()
+    return cast(F, numba.njit(**_STEP_OPTIONS)(function))
 
 
 def record_maker(**fields: type) -> Callable[..., Record]:
@@ -70,11 +69,59 @@ def record_maker(**fields: type) -> Callable[..., Record]:
     return make
 
 
+@contextlib.contextmanager
+def compiling(group: str) -> Iterator[None]:
+    """Let one process at a time compile a group of kernels, so that the others load what it made."""
+    folder = _cache_folder()
+    if folder is None:
+        yield
+        return
+    marker = folder / f"{group}-{_installation_key()}.done"
+    if marker.exists():
+        yield
+        return
+    with _compile_lock(folder):
+        yield
+        with contextlib.suppress(OSError):
+            marker.touch()
+
+
+@contextlib.contextmanager
+def _compile_lock(folder: Path) -> Iterator[None]:
+    """Hold a lock in the cache, or else in this machine's temporary folder, or else none.
+
+    Some clusters' file systems have no locks. Without one, work is repeated but nothing is harmed: Numba
+    replaces its files whole, and processes that share a folder write the same machine code.
+    """
+    import filelock
+
+    with contextlib.ExitStack() as held:
+        for path in (folder / "compile.lock", Path(tempfile.gettempdir(), f"wsc-{folder.name}.lock")):
+            with contextlib.suppress(OSError):
+                _try_locking(path.parent)
+                held.enter_context(filelock.FileLock(path))
+                break
+        yield
+
+
+def _try_locking(folder: Path) -> None:
+    """Raise OSError if the file system has no locks. Some versions of filelock would wait for ever."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder) as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _sources() -> list[Path]:
+    return [*sorted(_HERE.glob("*.py")), _HERE.parent / "arrays.py"]
+
+
 @functools.cache
 def _cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources: Numba alone misses an edit to a callee."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in [*sorted(_HERE.glob("*.py")), _HERE.parent / "arrays.py"]:
+    """A writable folder, named after the target and all kernel sources: Numba alone misses an edit to a callee."""
+    digest = hashlib.sha256(repr(_target()).encode())
+    for source in _sources():
         digest.update(source.read_bytes())
     for root in _cache_roots():
         folder = root / f"kernels-{digest.hexdigest()[:16]}"
@@ -96,14 +143,57 @@ def _cache_roots() -> Iterator[Path]:
     yield platformdirs.user_cache_path("wsc")
 
 
-class _Announcer(event.Listener):
-    """Says once why the first run is slow."""
+def _target() -> tuple[object, ...]:
+    """What the machine code is made for, and by what. Numba keeps code for each Python and processor apart."""
+    config = numba.config
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every platform
+        features = ""
+    return (
+        (numba.__version__, bool(config.BOUNDSCHECK)),
+        (sys.version_info[:2], getattr(sys, "abiflags", "")),
+        llvm.get_process_triple(),
+        config.CPU_NAME or llvm.get_host_cpu_name(),
+        (features, bool(config.ENABLE_AVX)) if config.CPU_FEATURES is None else config.CPU_FEATURES,
+    )
 
-    said = False
+
+@functools.cache
+def _installation_key() -> str:
+    """Numba compiles again for a copy of the sources in another place, and some versions for a newer one."""
+    stamps = [(str(source), source.stat().st_mtime_ns) for source in _sources()]
+    return hashlib.sha256(repr(stamps).encode()).hexdigest()[:16]
+
+
+def _check_numba() -> None:
+    """Refuse a Numba that cannot compile the kernels, before it fails in some obscure way."""
+    if numba.config.DISABLE_JIT:
+        raise WscError(
+            "NUMBA_DISABLE_JIT is set, but wsc's kernels only run compiled. Unset it. "
+            "To debug a Numba function of your own, call its py_func."
+        )
+    try:
+        known = dir(numba.core.registry.cpu_target.options)
+    except AttributeError:
+        known = []
+    # Numba does not document most of these options, so a new version may drop one.
+    missing = [option for option in _KERNEL_OPTIONS | _STEP_OPTIONS if option not in known]
+    if missing:
+        raise WscError(
+            f"Numba {numba.__version__} lacks compiler options that wsc needs ({', '.join(missing)}). "
+            f'Install one that has them: pip install "numba=={_TESTED_NUMBA}.*"'
+        )
+
+
+class _Announcer(event.Listener):
+    """Says once why the first run is slow. Numba tells it of every compilation, and it heeds only wsc's."""
+
+    has_spoken = False
 
     def on_start(self, happening: event.Event) -> None:
-        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("wsc."):
-            self.said = True
+        if not self.has_spoken and happening.data["dispatcher"] in _kernels:
+            self.has_spoken = True
             later = "later runs reuse them" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
             logging.getLogger("wsc").info("Compiling kernels, which can take half a minute; %s.", later)
 
@@ -111,4 +201,5 @@ class _Announcer(event.Listener):
         pass
 
 
+_check_numba()
 event.register("numba:compile", _Announcer())
