@@ -14,7 +14,7 @@ from wsc.kernels.anneal import anneal, sample_rises
 from wsc.kernels.cover import Cover, best_of, members_of, new_cover
 from wsc.kernels.greedy import greedy_cover
 from wsc.kernels.heuristic import heuristic_cover, pruned
-from wsc.kernels.moves import Walk, new_walk
+from wsc.kernels.moves import Walk, new_walk, penalty_weights
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets
 from wsc.search.relaxation import Relaxation
@@ -94,17 +94,15 @@ class Landscape:
             start = heuristic_cover(matrix, self._cheapest, rng)
         weight, weight_cost = None, 0.0
         if self._is_wide:
-            # An uncovered element weighs what its cheapest set costs, rounded up to a whole number of steps.
-            fallback = matrix.costs[self._cheapest]
-            weight_cost = 2.0 ** (math.frexp(fallback.max())[1] - 30)
-            weight = np.maximum(np.ceil(fallback / weight_cost), 1)
+            weight, weight_cost = penalty_weights(matrix, self._cheapest)
         whole = self._whole
         walk = new_walk(
             matrix,
             self._cheapest,
             rng,
             flip_share=self.flip_share,
-            repair_share=self._repair_share,
+            exchange_shares=(self._repair_share, 1 - self._repair_share),
+            max_tries=parameters.activity,
             flips_due=FOREVER if self.flip_share == 1 else 0,
             report_drops=parameters.drops or min(-(-whole.n_sets * whole.n_elements // (5 * whole.nonzeros)), 10**6),
             repair_drops=parameters.drops or _REPAIR_DROPS,

@@ -1,4 +1,8 @@
-"""The Metropolis loop."""
+"""The Metropolis loop (Metropolis et al. 1953).
+
+A proposal that would raise the energy by d is accepted with probability min(1, exp(-d / T)), at temperature T.
+`wsc.kernels.moves` has the energy and the moves.
+"""
 
 import math
 
@@ -7,8 +11,10 @@ import numpy as np
 from wsc.arrays import Array, Matrix
 from wsc.kernels.cover import LOWER, Cover, keep_as_best
 from wsc.kernels.jit import kernel, step, u32
-from wsc.kernels.moves import Walk, exchange, flip_rise, metropolis, settle, toggle
+from wsc.kernels.moves import REPORT, Walk, draw_kind, exchange, flip_rise, metropolis, settle, toggle
 from wsc.kernels.rng import below, uniform
+
+_ROUNDING = 1e-9  # a number of tries that is whole but for rounding errors is not rounded up
 
 
 @kernel
@@ -27,7 +33,7 @@ def anneal(
             walk.state.flips_due -= flips
             at += flips
         else:
-            _propose_exchange(matrix, cover, walk, temperature, _is_repair(walk))
+            _propose_exchange(matrix, cover, walk, temperature, draw_kind(walk))
             at += 1
             if walk.state.flip_share:
                 # One geometric draw stands for a draw before every proposal.
@@ -40,22 +46,20 @@ def sample_rises(matrix: Matrix, cover: Cover, walk: Walk, rises: Array) -> None
     """Fill `rises` with those of proposals from the present state, none of them taken."""
     for k in range(len(rises)):
         if uniform(walk.rng) >= walk.state.flip_share:
-            rises[k] = exchange(matrix, cover, walk, _is_repair(walk))
+            rises[k] = exchange(matrix, cover, walk, draw_kind(walk))
             settle(matrix, cover, walk, False)
         else:
             rises[k] = flip_rise(matrix, cover, walk.state.penalty, below(walk.rng, len(cover.chosen)))
 
 
 @step
-def _is_repair(walk: Walk) -> bool:
-    return uniform(walk.rng) < walk.state.repair_share
-
-
-@step
-def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, greedy: bool) -> None:
-    cost = cover.state.cost
-    for _ in range(1 if greedy else max(1, math.ceil(walk.state.activity * temperature - 1e-9))):
-        rise = exchange(matrix, cover, walk, greedy)
+def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: float, kind: int) -> None:
+    """Propose one exchange. The report's is tried until it changes the state, and more often the hotter it is."""
+    cost, tries = cover.state.cost, 1
+    if kind == REPORT:
+        tries = max(1, math.ceil(min(walk.state.activity * temperature - _ROUNDING, walk.state.max_tries)))
+    for _ in range(tries):
+        rise = exchange(matrix, cover, walk, kind)
         taken = not math.isnan(rise) and metropolis(walk.rng, rise, temperature)
         settle(matrix, cover, walk, taken)
         if taken:
@@ -63,9 +67,10 @@ def _propose_exchange(matrix: Matrix, cover: Cover, walk: Walk, temperature: flo
             if cover.state.cost < cover.state.best_cost * LOWER:
                 keep_as_best(matrix, cover)
             return
-        cover.state.cost = cost
+        cover.state.cost = cost  # undoing the move may have left a rounding error
         if not math.isnan(rise):
             return
+    walk.state.unchanged += 1
 
 
 @step
@@ -92,6 +97,7 @@ def _keep_completed(matrix: Matrix, cover: Cover, walk: Walk) -> None:
     """A large instance is rarely covered whole, so the best cover may add the missing cheapest sets."""
     keep_as_best(matrix, cover)
     state = cover.state
+    # Between exchanges the journal is empty, so its marks can serve to add each set only once.
     for e in cover.uncovered[: state.n_uncovered]:
         j = walk.cheapest[e]
         if not walk.before[j]:

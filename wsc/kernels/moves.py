@@ -1,6 +1,17 @@
-"""The annealer's moves. Each costs time in proportion to the sets that it touches."""
+"""The annealer's moves. Each takes time in proportion to the sets that it touches.
+
+The energy of a state is the cost of its sets, plus a penalty on the weight of the elements that they leave
+uncovered. A move is of one of two types:
+
+- A flip adds or removes one set. Its rise in energy is known beforehand, from the set's score.
+- An exchange drops some sets, covers their elements again, and prunes. It is made first and judged afterwards,
+  so it notes each set that it changes in a journal, from which `settle` can undo it.
+
+To add a kind of exchange, number it below, write a step like `_repair`, and call that from `exchange`.
+"""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,47 +24,73 @@ from wsc.kernels.jit import Record, record_maker, step
 from wsc.kernels.rng import below, uniform
 from wsc.kernels.views import elements_of, sets_of
 
+REPAIR, REPORT = 0, 1  # the kinds of exchange
+FOREVER = 2**62  # more proposals than any run makes
+
 _UNTOUCHED, _WAS_OUT, _WAS_IN = 0, 1, 2
+_WEIGHT_BITS = 30  # the largest weight is about 2**30, so that a sum over 2**32 elements fits in a score
 
 _new_state = record_maker(
-    flip_share=np.float64,  # of all proposals
-    repair_share=np.float64,  # of the others; the rest are the report's move
-    flips_due=np.int64,  # before the next of those others
+    flip_share=np.float64,  # of all proposals; the others are exchanges
+    flips_due=np.int64,  # before the next exchange
     report_drops=np.int64,
     repair_drops=np.int64,
     noise=np.float64,  # the most by which a repair misjudges a set, as a share
     activity=np.float64,  # the report's tries for each unit of temperature
+    max_tries=np.int64,  # however hot it is
     weight_cost=np.float64,  # what a unit of uncovered weight costs to cover at most
     penalty=np.float64,  # what it adds to the energy
-    touched=np.int64,
+    touched=np.int64,  # the length of the journal
     cursor=np.int64,  # the next set to flip
-    accepted=np.int64,
+    accepted=np.int64,  # proposals so far that were taken
+    unchanged=np.int64,  # and that only led back to the same state
 )
 
 
 class Walk(NamedTuple):
-    """The settings of the moves, and the journal that undoes one."""
+    """The settings of the moves, their working space, and the journal that undoes an exchange."""
 
-    cheapest: Array
-    touched: Array
-    old_stamps: Array  # beside `touched`
-    before: Array  # for each set
+    cheapest: Array  # each element's cheapest set
+    thresholds: Array  # the running sum of the shares of the kinds of exchange
+    touched: Array  # the journal: the sets that the last exchange changed, the dropped ones first
+    old_stamps: Array  # their stamps before it
+    before: Array  # for each set: _UNTOUCHED, _WAS_OUT or _WAS_IN
     pool: Array  # of uncovered elements
-    picks: Array
+    picks: Array  # the sets that the report's move will add
     heap: Heap
     rng: Array
     state: Record
 
 
-def new_walk(matrix: Matrix, cheapest: Array, rng: Array, **settings: float) -> Walk:
-    n = matrix.n_sets
-    journal = np.zeros(n, INDEX), np.empty(n, np.int64), np.zeros(n, np.uint8)
-    scratch = np.empty(matrix.n_elements + 1, INDEX), np.empty(matrix.n_elements, INDEX), new_heap(n)
-    return Walk(cheapest, *journal, *scratch, rng, _new_state(**settings))
+def new_walk(
+    matrix: Matrix, cheapest: Array, rng: Array, exchange_shares: Sequence[float] = (1.0,), **settings: float
+) -> Walk:
+    """`exchange_shares` gives each kind's share of the exchanges, and `settings` are fields of the state."""
+    m, n = matrix.n_elements, matrix.n_sets
+    return Walk(
+        cheapest=cheapest,
+        thresholds=np.cumsum(exchange_shares, dtype=np.float64),
+        touched=np.zeros(n, INDEX),
+        old_stamps=np.empty(n, np.int64),
+        before=np.zeros(n, np.uint8),
+        pool=np.empty(m + 1, INDEX),
+        picks=np.empty(m, INDEX),
+        heap=new_heap(n),
+        rng=rng,
+        state=_new_state(**settings),
+    )
+
+
+def penalty_weights(matrix: Matrix, cheapest: Array) -> tuple[Array, float]:
+    """Weigh each element by the cost of its cheapest set, rounded up to whole units. Also return the unit."""
+    costs = matrix.costs[cheapest]
+    unit = 2.0 ** (math.frexp(costs.max())[1] - _WEIGHT_BITS)
+    return np.maximum(np.ceil(costs / unit), 1), unit
 
 
 @step
 def metropolis(rng: Array, rise: float, temperature: float) -> bool:
+    """Accept a fall in energy always, and a rise with probability exp(-rise / temperature)."""
     if rise <= 0:
         return True
     x, u = rise / temperature, uniform(rng)
@@ -63,7 +100,7 @@ def metropolis(rng: Array, rise: float, temperature: float) -> bool:
 
 @step
 def flip_rise(matrix: Matrix, cover: Cover, penalty: float, j: int) -> float:
-    """What flipping set j adds to the energy: the cost plus the penalty on uncovered weight."""
+    """What flipping set j adds to the energy. Removing a set is the reverse of adding it, hence the sign."""
     return (matrix.costs[j] - penalty * cover.score[j]) * (1 - 2 * cover.chosen[j])
 
 
@@ -76,31 +113,23 @@ def toggle(matrix: Matrix, cover: Cover, j: int) -> None:
 
 
 @step
-def exchange(matrix: Matrix, cover: Cover, walk: Walk, greedy: bool) -> float:
-    """Drop some sets, cover the rest again and prune. Return the rise in energy, or NaN for no change.
+def draw_kind(walk: Walk) -> int:
+    """Draw the kind of the next exchange."""
+    u, kind = uniform(walk.rng), 0
+    while kind < len(walk.thresholds) - 1 and u >= walk.thresholds[kind]:
+        kind += 1
+    return kind
 
-    The report's move draws its drops with replacement, adds the cheapest set of a random uncovered
-    element, and prunes from the newest set back. The greedy move adds the set of least cost per
-    uncovered weight, and prunes the dearest first. `settle` must follow.
-    """
+
+@step
+def exchange(matrix: Matrix, cover: Cover, walk: Walk, kind: int) -> float:
+    """Make an exchange, and return the rise in energy, or NaN if nothing changed. `settle` must follow."""
     rise = -walk.state.penalty * cover.state.uncovered_weight
-    if cover.state.size:
-        drops = 1 + below(walk.rng, walk.state.repair_drops) if greedy else walk.state.report_drops
-        for _ in range(drops):
-            _touch(cover, walk, cover.members[below(walk.rng, cover.state.size)])
-    planned = len(walk.picks) if greedy else _rehearse(matrix, cover, walk)
-    if planned < 0:
+    if kind == REPAIR:
+        _repair(matrix, cover, walk)
+    elif kind == REPORT and not _report(matrix, cover, walk):
         return np.nan
-    for j in walk.touched[: walk.state.touched]:
-        remove_set(matrix, cover, j)
-    while cover.state.n_uncovered:
-        if greedy:
-            j = _best_for(matrix, cover, walk, cover.uncovered[below(walk.rng, cover.state.n_uncovered)])
-        else:
-            j, planned = walk.picks[planned], planned + 1
-        _touch(cover, walk, j)
-        add_set(matrix, cover, j)
-    _prune(matrix, cover, walk, greedy)
+    _prune(matrix, cover, walk, kind != REPORT)
     changed = False
     for j in walk.touched[: walk.state.touched]:
         if cover.chosen[j] != (walk.before[j] == _WAS_IN):
@@ -127,10 +156,63 @@ def settle(matrix: Matrix, cover: Cover, walk: Walk, keep: bool) -> None:
 
 @step
 def _touch(cover: Cover, walk: Walk, j: int) -> None:
+    """Note set j in the journal. An exchange must do so before it adds or removes the set."""
     if walk.before[j] == _UNTOUCHED:
         walk.before[j] = _WAS_IN if cover.chosen[j] else _WAS_OUT
         walk.touched[walk.state.touched], walk.old_stamps[walk.state.touched] = j, cover.stamp[j]
         walk.state.touched += 1
+
+
+@step
+def _draw_drops(cover: Cover, walk: Walk, count: int) -> None:
+    """Draw chosen sets, with replacement, into the journal."""
+    for _ in range(count):
+        _touch(cover, walk, cover.members[below(walk.rng, cover.state.size)])
+
+
+@step
+def _repair(matrix: Matrix, cover: Cover, walk: Walk) -> None:
+    """Drop a few sets, and cover their elements greedily, in random order (after Jacobs and Brusco 1995)."""
+    if cover.state.size:
+        _draw_drops(cover, walk, 1 + below(walk.rng, walk.state.repair_drops))
+    for j in walk.touched[: walk.state.touched]:
+        remove_set(matrix, cover, j)
+    while cover.state.n_uncovered:
+        j = _best_for(matrix, cover, walk, cover.uncovered[below(walk.rng, cover.state.n_uncovered)])
+        _touch(cover, walk, j)
+        add_set(matrix, cover, j)
+
+
+@step
+def _best_for(matrix: Matrix, cover: Cover, walk: Walk, e: int) -> int:
+    """The set of least cost per uncovered weight that holds e; the first drop only if no other does."""
+    best, least = walk.cheapest[e], np.inf
+    for j in sets_of(matrix, e):
+        if matrix.costs[j] < least * cover.score[j]:
+            ratio = matrix.costs[j] / cover.score[j] * (1 + walk.state.noise * uniform(walk.rng))
+            if ratio < least and j != walk.touched[0]:
+                best, least = j, ratio
+    return best
+
+
+@step
+def _report(matrix: Matrix, cover: Cover, walk: Walk) -> bool:
+    """The 2016 report's move: drop sets, then add the cheapest set of a random uncovered element until none is left.
+
+    Return false, with the cover as it was, if that would only bring the dropped sets back.
+    """
+    if cover.state.size:
+        _draw_drops(cover, walk, walk.state.report_drops)
+    pick = _rehearse(matrix, cover, walk)
+    if pick < 0:
+        return False
+    for j in walk.touched[: walk.state.touched]:
+        remove_set(matrix, cover, j)
+    while cover.state.n_uncovered:
+        _touch(cover, walk, walk.picks[pick])
+        add_set(matrix, cover, walk.picks[pick])
+        pick += 1
+    return True
 
 
 @step
@@ -161,19 +243,8 @@ def _rehearse(matrix: Matrix, cover: Cover, walk: Walk) -> int:
 
 
 @step
-def _best_for(matrix: Matrix, cover: Cover, walk: Walk, e: int) -> int:
-    """The set of least cost per uncovered weight that holds e; the first drop only if no other does."""
-    best, least = walk.cheapest[e], np.inf
-    for j in sets_of(matrix, e):
-        if matrix.costs[j] < least * cover.score[j]:
-            ratio = matrix.costs[j] / cover.score[j] * (1 + walk.state.noise * uniform(walk.rng))
-            if ratio < least and j != walk.touched[0]:
-                best, least = j, ratio
-    return best
-
-
-@step
 def _prune(matrix: Matrix, cover: Cover, walk: Walk, dearest_first: bool) -> None:
+    """Remove the sets that the exchange made redundant: the dearest first, or, as the report does, the newest."""
     size = 0
     for j in cover.spare[: cover.state.spares]:
         size = push(walk.heap, size, -(matrix.costs[j] if dearest_first else cover.stamp[j]), j)
