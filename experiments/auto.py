@@ -14,6 +14,7 @@ import wsc
 from experiments.common import (
     REPORT,
     WEIGHTED,
+    Row,
     in_new_process,
     mean_costs,
     mean_gap,
@@ -35,7 +36,6 @@ RELAXATIONS = {
     "rail4284": 1054.05,
     "rail4872": 1509.64,
 }
-Row = tuple[str, str, str]
 
 
 def weighted() -> Iterator[Row]:
@@ -48,14 +48,14 @@ def weighted() -> Iterator[Row]:
         )
     )
     measured = f"{sum(hits)} of {len(hits)}, {seconds / 10:.2f} s a pass"
-    yield "The 65 weighted, 10 seeds, to the best known value", "all 650, about 0.7 s a pass", measured
+    yield "The 65 weighted, 10 seeds, to the best known value", measured
     instances = [wsc.load(entry.name) for entry in REPORT if entry.best_known_source == "report"]
     ours, theirs = ([wsc.solve(i, solver, time_limit=10) for i in instances] for solver in ("auto", "highs"))
     measured = "; ".join(
         f"{name} {sum(run.optimal for run in runs)} in {sum(run.seconds for run in runs):.1f} s"
         for name, runs in (("`auto`", ours), ("HiGHS", theirs))
     )
-    yield "The 50 with OPT, proved, 10 s at most each", "all, in a third of HiGHS's time", measured
+    yield "The 50 with OPT, proved, 10 s at most each", measured
 
 
 def other_files(folder: Path) -> Iterator[Row]:
@@ -66,7 +66,6 @@ def other_files(folder: Path) -> Iterator[Row]:
         times = [1000 * np.mean([run.seconds for run in runs]) for runs in (ours, theirs)]
         yield (
             f"{name}, 5 seeds",
-            "proved, within HiGHS's time",
             f"{proved} of 5 in {times[0]:.0f} ms; HiGHS {times[1]:.0f} ms",
         )
     hits = [
@@ -74,18 +73,18 @@ def other_files(folder: Path) -> Iterator[Row]:
         for name, best in STEINER.items()
         for s in range(5)
     ]
-    yield "The 3 Steiner, 10 s, 5 seeds", "the best known value", f"{sum(hits)} of {len(hits)}"
+    yield "The 3 Steiner, 10 s, 5 seeds, to the best known value", f"{sum(hits)} of {len(hits)}"
 
 
 def unit_costs() -> Iterator[Row]:
     hits = [
         run.cost <= entry.best_known for entry, runs in results_on(select("CLR"), "auto", 5).items() for run in runs
     ]
-    yield "The 4 CLR, 10 s, 5 seeds", "the best known value", f"{sum(hits)} of {len(hits)}"
+    yield "The 4 CLR, 10 s, 5 seeds, to the best known value", f"{sum(hits)} of {len(hits)}"
     results = results_on(select("CYC"), "auto", 2)
-    yield "The 6 CYC, 10 s, 2 seeds", "mean gap 1.5%", f"{mean_gap(results)}: {mean_costs(results)}"
+    yield "The 6 CYC, 10 s, 2 seeds", f"{mean_gap(results)}: {mean_costs(results)}"
     results = results_on(select("scpcyc1*"), "auto", 1, time_limit=60)
-    yield "CYC10 and CYC11, 60 s", "the records, 1792 and 3968", mean_costs(results)
+    yield "CYC10 and CYC11, 60 s", mean_costs(results)
 
 
 def rails(folder: str) -> Iterator[Row]:
@@ -93,8 +92,7 @@ def rails(folder: str) -> Iterator[Row]:
         runs = results_on([entry], "auto", 4)[entry] + [wsc.solve(wsc.load(entry.name), seed=4)]
         measured = f"{sum(run.cost <= entry.best_known for run in runs)} of 5; bound {runs[-1].lower_bound}"
         yield (
-            f"{entry.name}, 10 s, 5 seeds",
-            f"{entry.best_known}; bound within 0.5% of {RELAXATIONS[entry.name]}",
+            f"{entry.name}, 10 s, 5 seeds, to {entry.best_known}; the LP bound is {RELAXATIONS[entry.name]}",
             measured,
         )
     for entry in select("rail[24]*"):
@@ -103,10 +101,8 @@ def rails(folder: str) -> Iterator[Row]:
         code += f"open({str(path)!r}, 'w').write(f'{{r.cost}} {{r.lower_bound}}')"
         _, megabytes = in_new_process("import wsc", code)
         cost, bound = map(int, path.read_text().split())
-        target = f"within 1% of {entry.best_known}; bound within 1% of {RELAXATIONS[entry.name]}; 1 GB"
         yield (
-            f"{entry.name}, 60 s",
-            target,
+            f"{entry.name}, 60 s; the best known value is {entry.best_known}, the LP bound {RELAXATIONS[entry.name]}",
             f"{cost} ({100 * (cost / entry.best_known - 1):+.2f}%); bound {bound}; {megabytes:.0f} MB",
         )
 
@@ -118,7 +114,7 @@ def punctuality() -> Iterator[Row]:
         for limit in (0.01, 0.1, 1)
     ]
     measured = ", ".join(f"{1000 * max(seconds, 0):.0f} ms" for seconds in late)
-    yield "The worst overrun of 0.01, 0.1 and 1 s, on five hard instances, with `exact` too", "10% or 50 ms", measured
+    yield "The worst overrun of 0.01, 0.1 and 1 s, on five hard instances, with `exact` too", measured
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Timing, and printing what was measured as Markdown."""
 
+import contextlib
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +20,14 @@ from wsc.datasets.catalogue import Entry, select
 from wsc.datasets.folders import candidates
 from wsc.formats.source import decompressed
 
-Row = tuple[str, str, str]  # what, the target, and what was measured
+Row = tuple[str, str]  # what was measured, with its own conditions, and the outcome
 
 REPORT = select("scp*")
 WEIGHTED = [entry for entry in REPORT if not entry.unicost]
 WSC = [sys.executable, "-m", "wsc"]
+_TIMED_PACKAGES = {"numba": "Numba", "highspy": "HiGHS", "ortools": "OR-Tools", "pycft": "pycft"}
 _MEASURED = """
-import resource, sys, time
+import time
 {setup}
 began = time.perf_counter()
 {code}
@@ -42,11 +45,16 @@ def seconds_of(action: Callable[[], Any]) -> float:
 
 def side_by_side(*actions: Callable[[], Any], rounds: int = 7) -> list[float]:
     """The median time of each, taken in turns. Each timed call follows an untimed one, and so is warm."""
-    times = [[[seconds_of(action) for _ in range(2)][1] for action in actions] for _ in range(rounds)]
+    times = np.empty((rounds, len(actions)))
+    for turn in range(rounds):
+        for column, action in enumerate(actions):
+            action()
+            times[turn, column] = seconds_of(action)
     return np.median(times, axis=0).tolist()
 
 
 def quietly(*words: object, **options: Any) -> str:
+    """Run a command and return its output. If it fails, so does the experiment."""
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
     if done.returncode:
         sys.exit(done.stderr)
@@ -60,6 +68,7 @@ def in_new_process(setup: str, code: str) -> tuple[float, float]:
 
 
 def scratch() -> "tempfile.TemporaryDirectory[str]":
+    """A new, empty folder. A sweep resumes in an old one, and would report the runs of older code."""
     return tempfile.TemporaryDirectory(prefix="wsc-benchmark-")
 
 
@@ -83,11 +92,20 @@ def mean_costs(results: dict[Entry, list[wsc.Result]]) -> str:
     return ", ".join(f"{np.mean([run.cost for run in runs]):.5g}" for runs in results.values())
 
 
-def show(title: str, rows: Iterable[Row]) -> None:
-    """Print each row as it comes, for some take minutes."""
+def show_conditions(conditions: str = "") -> None:
+    """Print the machine, the versions of all that is timed, and the experiment's own conditions."""
     facts = machine.provenance()
-    print(f"{facts['processor']}; Python {facts['python']}, Numba {facts['numba']}, HiGHS {facts['highspy']}\n")
-    print(to_markdown(text_table(title, ("What", "Target", "Measured"), [])), end="")
+    versions = [f"wsc {facts['wsc']}", f"Python {facts['python']}"]
+    for package, name in _TIMED_PACKAGES.items():
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions.append(f"{name} {metadata.version(package)}")
+    print(f"{facts['processor']}; {', '.join(versions)}. {conditions}".strip(), end="\n\n")
+
+
+def show(title: str, rows: Iterable[Row], conditions: str = "") -> None:
+    """Print the conditions that all rows share, then each row as it comes, for some take minutes."""
+    show_conditions(conditions)
+    print(to_markdown(text_table(title, ("What", "Measured"), [])), end="")
     for row in rows:
         print(f"| {' | '.join(row)} |", flush=True)
 

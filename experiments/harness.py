@@ -43,13 +43,13 @@ def short_runs(folder: str, count: int, turn: int) -> tuple[float, float, float]
 
 
 def overhead(folder: str) -> Iterator[Row]:
-    for count, turns, target in ((100_000, 5, "50 µs a run"), (1_000_000, 3, "ten times the time, under 1 GB")):
+    for count, turns in ((100_000, 5), (1_000_000, 3)):
         found = sorted(short_runs(folder, count, turn) for turn in range(turns))
         extra, seconds, megabytes = found[turns // 2]
         spread = f"{found[0][0]:.0f} to {found[-1][0]:.0f}"
         measured = f"{seconds:.1f} s in all, {extra:.0f} µs a run beyond the solver ({spread}), {megabytes:.0f} MB"
         what = f"`wsc.run`, {count:,} runs, one worker, start-up and export included, median of {turns}"
-        yield what, target, measured
+        yield what, measured
 
 
 def scaling(folder: str) -> Iterator[Row]:
@@ -58,7 +58,7 @@ def scaling(folder: str) -> Iterator[Row]:
         path = config(folder, f"minute{turn}", instances=["A", "C"], seeds=800, solvers=[longer])
         times[jobs] += timed_run(path, "--jobs", jobs, "--no-report") / 2
     measured = f"{times[1] / times[2]:.2f} times ({times[1]:.0f} s and {times[2]:.0f} s)"
-    yield "Two workers against one, whole command, mean of two turns", "1.8 times", measured
+    yield "Two workers against one, whole command, mean of two turns", measured
 
 
 def stopping(folder: str) -> Iterator[Row]:
@@ -67,10 +67,10 @@ def stopping(folder: str) -> Iterator[Row]:
         config(folder, "long", instances=["CYC"], time_limit=60, solvers=["anneal"]),
     )
     slowest = max(interrupted_after(path, seconds) for path in paths for seconds in (0.3, 0.6, 1, 2, 4, 8))
-    yield "Ctrl-C, the slowest of 12 moments among short and long runs", "1 s", f"{slowest:.2f} s"
+    yield "Ctrl-C, the slowest of 12 moments among short and long runs", f"{slowest:.2f} s"
     path = config(folder, "huge", instances=["scp*"], seeds=10**9, solvers=["sa"])
     seconds = seconds_of(lambda: subprocess.run([*WSC, "run", path], capture_output=True))
-    yield "Refusing a sweep of 80 billion runs", "at once", f"{seconds:.1f} s"
+    yield "Refusing a sweep of 80 billion runs", f"{seconds:.1f} s"
 
 
 def reporting(folder: str) -> Iterator[Row]:
@@ -81,8 +81,8 @@ def reporting(folder: str) -> Iterator[Row]:
     seconds = statistics.median(seconds_of(lambda: quietly(*WSC, "report", path.with_suffix(""))) for _ in range(3))
     size = Path(path.with_suffix(""), "report.html").stat().st_size / 1e6
     what = "`wsc report`, 100,000 runs of 25 settings on 40 instances, median of three"
-    yield what, "about 10 s, under 5 MB", f"{seconds:.1f} s, {size:.1f} MB"
-    yield "`wsc run` on that finished sweep", "a few seconds", f"{timed_run(path):.1f} s"
+    yield what, f"{seconds:.1f} s, {size:.1f} MB"
+    yield "`wsc run` on that finished sweep", f"{timed_run(path):.1f} s"
 
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
-"""Reading and the report's three algorithms, beside OR-Tools' C++ set cover module. It needs wsc[peers]."""
+"""Reading and the report's algorithms, each beside its like in OR-Tools' C++ set cover module. It needs wsc[peers]."""
 
 import contextlib
 import functools
+import itertools
 import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from ortools.set_cover.python import set_cover
 
 import wsc
@@ -25,7 +27,19 @@ from experiments.common import (
 )
 from wsc.datasets.catalogue import catalogue
 
+CONDITIONS = (
+    "A comparison is the median of seven passes (three for the rail), taken in turns, each after an untimed one. "
+    "wsc is timed through its public functions, with each cover checked. Both sides solve from a loaded instance: "
+    "wsc keeps each element's cheapest set between runs, and OR-Tools its view by rows. "
+    "Gaps are to the best known values."
+)
 ONE_CACHED_FUNCTION = "import numba\n@numba.njit(cache=True)\ndef f(x): return x + 1\nf(1)\n"
+# Both greedies take the set of least cost per new element. Both of the others go through the elements once, and
+# choose a set for each that is still uncovered; wsc's also prunes, and OR-Tools' chooses with more care.
+LIKES = {
+    "greedy": ("greedy", set_cover.GreedySolutionGenerator),
+    "heuristic": ("lazy element-degree generator", set_cover.LazyElementDegreeSolutionGenerator),
+}
 
 
 @contextlib.contextmanager
@@ -39,64 +53,85 @@ def no_logging() -> Iterator[None]:
         os.dup2(saved, 2)
 
 
-def their_greedy(model: Any) -> None:
+def their_cost(model: Any, generator: Any) -> float:
     state = set_cover.SetCoverInvariant(model)  # the generator does not keep it alive
-    set_cover.GreedySolutionGenerator(state).next_solution()
+    generator(state).next_solution()
+    return state.cost()
 
 
-def one_pass(instances: list[wsc.Instance], solver: str) -> None:
-    for instance in instances:
-        wsc.solve(instance, solver)
+def their_costs(models: list[Any], generator: Any) -> list[float]:
+    return [their_cost(model, generator) for model in models]
+
+
+def our_costs(instances: list[wsc.Instance], solver: str) -> list[float]:
+    return [wsc.solve(instance, solver).cost for instance in instances]
+
+
+def gap(costs: list[float]) -> str:
+    return f"{100 * np.mean(np.divide(costs, [entry.best_known for entry in REPORT]) - 1):.1f}%"
 
 
 def ratio(ours: float, theirs: float) -> str:
-    return f"{theirs / ours:.1f} times ({1000 * ours:.1f} ms against {1000 * theirs:.0f} ms)"
+    return f"{theirs / ours:.1f} times as fast ({1000 * ours:.1f} ms against {1000 * theirs:.1f} ms)"
 
 
-def rows(folder: str) -> Iterator[Row]:
-    paths = [str(plain_copy(entry, folder)) for entry in REPORT]
+def reading(paths: list[str]) -> Iterator[Row]:
     with no_logging():
         by_path, by_name, theirs = side_by_side(
             lambda: [wsc.load(path).n_sets for path in paths],
             lambda: [wsc.load(entry.name).n_sets for entry in REPORT],
             lambda: [set_cover.read_orlib_scp(path).num_subsets for path in paths],
         )
-        instances, models = list(map(wsc.load, paths)), list(map(set_cover.read_orlib_scp, paths))
-    yield "Reading the 80 files, with the format guessed", "5 times OR-Tools' reader", ratio(by_path, theirs)
-    yield "The same by name, which checks each hash", "none", ratio(by_name, theirs)
+    yield "Reading the 80 files, with the format guessed, beside OR-Tools' reader", ratio(by_path, theirs)
+    yield "The same by name, which checks each hash", ratio(by_name, theirs)
 
-    targets = {"greedy": 5, "heuristic": 30, "sa": 2}
-    passes = [functools.partial(one_pass, instances, solver) for solver in targets]
+
+def solving(paths: list[str]) -> Iterator[Row]:
     with no_logging():
-        *ours, theirs = side_by_side(*passes, lambda: list(map(their_greedy, models)))
-    for (solver, target), seconds in zip(targets.items(), ours, strict=True):
-        yield f"`{solver}` on the 80", f"{target} times OR-Tools' greedy", ratio(seconds, theirs)
+        instances, models = list(map(wsc.load, paths)), list(map(set_cover.read_orlib_scp, paths))
+    for solver, (like, generator) in LIKES.items():
+        ours = functools.partial(our_costs, instances, solver)
+        theirs = functools.partial(their_costs, models, generator)
+        with no_logging():
+            measured = f"{ratio(*side_by_side(ours, theirs))}; mean gap {gap(ours())} against {gap(theirs())}"
+        yield f"`{solver}` on the 80, beside OR-Tools' {like}", measured
+    ours = functools.partial(our_costs, instances, "sa")
+    (seconds,) = side_by_side(ours)
+    yield "`sa` on the 80, which has no like in OR-Tools", f"{1000 * seconds:.1f} ms; mean gap {gap(ours())}"
 
+
+def large_file(folder: str) -> Iterator[Row]:
     rail = str(plain_copy(catalogue()["rail4284"], folder))
     with no_logging():
         times = side_by_side(
-            lambda: wsc.solve(wsc.load(rail), "greedy"), lambda: their_greedy(set_cover.read_orlib_rail(rail)), rounds=3
+            lambda: wsc.solve(wsc.load(rail), "greedy"),
+            lambda: their_cost(set_cover.read_orlib_rail(rail), set_cover.GreedySolutionGenerator),
+            rounds=3,
         )
     _, megabytes = in_new_process("import wsc", f"wsc.solve(wsc.load({rail!r}), 'greedy')")
-    yield "rail4284, read and `greedy`", "2 times OR-Tools, under 600 MB", f"{ratio(*times)}, {megabytes:.0f} MB"
+    yield "rail4284, read and `greedy`, beside the same in OR-Tools", f"{ratio(*times)}, {megabytes:.0f} MB"
 
+
+def whole_commands(folder: str) -> Iterator[Row]:
     script = Path(folder, "cached.py")
     script.write_text(ONE_CACHED_FUNCTION)
     solve, bare = side_by_side(
         lambda: quietly(*WSC, "solve", "scp41", "--solver", "greedy"), lambda: quietly(sys.executable, script)
     )
-    measured = f"{solve / bare:.2f} times ({solve:.2f} s against {bare:.2f} s)"
-    yield "`wsc solve scp41 --solver greedy`, whole process", "1.3 times a bare cached Numba call", measured
+    what = "`wsc solve scp41 --solver greedy`, beside a process that calls one cached Numba function"
+    yield what, f"{solve:.2f} s against {bare:.2f} s"
 
-    fresh = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
-    reproduce = functools.partial(quietly, *WSC, "reproduce", "--out", env=fresh)
-    cold, warm = (seconds_of(functools.partial(reproduce, Path(folder, name))) for name in "ab")
-    yield "`wsc reproduce`, 88,080 runs and the report", "about 20 s", f"{warm:.1f} s"
-    yield "Compilation on its first run", "about 20 s", f"{cold - warm:.1f} s"
-    cold, warm = (seconds_of(lambda: quietly(*WSC, "solve", "example", env=fresh)) for _ in range(2))
-    yield "Further compilation on the first run of `auto`", "none", f"{cold - warm:.1f} s"
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+    reproduce = functools.partial(quietly, *WSC, "reproduce", "--out", env=empty_cache)
+    cold, warm = (seconds_of(functools.partial(reproduce, Path(folder, name))) for name in ("cold", "warm"))
+    yield "`wsc reproduce` on all cores, into an empty folder, once", f"{warm:.1f} s"
+    yield "Compilation on its first run", f"{cold - warm:.1f} s"
+    cold, warm = (seconds_of(lambda: quietly(*WSC, "solve", "example", env=empty_cache)) for _ in range(2))
+    yield "Further compilation on the first `wsc solve example`", f"{cold - warm:.1f} s"
 
 
 if __name__ == "__main__":
     with scratch() as name:
-        show("Kernels", rows(name))
+        files = [str(plain_copy(entry, name)) for entry in REPORT]
+        rows = itertools.chain(reading(files), solving(files), large_file(name), whole_commands(name))
+        show("Kernels", rows, CONDITIONS)
