@@ -11,11 +11,14 @@ SOURCES = {
     "fontan": "data/data.csv of github.com/fontanf/setcoveringsolver",
     "pinard": "the result tables of github.com/pinam45/USCP_results",
     "or-tools": "the set cover benchmark table of github.com/google/or-tools",
+    "miplib": "MIPLIB's values for the models core2536-691, core2586-950 and core4284-1064, whose sets are the rails'",
 }
 
 
 @dataclass(frozen=True)
 class Entry:
+    """What is known of one instance without its file."""
+
     name: str
     family: str
     elements: int
@@ -30,6 +33,7 @@ class Entry:
 
     @property
     def format(self) -> str:
+        """The format of its file."""
         return "rail" if self.family == "RAIL" else "orlib"
 
     @property
@@ -39,6 +43,7 @@ class Entry:
 
     @property
     def is_built_in(self) -> bool:
+        """Whether it is built from its definition, and so needs no file."""
         return self.family in ("CYC", "CLR")
 
 
@@ -46,14 +51,27 @@ class Entry:
 def catalogue() -> dict[str, Entry]:
     """The entries by name, in the order of the report's tables."""
     with Path(__file__).with_name("catalogue.csv").open(encoding="utf-8") as file:
-        rows = list(csv.reader(file))[1:]
-    return {
-        name: Entry(name, family, int(m), int(n), int(size), unit == "1", int(best), proven == "1", source, *hashes)
-        for name, family, m, n, size, unit, best, proven, source, *hashes in rows
-    }
+        return {row["name"]: _entry(row) for row in csv.DictReader(file)}
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    return Entry(
+        name=row["name"],
+        family=row["family"],
+        elements=int(row["elements"]),
+        sets=int(row["sets"]),
+        nonzeros=int(row["nonzeros"]),
+        unicost=row["unicost"] == "1",
+        best_known=int(row["best_known"]),
+        proven=row["proven"] == "1",
+        best_known_source=row["best_known_source"],
+        token_sha256=row["token_sha256"],
+        digest=row["digest"],
+    )
 
 
 def entry_with(digest: str) -> Entry | None:
+    """The entry of the instance with this content, whatever its file is called."""
     return next((entry for entry in catalogue().values() if entry.digest == digest), None)
 
 
