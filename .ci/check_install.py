@@ -41,7 +41,7 @@ def check(folder: Path) -> None:
     assert "partial reproduction: 10 instances" in wsc("reproduce")
     assert "0 failed" in wsc("run", "quick")
     assert json.loads(wsc("solve", "example", "--solver", "greedy", "--json"))["cost"] == 3
-    assert 'pip install "wsc[tune]"' in wsc("tune", "tune-sa", status=2)
+    assert '-m pip install "optuna' in wsc("tune", "tune-sa", status=2)
     print(f"{wsc('--version').strip()} works when installed from {Path(source).name}")
 
 

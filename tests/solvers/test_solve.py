@@ -131,7 +131,7 @@ def test_peers(peer):
     if importlib.util.find_spec(peer):
         assert_cover(instance, wsc.solve(instance, peer, time_limit=0.5))
     else:
-        with pytest.raises(wsc.MissingExtraError, match=r'pip install "wsc\[peers\]"'):
+        with pytest.raises(wsc.MissingExtraError, match=r"peers extra.*pip install .*pycft>="):
             wsc.solve(instance, peer)
 
 
