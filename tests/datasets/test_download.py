@@ -40,6 +40,7 @@ def pip(monkeypatch):
             Path(command[-1], "pycft-1.0.0.tar.gz").write_bytes(Pip.archive)
         return subprocess.CompletedProcess(command, int(not Pip.archive), "", "ERROR: no index")
 
+    monkeypatch.setattr(download, "pip_command", lambda _: ["pip"])
     monkeypatch.setattr(download.subprocess, "run", run)
     return Pip
 
