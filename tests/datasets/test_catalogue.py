@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 
@@ -19,6 +21,24 @@ def test_the_files_are_what_the_catalogue_says(orlib):
         by_name, by_path = wsc.load(entry.name), wsc.load(orlib / entry.file)
         assert by_name.digest == by_path.digest == entry.digest
         assert (by_name.n_elements, by_name.n_sets, by_name.nonzeros) == (entry.elements, entry.sets, entry.nonzeros)
+
+
+def test_the_best_known_values_of_the_large_rails():
+    rails = {entry.name: (entry.best_known, entry.best_known_source) for entry in select("rail????")}
+    assert [rails[name] for name in ("rail2536", "rail2586", "rail4284")] == [
+        (689, "miplib"),
+        (944, "miplib"),
+        (1062, "miplib"),
+    ]
+
+
+def test_the_values_are_those_of_the_catalogue_beside_the_files(orlib):
+    if not (orlib / "catalogue.csv").is_file():
+        pytest.skip("WSC_DATA has no catalogue.csv")
+    with (orlib / "catalogue.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            entry = catalogue()[row["name"]]
+            assert (entry.best_known, entry.proven) == (int(row["best_known"]), row["proven"] == "1"), entry.name
 
 
 def test_cyc_and_clr_need_no_file():
@@ -43,3 +63,9 @@ def test_random_instances(density):
     assert set(instance.costs) == set(range(3, 10))
     assert instance.digest == random_instance(50, 200, density, (3, 9), 1).digest
     assert instance.digest != random_instance(50, 200, density, (3, 9), 2).digest
+
+
+def test_a_seed_gives_the_instance_that_it_gave_in_the_first_release():
+    """Stored runs know a generated instance by its content."""
+    digests = [random_instance(50, 200, density, (3, 9), 1).digest for density in (0.05, 0.9)]
+    assert digests == ["e2331b73e88442da84fab992249f3222", "2bd65e045ab91964069959a28d5284c8"]

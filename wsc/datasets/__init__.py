@@ -1,1 +1,1 @@
-"""The OR-Library catalogue, the report's figures, generators and downloads."""
+"""Instances that come by name: the OR-Library catalogue, its downloads, and generators."""

@@ -30,17 +30,23 @@ def verified(entry: Entry, data: bytes) -> Instance:
     source = Source(data, Path(entry.file), ReadOptions(format=entry.format))
     # The instance has to be read anyway, and its digest is much quicker than a hash of the tokens.
     with contextlib.suppress(InputError):
-        if (instance := read_source(source)).digest == entry.digest:
+        instance = read_source(source)
+        if instance.digest == entry.digest:
             return instance
     _check_tokens(entry, source.utf8)
     return read_source(source)
 
 
 def _check_tokens(entry: Entry, text: bytes) -> None:
+    """Raise, with the cause, unless the tokens are the instance's. A line at a time, since a rail has millions."""
     sha, found = hashlib.sha256(), 0
-    for tokens in filter(None, map(bytes.split, io.BytesIO(text))):
-        sha.update(b" " * bool(found) + b" ".join(tokens))
+    for line in io.BytesIO(text):
+        tokens = line.split()
+        if tokens and found:
+            sha.update(b" ")
+        sha.update(b" ".join(tokens))
         found += len(tokens)
+    # The two sizes, the nonzeros, the costs, and the length of each list.
     expected = 2 + entry.nonzeros + entry.sets + (entry.sets if entry.format == "rail" else entry.elements)
     if found < expected:
         raise InputError(f"it is cut short, with {found:,} of {expected:,} numbers")
