@@ -1,45 +1,140 @@
 """What a solver gives back."""
 
+import html
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from wsc._support.wording import counted, listing
 
+_MOST_LABELS_SHOWN = 50  # a few lines of a notebook; a cover can have a million sets
+
+
+# A pickle holds the fields by their position. A new field goes last, and needs a value for the pickles that lack it.
 @dataclass(frozen=True, slots=True)
 class Result:
-    """A checked cover, and what is known about how good it is."""
+    """A checked cover, and what is known about how good it is.
+
+    `wsc.solve` returns one. It can be pickled, and a notebook displays it as a table.
+
+    Attributes
+    ----------
+    solver : str
+        The name of the solver that found the cover.
+    seed : int
+        The seed of the run.
+    cost : float
+        The sum of the costs of the chosen sets, worked out by code that no solver uses. It is an `int` where it is
+        whole.
+    lower_bound : float or None
+        No cover costs less than this. It is None if the solver proves nothing.
+    optimal : bool
+        Whether it is proved that no cover costs less. A cover may be the best one and still lack the proof.
+    sets : list of int
+        The chosen sets, as positions in the input's order. They count from 0, and rise.
+    labels : list
+        The same sets, as the input names them.
+    seconds : float
+        The time that the run took, without reading the instance and compiling.
+    seconds_to_best : float
+        The time at which the run found this cover.
+    iterations : int
+        The work that the run did, in the solver's own steps.
+    trace : list of (float, float)
+        The time in seconds and the cost, at each improvement.
+    details : dict
+        The solver's own figures, such as the swap rates of parallel tempering.
+
+    Examples
+    --------
+    >>> import wsc
+    >>> result = wsc.solve(wsc.load("example"))
+    >>> result.cost, result.lower_bound, result.optimal
+    (2, 2, True)
+    >>> result.sets, result.labels
+    ([0, 1], ['top row', 'bottom row'])
+    """
 
     solver: str
     seed: int
-    cost: float  # an int where it is whole
-    lower_bound: float | None  # no cover costs less; None if the solver proves nothing
-    optimal: bool  # true only with a proof
-    sets: list[int] = field(repr=False)  # positions in the input's order, from 0, rising
-    labels: list[Hashable] = field(repr=False)  # the same sets as the input names them
+    cost: float
+    lower_bound: float | None
+    optimal: bool
+    sets: list[int] = field(repr=False)
+    labels: list[Hashable] = field(repr=False)
     seconds: float
     seconds_to_best: float
     iterations: int
-    trace: list[tuple[float, float]] = field(repr=False)  # (seconds, cost) at each improvement
-    details: dict[str, Any] = field(repr=False)  # the solver's own figures, such as swap rates
+    trace: list[tuple[float, float]] = field(repr=False)
+    details: dict[str, Any] = field(repr=False)
 
     @property
     def gap_percent(self) -> float | None:
-        """How far the cost can be above the optimum, in percent of the lower bound."""
+        """How far the cost can be above the optimum, in percent of the lower bound.
+
+        It is 0 where the bound meets the cost. Otherwise it is None if there is no bound above 0.
+        """
         return proved_gap(self.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)} | {"gap_percent": self.gap_percent}
+        """Give the result as a dict, such as for a row of a DataFrame.
+
+        Returns
+        -------
+        dict
+            Each attribute by its name, and `gap_percent`.
+        """
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"gap_percent": self.gap_percent}
+
+    def _repr_html_(self) -> str:
+        """The table that a notebook displays."""
+        rows = {
+            "Cost": f"{self.cost}, {_quality(self)}",
+            "Lower bound": "none" if self.lower_bound is None else str(self.lower_bound),
+            counted(len(self.labels), "set"): listing(self.labels, _MOST_LABELS_SHOWN),
+            "Solver": f"{self.solver} with seed {self.seed}, {counted(self.iterations, 'iteration')}",
+            "Time": f"found after {self.seconds_to_best:.3g} s of {self.seconds:.3g} s",
+        }
+        style = "text-align: left; vertical-align: top; overflow-wrap: anywhere"
+        body = "".join(
+            f'<tr><th style="{style}; white-space: nowrap">{heading}</th>'
+            f'<td style="{style}">{html.escape(text)}</td></tr>'
+            for heading, text in rows.items()
+        )
+        # The classes keep a notebook from setting the text between two dollar signs as a formula.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `wsc.solve`. It still stops the program, and carries the best cover so far."""
+    """Ctrl-C during `wsc.solve`. It still stops the program, and carries the best cover so far.
+
+    Parameters
+    ----------
+    result : Result
+        The best cover that the run had found. It is kept as the attribute `result`.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
 
+    def __reduce__(self) -> tuple[type["Interrupted"], tuple[Result]]:
+        return type(self), (self.result,)  # so that it can leave a worker of the user's process pool
+
 
 def proved_gap(cost: float, bound: float | None) -> float | None:
+    """The most that a cost can be above the optimum, in percent of the lower bound; None if that has no limit."""
     if bound == cost:
         return 0.0
     return 100 * (cost - bound) / bound if bound else None
+
+
+def _quality(result: Result) -> str:
+    if result.optimal:
+        return "optimal"
+    gap = result.gap_percent
+    if gap is None or math.isinf(100 * gap):
+        return "not proved optimal"
+    rounded_up = math.ceil(100 * gap) / 100  # "at most" must stay true
+    return f"at most {rounded_up:.2f}% above the optimum"
