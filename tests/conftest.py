@@ -11,6 +11,11 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
+# A bound above a checked cover is a bug. Users get a warning, and the tests an error, in child processes too.
+os.environ["WSC_STRICT"] = "1"
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 ORLIB = Path(os.environ["WSC_DATA"]).resolve() if os.environ.get("WSC_DATA") else None
 WSC = [sys.executable, "-m", "wsc"]
 

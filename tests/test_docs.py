@@ -1,34 +1,64 @@
-"""The manual's examples run. A block with a title is a file; `sh` blocks install or take long, and do not run."""
+"""The manual's examples run, print what the manual shows, and its links lead somewhere.
 
+A block with a title is a file. A `python` block runs, and so does each line of a `console` block that starts with
+`$ wsc`. The lines below such a command must be among those that it prints: `...` stands for any text, and times may
+differ. An `sh` block installs something or takes long, and does not run.
+"""
+
+import doctest
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
-from tests.conftest import write
+from tests.conftest import PAGES, ROOT, write
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ wsc (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+TIME = re.compile(r"\d[\d.,e-]* m?s\b")
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT).with_suffix("")))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_examples_run_and_links_lead_somewhere(page, cli):
-    text = page.read_text(encoding="utf-8")
-    for language, title, code in BLOCK.findall(text):
+def not_printed(shown, printed):
+    """The lines that a page shows, and that the command did not print."""
+
+    def lines(text):
+        return [" ".join(TIME.sub("TIME", line).split()) for line in text.splitlines() if line.strip()]
+
+    matches, printed = doctest.OutputChecker().check_output, lines(printed)
+    return [line for line in lines(shown) if not any(matches(line, other, doctest.ELLIPSIS) for other in printed)]
+
+
+def test_shown_output_may_differ_only_in_times_and_where_it_has_dots():
+    printed = "Cost 200, optimal\nauto found it in 3e-05 s of 0.0021 s\n"
+    assert not_printed("Cost ..., optimal\n...\nauto found it in 0.1 s of 0.2 s\n", printed) == []
+    assert not_printed("Cost 201, optimal\nCost 200\n", printed) == ["Cost 201, optimal", "Cost 200"]
+
+
+@each_page
+def test_examples_run_and_print_what_is_shown(page, cli):
+    namespace = {"__name__": "example"}
+    for language, title, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:
             write(title, code)
         if language == "python":
             compiled = compile(code, page.name, "exec")
             if not title:
-                exec(compiled, {"__name__": "example"})
-        for line in re.findall(r"^\$ wsc (.*)", code, re.MULTILINE):
-            status, _, errors = cli(*shlex.split(line))
-            assert status == 0, (line, errors)
-    for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!http)(.+?)\)", text)):
+                exec(compiled, namespace)
+        for arguments, shown in COMMAND.findall(code):
+            status, output, errors = cli(*shlex.split(arguments))
+            assert status == 0, (arguments, errors)
+            assert not_printed(shown, errors + output) == [], errors + output
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for link in re.findall(r"\]\((?!http)(.+?)\)", prose):
+        target, _, anchor = link.partition("#")
         path = page.parent / target if target else page
-        assert path.exists(), target
+        assert path.exists(), link
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], link
