@@ -2,21 +2,41 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
-.PHONY: reproduce test lint check-wheel benchmarks
+# A part of each layer, and none of the tests that wait for processes, browsers or clusters.
+FAST_TESTS := tests/test_architecture.py tests/test_doctests.py tests/test_instance.py tests/test_result.py
+
+.PHONY: reproduce dev hooks test test-fast test-floors lint docs check-wheel benchmarks
 
 reproduce: $(VENV)/base.done
 	$(BIN)/wsc reproduce
 
-test: $(VENV)/dev.done
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+dev: $(VENV)/dev.done
 
-lint: $(VENV)/dev.done
+hooks: dev
+	$(BIN)/pre-commit install
+
+test: dev
+	$(PYTEST)
+
+test-fast: dev
+	$(PYTEST) $(FAST_TESTS)
+
+# In an environment of its own, with the lowest version of each dependency. FLOOR_TESTS=tests runs them all.
+FLOOR_TESTS ?= $(FAST_TESTS)
+test-floors: dev
+	$(BIN)/python .ci/check_floors.py $(FLOOR_TESTS)
+
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-check-wheel: $(VENV)/dev.done
+docs: dev
+	$(BIN)/python -m mkdocs build --strict
+
+check-wheel: dev
 	$(BIN)/python .ci/check_install.py
 
 benchmarks: $(VENV)/peers.done
@@ -25,10 +45,13 @@ benchmarks: $(VENV)/peers.done
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
+# A venv that uv made has no pip.
+PIP_INSTALL := ($(BIN)/python -c "import pip" 2>/dev/null || $(BIN)/python -m ensurepip) && $(BIN)/python -m pip install
+
 $(VENV)/base.done: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable .
+	$(PIP_INSTALL) --quiet --editable .
 	touch $@
 
 $(VENV)/%.done: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(PIP_INSTALL) --quiet --editable ".[$*]"
 	touch $@
