@@ -1,0 +1,129 @@
+"""A digest of a Python callable that stays the same from one process to the next.
+
+A function from a notebook cell has no file to hash, and its pickle holds the cell's number and other things that
+change with each kernel. So the digest is taken from what decides its behaviour: its bytecode, its defaults, and the
+values of the closures and globals that it uses, which may be functions and classes in turn.
+"""
+
+import dis
+import functools
+import hashlib
+import pickle
+import sys
+import types
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+_ATOMS = (type(None), type(...), bool, int, float, complex, str)
+# Entries of a class that say where it was defined, or that Python adds by itself.
+_CLASS_NOISE = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+
+
+class Description(NamedTuple):
+    digest: str
+    imports: set[str]  # the modules that it uses by name, whose code the digest leaves out
+
+
+def describe(function: Any) -> Description:
+    """The digest of a callable, and the modules that it needs."""
+    walk = _Walk()
+    return Description(walk.digest(function).hex(), walk.imports)
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self.imports: set[str] = set()
+        self._seen: dict[int, tuple[Any, bytes]] = {}  # it holds each value, so that no id is used twice
+
+    def digest(self, value: Any) -> bytes:
+        if type(value) in _ATOMS:
+            return hashlib.sha256(repr(value).encode()).digest()
+        if isinstance(value, bytes | bytearray | pickle.PickleBuffer):
+            return hashlib.sha256(value).digest()
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, repr(getattr(value, "__qualname__", "")).encode()  # if it holds itself
+            sha = hashlib.sha256(type(value).__name__.encode())
+            for part in self._parts(value):
+                sha.update(self.digest(part))
+            self._seen[id(value)] = value, sha.digest()
+        return self._seen[id(value)][1]
+
+    def _parts(self, value: Any) -> Any:
+        if type(value) in (list, tuple):
+            return value
+        if type(value) in (dict, types.MappingProxyType):
+            return list(value.items())
+        if type(value) in (set, frozenset):
+            return sorted(map(self.digest, value))
+        if isinstance(value, types.ModuleType):
+            self.imports.add(value.__name__)
+            return [value.__name__]
+        if isinstance(value, types.CodeType):
+            return self._parts_of_code(value)
+        if _is_importable(value):
+            self.imports.add(value.__module__)
+            return [value.__module__, value.__qualname__]
+        if isinstance(value, types.FunctionType):
+            return _parts_of_function(value)
+        if isinstance(value, type):
+            members = {name: member for name, member in vars(value).items() if name not in _CLASS_NOISE}
+            return [value.__name__, value.__bases__, members]
+        return _parts_of_object(value)
+
+    def _parts_of_code(self, code: types.CodeType) -> list[Any]:
+        self.imports.update(_imports_in(code))
+        arguments = code.co_argcount, code.co_kwonlyargcount, code.co_flags, code.co_varnames
+        return [code.co_code, code.co_exceptiontable, code.co_consts, code.co_names, arguments]
+
+
+def _is_importable(value: Any) -> bool:
+    """Whether it is a function or class that another process can find by its name."""
+    module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
+    if not isinstance(module, str) or not isinstance(name, str) or module == "__main__":
+        return False
+    found: Any = sys.modules.get(module)
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return found is value
+
+
+def _parts_of_function(function: types.FunctionType) -> list[Any]:
+    names = sorted(set(_globals_in(function.__code__)) & function.__globals__.keys())
+    cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
+    used = {name: function.__globals__[name] for name in names}
+    return [function.__code__, function.__defaults__, function.__kwdefaults__, vars(function), cells, used]
+
+
+def _parts_of_object(value: Any) -> list[Any]:
+    if isinstance(value, property):
+        return [value.fget, value.fset]
+    if isinstance(value, functools.cached_property):
+        return [value.func]
+    if hasattr(type(value), "_compile_for_args"):  # Numba's functions pickle with a random id
+        return [value.py_func, value.targetoptions]
+    try:
+        recipe = value.__reduce_ex__(4)
+    except (TypeError, pickle.PicklingError):
+        recipe = repr(getattr(value, "pattern", None))
+    if isinstance(recipe, str):  # a decorated function, such as a static or a cached one, or a singleton
+        return [recipe, getattr(value, "__wrapped__", None)]
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+
+
+def _globals_in(code: types.CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _globals_in(constant)
+
+
+def _imports_in(code: types.CodeType) -> Iterator[str]:
+    module = ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            module = instruction.argval
+            yield module
+        elif instruction.opname == "IMPORT_FROM":
+            yield f"{module}.{instruction.argval}"

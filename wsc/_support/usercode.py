@@ -1,0 +1,191 @@
+"""Loading a user's Python function, here or in a worker.
+
+`load_function` is for this process. A sweep takes a `UserFunction` instead: a snapshot of the function and of the
+user's own modules that it imports. The snapshot gives the runs their identity and is what the workers execute, so the
+two cannot disagree, even if a file is edited during the sweep or a worker has no copy of it.
+"""
+
+import functools
+import hashlib
+import importlib.abc
+import importlib.machinery
+import importlib.util
+import pickle
+import sys
+import types
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from wsc._support.callables import describe
+from wsc._support.files import is_file
+from wsc._support.imports import Module, imported_names, own_modules
+from wsc.errors import ConfigError
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """A function, with all of the user's code that it needs. Making one runs none of that code."""
+
+    reference: str  # module:name or file.py:name
+    source: str | None = field(default=None, repr=False)  # of its file, if that lies beside the config
+    path: str = ""  # of that file
+    modules: tuple[Module, ...] = field(default=(), repr=False)
+    pickled: bytes | None = field(default=None, repr=False)  # a callable that was given as an object
+    pickled_digest: str | None = None
+
+    @classmethod
+    def named(cls, reference: str, folder: Path, also: Sequence[str] = ()) -> "UserFunction":
+        """From `module:name` or `file.py:name`, relative to a folder. `also` names more modules to take along."""
+        module, attribute = _split(reference)
+        if module == "__main__":
+            return cls.of(_attribute(sys.modules[module], attribute, reference), reference, folder, also)
+        path, source = _locate(reference, folder)
+        if source is None:
+            return cls(reference, modules=own_modules([module, *also], [folder], package=module.split(".")[0]))
+        names = [*imported_names(source, _package_of(module)), *also]
+        return cls(reference, source, str(path), own_modules(names, [path.parent, folder]))
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], reference: str, folder: Path, also: Sequence[str] = ()) -> "UserFunction":
+        """From a callable, which may have been defined in a notebook or in the main script."""
+        import cloudpickle
+
+        try:
+            digest, imports = describe(function)
+            pickled = cloudpickle.dumps(function)
+        except Exception as error:
+            advice = "define it in a file, and give file.py:name"
+            raise ConfigError(f"{reference} cannot be sent to the workers ({error}); {advice}") from None
+        package = (getattr(function, "__module__", None) or "").split(".")[0]
+        modules = own_modules([*sorted(imports), *also], [], package)
+        return cls(reference, modules=modules, pickled=pickled, pickled_digest=digest)
+
+    @property
+    def identity(self) -> dict[str, str | None]:
+        """The function and the hash of its own code. `module_digests` has the rest."""
+        if self.pickled_digest:  # its name plays no part
+            return {"function": "callable", "source": self.pickled_digest}
+        return {"function": self.reference, "source": self.source and hashlib.sha256(self.source.encode()).hexdigest()}
+
+    @functools.cached_property
+    def module_digests(self) -> dict[str, str]:
+        return {module.name: hashlib.sha256(module.content).hexdigest() for module in self.modules}
+
+    def load(self) -> Callable[..., Any]:
+        """Run the code, once, and return the function. From now on, `import` finds the snapshot's modules."""
+        _IMPORTER.serve(self.modules)
+        return _loaded(self)
+
+
+def load_function(reference: str, folder: Path | None = None) -> Callable[..., Any]:
+    """Import `module:name`, or `file.py:name` relative to a folder. A file is run again if it has changed.
+
+    Raises ConfigError if there is no such function.
+    """
+    path, source = _locate(reference, folder or Path.cwd())
+    return _loaded(UserFunction(reference, source, str(path)))
+
+
+def _split(reference: str) -> tuple[str, str]:
+    module, _, attribute = (part.strip() for part in reference.rpartition(":"))
+    if not (module and attribute):
+        raise ConfigError(f"expected module:function or file.py:function, not {reference!r}")
+    return module, attribute
+
+
+def _package_of(module: str) -> str:
+    return "" if module.endswith(".py") else module.rpartition(".")[0]
+
+
+def _locate(reference: str, folder: Path) -> tuple[Path, str | None]:
+    """The function's file and its text, checked as far as can be. There is no text for a module on `sys.path`."""
+    module, attribute = _split(reference)
+    path = folder / (module if module.endswith(".py") else module.replace(".", "/") + ".py")
+    if not is_file(path):
+        if module.endswith(".py"):
+            raise ConfigError(f"there is no file {path}")
+        if not _can_import(module.split(".")[0], folder):
+            raise ConfigError(f"there is no file {path}, and no such module")
+        return path, None
+    try:
+        source = importlib.util.decode_source(path.read_bytes())
+        names = compile(source, path, "exec").co_names
+    except (OSError, SyntaxError, ValueError) as error:
+        raise ConfigError(f"{path}: {error}") from None
+    if attribute.split(".")[0] not in names and "import *" not in source:
+        raise ConfigError(f"{path} defines no {attribute}")
+    return path, source
+
+
+def _can_import(name: str, folder: Path) -> bool:
+    try:
+        return name in sys.modules or is_file(folder / name / "__init__.py") or bool(importlib.util.find_spec(name))
+    except (ImportError, ValueError):
+        return False
+
+
+@functools.cache
+def _loaded(function: UserFunction) -> Callable[..., Any]:
+    if function.pickled:
+        return pickle.loads(function.pickled)
+    name, attribute = _split(function.reference)
+    if function.source is None:
+        return _attribute(importlib.import_module(name), attribute, function.reference)
+    path = Path(function.path)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # for the modules beside it
+    module = types.ModuleType(f"wsc_solver_{path.stem}")  # a name that cannot hide a library
+    module.__file__, module.__package__ = function.path, _package_of(name)
+    sys.modules[module.__name__] = module
+    exec(compile(function.source, path, "exec"), module.__dict__)
+    return _attribute(module, attribute, function.reference)
+
+
+def _attribute(module: types.ModuleType, name: str, reference: str) -> Callable[..., Any]:
+    found: Any = module
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    if not callable(found):
+        raise ConfigError(f"{reference} is not a function")
+    return found
+
+
+class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """Serves modules from snapshots. Two solvers may each have a `helper` of their own, so they take turns."""
+
+    def __init__(self) -> None:
+        self._modules: dict[str, Module] = {}
+        self._set_aside: dict[Module, types.ModuleType] = {}
+
+    def serve(self, modules: Sequence[Module]) -> None:
+        if modules and self not in sys.meta_path:
+            sys.meta_path.insert(0, self)
+        for module in modules:
+            served = self._modules.setdefault(module.name, module)
+            if served != module:
+                if module.name in sys.modules:
+                    self._set_aside[served] = sys.modules.pop(module.name)
+                if module in self._set_aside:
+                    sys.modules[module.name] = self._set_aside.pop(module)
+                self._modules[module.name] = module
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> importlib.machinery.ModuleSpec | None:
+        if (module := self._modules.get(name)) is None:
+            return None
+        origin = Path(module.path)
+        if not origin.exists() and (own := importlib.machinery.PathFinder.find_spec(name, path)) and own.origin:
+            origin = Path(own.origin)  # on another machine, its data files lie beside that machine's copy
+        if module.is_compiled:
+            return importlib.util.spec_from_file_location(name, origin)
+        folder = origin.parent if origin.suffix == ".py" else origin
+        folders = [str(folder)] if module.is_package else None
+        return importlib.util.spec_from_file_location(name, origin, loader=self, submodule_search_locations=folders)
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        served = self._modules[module.__name__]
+        exec(compile(served.content, module.__file__ or served.path, "exec"), module.__dict__)
+
+
+_IMPORTER = _Importer()
