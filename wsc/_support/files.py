@@ -1,12 +1,17 @@
-"""Writing files so that a fault leaves the old one whole."""
+"""Files: writing them so that a fault leaves the old one whole, and asking what a file system can do."""
 
 import contextlib
+import errno
 import os
 import secrets
+import sys
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from wsc.errors import StoreError
+
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 @contextlib.contextmanager
@@ -41,3 +46,19 @@ def check_writable(path: Path, inputs: Iterable[Path]) -> None:
 def is_file(path: Path) -> bool:
     """Like `Path.is_file`, but false for a name that the system rejects."""
     return os.path.isfile(path)  # noqa: PTH113
+
+
+def lacks_locks(folder: Path) -> bool:
+    """Whether a folder's file system refuses locks, as some on clusters do. It is tried on a temporary file."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            for lock in (fcntl.flock, fcntl.lockf):  # the store's lock takes the first kind, and SQLite the second
+                lock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                lock(file, fcntl.LOCK_UN)
+    except OSError as error:
+        return error.errno in _NO_LOCKS
+    return False

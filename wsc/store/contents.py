@@ -4,7 +4,7 @@ import functools
 import json
 import math
 import sqlite3
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,27 +42,80 @@ class Case(NamedTuple):
     seeds: Collection[int]
     swept: dict[str, Any]  # by column name
     fields: dict[str, Any]  # NAME_COLUMNS and CASE_COLUMNS
+    ceiling: float = math.inf  # a bound above this contradicts a checked cover or a best known value
+
+
+class Contradiction(NamedTuple):
+    """A setting whose lower bound on an instance lies above the cost of a cover. Its text is a sentence."""
+
+    instance: str
+    setting: str
+    bound: float  # the highest
+    cost: float
+    is_checked: bool  # the cost is that of a stored run, and not only a best known value
+
+    def __str__(self) -> str:
+        claim = f"{self.setting} gave a lower bound of {plain(self.bound)} on {self.instance}"
+        if self.is_checked:
+            return f"{claim}, above a checked cover of cost {plain(self.cost)}; the bound is wrong, and proves nothing"
+        return f"{claim}, above the best known value {plain(self.cost)}; one is wrong, so the bound proves nothing"
+
+
+class Origin(NamedTuple):
+    """Where an instance of the present config came from."""
+
+    kind: str  # catalogue, file, points, object, random, cyc or clr
+    source: str | None  # a catalogue name, or a path relative to the config
+    options: dict[str, Any]  # how it was read, or the generator's arguments
+    cost_file: str | None
+    unicost: bool
 
 
 def cases(connection: sqlite3.Connection) -> list[Case]:
-    query = """SELECT plan.*, instances.* FROM plan JOIN cases ON cases.id = case_id
-        JOIN instances USING (digest) ORDER BY position"""
-    width = 1 + len(Planned._fields)
-    rows = [(Planned(*row[1:width]), Facts(*row[width:])) for row in connection.execute(query)]
+    """The present config's cases, in its order."""
+    rows = plan_of(connection)
+    ceilings = _ceilings(rows, _least_costs(connection))
     seeds_of = functools.cache(_seed_collection)
     best: dict[str, tuple[float, float]] = {}
-    for planned, _ in rows:
+    for planned, facts in rows:
         cost, bound = best.get(planned.instance, (math.inf, -math.inf))
-        ours = _extremes(connection, planned)
-        best[planned.instance] = min(cost, ours[0]), max(bound, ours[1])
+        own_cost, own_bound = _extremes(connection, planned, ceilings[facts.digest])
+        best[planned.instance] = min(cost, own_cost), max(bound, own_bound)
     found = []
     for planned, facts in rows:
         reference, kind = _reference(planned, *best[planned.instance])
         known = planned._asdict() | facts._asdict() | {"reference": reference, "reference_kind": kind}
         fields = {name: known[name] for name in (*NAME_COLUMNS, *CASE_COLUMNS)} | {"unicost": bool(facts.unicost)}
         swept = {_column_name(name): value for name, value in json.loads(planned.swept).items()}
-        found.append(Case(planned.case_id, seeds_of(planned.seeds), swept, fields))
+        found.append(Case(planned.case_id, seeds_of(planned.seeds), swept, fields, ceilings[facts.digest]))
     return found
+
+
+def plan_of(connection: sqlite3.Connection) -> list[tuple[Planned, Facts]]:
+    """The rows of the plan, each with its instance."""
+    query = """SELECT plan.*, instances.* FROM plan JOIN cases ON cases.id = case_id
+        JOIN instances USING (digest) ORDER BY position"""
+    width = 1 + len(Planned._fields)
+    return [(Planned(*row[1:width]), Facts(*row[width:])) for row in connection.execute(query)]
+
+
+def contradictions(folder: Path) -> list[Contradiction]:
+    """The planned runs' bounds that lie above a checked cover or a best known value of the same instance."""
+    with reading(folder) as connection:
+        query = "SELECT DISTINCT case_id FROM runs WHERE lower_bound NOT NULL"
+        bounded = {case_id for (case_id,) in connection.execute(query)}
+        if not bounded:
+            return []
+        rows, least = plan_of(connection), _least_costs(connection)
+        ceilings, found = _ceilings(rows, least), []
+        for planned, facts in rows:
+            bound = _extremes(connection, planned, math.inf)[1] if planned.case_id in bounded else -math.inf
+            if bound > ceilings[facts.digest]:
+                is_checked = bound > _with_rounding(least[facts.digest])
+                known = (p.best_known for p, f in rows if f.digest == facts.digest and p.best_known is not None)
+                cost = least[facts.digest] if is_checked else min(known)
+                found.append(Contradiction(planned.instance, planned.setting, bound, cost, is_checked))
+        return found
 
 
 def runs_of(connection: sqlite3.Connection, case: Case, columns: tuple[str, ...]) -> Iterator[list[Any]]:
@@ -95,16 +148,43 @@ def provenance(folder: Path) -> Provenance:
     return Provenance(meta.get("name", ""), meta.get("config", ""), json.loads(meta.get("resolved", "{}")), launches)
 
 
+def instance_origins(folder: Path) -> dict[str, Origin]:
+    """Where each instance came from, by its name. wsc 0.1.0 recorded absolute paths, and no file of costs."""
+    origins = {}
+    for entry in provenance(folder).resolved.get("instances", []):
+        options = {key: value for key, value in entry.items() if key not in ("name", "fingerprint", *Origin._fields)}
+        origins[entry["name"]] = Origin(
+            entry["kind"], entry.get("source"), options, entry.get("cost_file"), entry["unicost"]
+        )
+    return origins
+
+
 def best_covers(folder: Path) -> dict[str, dict[str, Any]]:
-    """For each instance, the best cover of any of its settings."""
+    """For each instance, the best cover of any of its settings, with the names that its sets have now."""
     query = """SELECT instance, setting, seed, min(cost), best_known, sets, labels
         FROM plan JOIN covers USING (case_id) GROUP BY instance ORDER BY position"""
+    instances = provenance(folder).resolved.get("instances", [])
+    fingerprints = {entry["name"]: entry.get("fingerprint") for entry in instances}
+    covers = {}
     with reading(folder) as connection:
-        return {
-            instance: {"instance": instance, "setting": setting, "seed": seed, "cost": plain(cost)}
-            | {"best_known": known and plain(known), "sets": json.loads(sets), "labels": json.loads(labels)}
-            for instance, setting, seed, cost, known, sets, labels in connection.execute(query)
-        }
+        for instance, setting, seed, cost, known, sets, labels in connection.execute(query).fetchall():
+            positions = json.loads(sets)
+            names = _set_names(connection, fingerprints.get(instance))
+            covers[instance] = {
+                "instance": instance,
+                "setting": setting,
+                "seed": seed,
+                "cost": plain(cost),
+                "best_known": None if known is None else plain(known),
+                "sets": positions,
+                "labels": json.loads(labels) if names is None else [names[position] for position in positions],
+            }
+    return covers
+
+
+def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Sequence[Any] | None:
+    row = connection.execute("SELECT names FROM set_names WHERE fingerprint = ?", (fingerprint,)).fetchone()
+    return seeds_from_json(row[0]) if row else None
 
 
 def _seed_collection(text: str) -> Collection[int]:
@@ -112,14 +192,38 @@ def _seed_collection(text: str) -> Collection[int]:
     return seeds if isinstance(seeds, range) else frozenset(seeds)
 
 
-def _extremes(connection: sqlite3.Connection, planned: Planned) -> tuple[float, float]:
-    """The least cost and the highest bound among a case's planned runs."""
-    query = "SELECT min(cost), max(lower_bound) FROM runs WHERE case_id = :case AND status = 'ok' AND seed "
+def _least_costs(connection: sqlite3.Connection) -> dict[str, float]:
+    """By instance digest, over all stored runs: one that the config no longer asks for is evidence too."""
+    query = """SELECT digest, min(least) FROM cases JOIN
+        (SELECT case_id, min(cost) AS least FROM runs WHERE status = 'ok' GROUP BY case_id) ON id = case_id
+        GROUP BY digest"""
+    return dict(connection.execute(query))
+
+
+def _ceilings(rows: list[tuple[Planned, Facts]], least_costs: dict[str, float]) -> dict[str, float]:
+    """By instance digest, the highest bound that contradicts nothing."""
+    lowest = {facts.digest: least_costs.get(facts.digest, math.inf) for _, facts in rows}
+    for planned, facts in rows:
+        if planned.best_known is not None:
+            lowest[facts.digest] = min(lowest[facts.digest], planned.best_known)
+    return {digest: _with_rounding(cost) for digest, cost in lowest.items()}
+
+
+def _with_rounding(cost: float) -> float:
+    """Two sums of decimal costs that are equal on paper can differ in their last bits."""
+    return cost + 2 * math.ulp(cost) if math.isfinite(cost) and cost % 1 else cost
+
+
+def _extremes(connection: sqlite3.Connection, planned: Planned, ceiling: float) -> tuple[float, float]:
+    """The least cost among a case's planned runs, and their highest bound that is not above the ceiling."""
+    query = """SELECT min(cost), max(CASE WHEN lower_bound <= :ceiling THEN lower_bound END) FROM runs
+        WHERE case_id = :case AND status = 'ok' AND seed """
     if planned.seeds.startswith("{"):
         query += "BETWEEN json_extract(:seeds, '$.from') AND json_extract(:seeds, '$.to')"
     else:
         query += "IN (SELECT value FROM json_each(:seeds))"
-    cost, bound = connection.execute(query, {"case": planned.case_id, "seeds": planned.seeds}).fetchone()
+    values = {"case": planned.case_id, "seeds": planned.seeds, "ceiling": ceiling}
+    cost, bound = connection.execute(query, values).fetchone()
     return math.inf if cost is None else cost, -math.inf if bound is None else bound
 
 

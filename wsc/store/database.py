@@ -14,9 +14,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from wsc._support.files import lacks_locks
 from wsc._support.version import __version__
 from wsc.errors import StoreError
-from wsc.store.schema import APPLICATION_ID, FILE_NAME, TABLES, VERSION, BestCover, Facts, Planned, Run
+from wsc.store.schema import (
+    APPLICATION_ID,
+    FILE_NAME,
+    KEEP_BEST_COVER,
+    SET_NAMES,
+    TABLES,
+    VERSION,
+    BestCover,
+    Facts,
+    Planned,
+    Run,
+)
 
 _WAIT_SECONDS = 120  # for a lock, where SQLite does the waiting
 _QUIET_SECONDS = 3  # of waiting for a lock, before saying so
@@ -37,48 +49,86 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     path = folder / FILE_NAME
     if not path.is_file():
         raise StoreError(f"{folder}: there is no {FILE_NAME} here; give a folder that wsc run wrote")
-    with _connected(path) as connection:
+    with connected(path, without_locks=_cannot_lock(path)) as connection:
+        connection.execute("PRAGMA temp_store = MEMORY")
         connection.execute("BEGIN")
-        if _is_blank(connection, path):
+        version = _version(connection, path)
+        if not version:
             raise StoreError(f"{path}: it holds no runs yet")
+        if version == 1:
+            connection.execute(f"CREATE TEMPORARY {SET_NAMES}")
         yield connection
 
 
 @contextlib.contextmanager
 def writing(folder: Path) -> Iterator["Store"]:
     """The store of a folder, made if need be, for this process alone."""
+    with locked(folder), connected(folder / FILE_NAME) as connection:
+        make_tables(connection, folder / FILE_NAME)
+        yield Store(connection)
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder if need be, and keep other wsc commands from writing to it."""
     import filelock
 
-    path, lock = folder / FILE_NAME, filelock.FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        if lacks_locks(folder):
+            raise StoreError(
+                f"{folder}: this file system has no file locks, without which the store is not safe; "
+                "give --out a folder on a local disk, and copy it here afterwards"
+            )
+        lock = filelock.FileLock(folder / ".lock", timeout=0)
         lock.acquire()
     except filelock.Timeout:
         raise StoreError(f"{folder}: another wsc command is writing here; wait for it, or use another --out") from None
     except OSError as error:
         raise StoreError(f"{folder}: cannot write here: {error.strerror}") from None
     try:
-        with _connected(path) as connection:
-            if _is_blank(connection, path):
-                stamps = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
-                connection.executescript(f"BEGIN; {TABLES} {stamps} COMMIT;")
-            yield Store(connection)
+        yield
     finally:
         lock.release()
 
 
 @contextlib.contextmanager
-def _connected(path: Path) -> Iterator[sqlite3.Connection]:
+def connected(path: Path, without_locks: bool = False) -> Iterator[sqlite3.Connection]:
+    """A connection whose errors name the file. Without locks it can only read."""
+    address = f"{path.absolute().as_uri()}?mode=ro&nolock=1" if without_locks else path.absolute()
     try:
-        with contextlib.closing(sqlite3.connect(path, timeout=_WAIT_SECONDS)) as connection:
+        with contextlib.closing(sqlite3.connect(address, timeout=_WAIT_SECONDS, uri=without_locks)) as connection:
             yield connection
     except sqlite3.Error as error:
-        is_space = getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR"))
-        advice = "; the disk may be full. The runs so far are kept, and the same command goes on" * is_space
+        advice = ""
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            advice = "; the disk may be full. The runs so far are kept, and the same command goes on"
         raise StoreError(f"{path}: {error}{advice}") from None
 
 
-def _is_blank(connection: sqlite3.Connection, path: Path) -> bool:
+def make_tables(connection: sqlite3.Connection, path: Path) -> None:
+    """Lay out a blank database, or bring one of an earlier version up to date."""
+    connection.execute("PRAGMA secure_delete = ON")  # a folder is shared, and must not keep an earlier config
+    version = _version(connection, path)
+    if version < VERSION:
+        tables = f"CREATE {SET_NAMES};" if version else TABLES
+        stamps = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
+        connection.executescript(f"BEGIN; {tables} {stamps} COMMIT;")
+
+
+def _cannot_lock(path: Path) -> bool:
+    """Whether the store lies on a file system without locks. No wsc writes there, so it is safe to read."""
+    try:
+        with contextlib.closing(sqlite3.connect(path.absolute(), timeout=0)) as connection:
+            connection.execute("PRAGMA user_version")
+    except sqlite3.Error as error:
+        # SQLite takes some refusals for another program's lock.
+        return error.sqlite_errorname in ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK") or lacks_locks(path.parent)
+    return False
+
+
+def _version(connection: sqlite3.Connection, path: Path) -> int:
+    """The version of the store's layout, or 0 for a blank database."""
     application, version, tables = (
         connection.execute(query).fetchone()[0]
         for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
@@ -87,7 +137,7 @@ def _is_blank(connection: sqlite3.Connection, path: Path) -> bool:
         raise StoreError(f"{path}: this database is not wsc's; it is left as it is")
     if version > VERSION:
         raise StoreError(f"{path}: its format is version {version}, and this wsc reads up to {VERSION}; upgrade wsc")
-    return not tables
+    return version if tables else 0
 
 
 class Store:
@@ -122,9 +172,16 @@ class Store:
             (SELECT 1 FROM runs WHERE launch_id = launches.id AND case_id IN (SELECT case_id FROM plan))"""
         return [version for (version,) in self._db.execute(query, (__version__,))]
 
+    def cases_of_version(self, version: str) -> list[tuple[int, str, str]]:
+        """The id, digest and identity of each case of a user's solver in which this version of wsc made runs."""
+        query = """SELECT id, digest, identity FROM cases WHERE json_extract(identity, '$.parameters.params') NOT NULL
+            AND EXISTS (SELECT 1 FROM runs WHERE case_id = cases.id
+                AND launch_id IN (SELECT id FROM launches WHERE version = ?))"""
+        return self._db.execute(query, (version,)).fetchall()
+
     @contextlib.contextmanager
     def transaction(self, patience: float = math.inf) -> Iterator[None]:
-        """A context within which to call the next three. Raises TimeoutError if readers outlast the patience."""
+        """The context for all writing but `launch` and `add`. Raises TimeoutError if readers outlast the patience."""
         self._db.execute("PRAGMA busy_timeout = 0")  # SQLite's own wait is deaf to Ctrl-C
         try:
             with self._db:
@@ -134,13 +191,28 @@ class Store:
         finally:
             self._db.execute(f"PRAGMA busy_timeout = {1000 * _WAIT_SECONDS}")
 
-    def remember(self, fingerprint: str, facts: Facts) -> None:
+    def remember(self, fingerprint: str, facts: Facts, set_names: Sequence[Any] | None = None) -> None:
+        """Record which instance a source gave, and what it calls the sets."""
+        if set_names is not None:
+            is_numbered = isinstance(set_names, range) and set_names.step == 1 and len(set_names) > 0
+            names = seeds_to_json(set_names) if is_numbered else json.dumps(list(set_names), default=str)
+            self._db.execute("INSERT OR REPLACE INTO set_names VALUES (?, ?)", (fingerprint, names))
         self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?)", facts)
         self._db.execute("INSERT OR IGNORE INTO sources VALUES (?, ?)", (fingerprint, facts.digest))
 
     def case(self, digest: str, identity: str) -> int:
         insert = "INSERT INTO cases (digest, identity) VALUES (?, ?)"
         return self.find_case(digest, identity) or self._db.execute(insert, (digest, identity)).lastrowid or 0
+
+    def set_identity(self, case_id: int, identity: str) -> None:
+        self._db.execute("UPDATE cases SET identity = ? WHERE id = ?", (identity, case_id))
+
+    def forget(self, case_id: int, seeds: Sequence[int], planned: Sequence[int]) -> None:
+        """Remove these runs. The case's best cover goes too, unless its run is another of the `planned` ones."""
+        self._db.executemany("DELETE FROM runs WHERE case_id = ? AND seed = ?", ((case_id, seed) for seed in seeds))
+        row = self._db.execute("SELECT seed FROM covers WHERE case_id = ?", (case_id,)).fetchone()
+        if row and (row[0] in seeds or row[0] not in planned):
+            self._db.execute("DELETE FROM covers WHERE case_id = ?", (case_id,))
 
     def set_plan(self, plan: Sequence[Planned], meta: dict[str, str]) -> None:
         rows = [(position, *planned) for position, planned in enumerate(plan)]
@@ -156,18 +228,25 @@ class Store:
             return self._db.execute(insert, (__version__, json.dumps(provenance))).lastrowid or 0
 
     def add(
-        self, launch_id: int, runs: Iterable[Sequence[Any]], covers: Iterable[BestCover], patience: float = math.inf
+        self,
+        launch_id: int,
+        runs: Iterable[Sequence[Any]],
+        covers: Iterable[BestCover],
+        patience: float = math.inf,
+        rerun_old: bool = False,
     ) -> None:
+        """Store runs and their best covers. With `rerun_old`, these replace the covers of other versions' runs."""
+        covers = list(covers)
         with self.transaction(patience):
+            if rerun_old:
+                self._db.executemany(
+                    """DELETE FROM covers WHERE case_id = ? AND EXISTS (SELECT 1 FROM runs JOIN launches
+                    ON id = launch_id WHERE (runs.case_id, runs.seed) = (covers.case_id, covers.seed) AND version != ?)""",
+                    [(cover.case_id, __version__) for cover in covers],
+                )
             marks = "?, " * len(Run._fields)
             self._db.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks}{int(launch_id)})", runs)
-            # A tie goes to the lowest seed, so that the order of the runs does not matter.
-            self._db.executemany(
-                """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT (case_id) DO UPDATE
-                SET (seed, cost, sets, labels) = (excluded.seed, excluded.cost, excluded.sets, excluded.labels)
-                WHERE (excluded.cost, excluded.seed) < (cost, seed)""",
-                covers,
-            )
+            self._db.executemany(KEEP_BEST_COVER, covers)
 
     def _when_free(self, statement: str, patience: float) -> None:
         began, said = time.monotonic(), False

@@ -23,6 +23,7 @@ def is_current(path: Path) -> bool:
 
 
 def export_csv(folder: Path) -> None:
+    """Write runs.csv, one row for each run that the folder's present config asks for."""
     with reading(folder) as connection, replacing(folder / "runs.csv") as draft:
         cases = contents.cases(connection)
         swept = [name for name in contents.swept_columns(cases) if name not in CASE_COLUMNS]
@@ -45,7 +46,8 @@ def _lines(case: Case, swept: list[str], rows: list[Any]) -> Iterator[str]:
             continue
         if (outcome := outcomes.get((cost, bound))) is None:
             gap = contents.gap_percent(cost, reference)
-            outcome = outcomes[cost, bound] = _cells([cost, gap, bound == cost, bound])
+            is_optimal = bound == cost and bound <= case.ceiling
+            outcome = outcomes[cost, bound] = _cells([cost, gap, is_optimal, bound])
         took = f"{seconds:.6g}"
         found = took if to_best == seconds else f"{to_best:.6g}"
         yield f"{head},{seed},ok,{outcome},{took},{found},{iterations},,{tail}\r\n"

@@ -15,15 +15,40 @@ from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
 from wsc.store.database import reading
 
 _READ = (*RUN_COLUMNS, "trace", "details", "launch_id")
+_CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
 _NUMBERS = dict.fromkeys(["cost", "lower_bound", "seconds", "seconds_to_best", "iterations"], float)
 
 
 def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.DataFrame:
-    """One row for each run that the folder's present config asks for and that has been made.
+    """Read a run's folder as a table.
 
-    The columns are those of runs.csv, and `trace` (an array of seconds and cost at each improvement),
-    `details` (a dict), `version` and `planned` (the runs asked of that instance and setting).
-    With `missing`, an instance and setting with no run yet gets one row whose status says so.
+    Parameters
+    ----------
+    folder
+        A folder that `wsc.run` or ``wsc run`` wrote. A sweep may still be adding to it.
+    missing
+        Give each instance and setting that has no run yet one row, whose status is ``"missing"``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run that the folder's present config asks for and that has been made. The columns are those
+        of runs.csv, and ``trace`` (an array of seconds and cost at each improvement), ``details`` (a dict),
+        ``version`` and ``planned`` (the number of runs asked of that instance and setting). ``attrs["grid"]`` holds,
+        for each solver and swept parameter, all the values that the config asks for.
+
+    Raises
+    ------
+    StoreError
+        If the folder holds no store that this version can read.
+
+    Examples
+    --------
+    >>> import tempfile, wsc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = wsc.run({"instances": ["example"], "solvers": ["greedy"]}, folder)
+    ...     wsc.load_runs(folder)["cost"].tolist()
+    [3.0]
     """
     with reading(Path(folder)) as connection:
         cases = contents.cases(connection)
@@ -41,17 +66,27 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     runs = pd.concat([by_case.take(at).reset_index(drop=True), runs], axis=1)
     reference, cost = runs["reference"], runs["cost"]
     runs["gap_percent"] = (100 * (cost - reference) / reference).where(reference != 0, 100 * np.sign(cost))
-    runs["optimal"] = runs["lower_bound"] == cost
+    runs["optimal"] = (runs["lower_bound"] == cost) & (cost <= np.array([case.ceiling for case in cases])[at])
     runs["version"] = runs.pop("launch_id").map(versions)
     runs["trace"] = _traces(runs)
     runs["details"] = pd.Series([text and json.loads(text) for text in runs["details"]], dtype=object)
     first = [*NAME_COLUMNS, *swept, *RUN_COLUMNS[:3], "best_known", "gap_percent", "seconds"]
-    return runs[list(dict.fromkeys([*first, *runs.columns]))]
+    runs = runs[list(dict.fromkeys([*first, *runs.columns]))]
+    runs.attrs["grid"] = _grid(cases)
+    return runs
 
 
 def swept_parameters(runs: pd.DataFrame) -> list[str]:
     """The columns of parameters that take more than one value."""
     return [name for name in runs.columns if name not in contents.RESERVED and runs[name].nunique() > 1]
+
+
+def _grid(cases: list[Case]) -> dict[str, dict[str, list[Any]]]:
+    values: dict[str, dict[str, dict[Any, None]]] = {}  # a dict keeps the config's order, as a set would not
+    for case in cases:
+        for name, value in case.swept.items():
+            values.setdefault(case.fields["solver"], {}).setdefault(name, {})[_cell(value)] = None
+    return {solver: {name: list(seen) for name, seen in axes.items()} for solver, axes in values.items()}
 
 
 def _chunks(connection: sqlite3.Connection, cases: list[Case], missing: bool) -> Iterator[pd.DataFrame]:
@@ -63,7 +98,7 @@ def _chunks(connection: sqlite3.Connection, cases: list[Case], missing: bool) ->
             rows += chunk
             owners += [position] * len(chunk)
             count += len(chunk)
-            if len(rows) >= 50_000:
+            if len(rows) >= _CHUNK_ROWS:
                 yield _frame(rows, owners)
                 rows, owners = [], []
         if missing and not count:

@@ -1,10 +1,17 @@
-"""The layout of runs.sqlite. Any change to it needs a new version, and a migration with a test."""
+"""The layout of runs.sqlite. Any change to it needs a new version, and a migration with a test.
+
+Version 2 added the table `set_names`. A store of version 1 is read as it is, and gains the table when it is written to.
+"""
 
 from typing import NamedTuple
 
 FILE_NAME = "runs.sqlite"
 APPLICATION_ID = 0x77736331  # "wsc1"
-VERSION = 1
+VERSION = 2
+
+# What a file called its sets, as JSON: a list, or {"from": first, "to": last}. A run does not depend on the names, so
+# they may change after it was made.
+SET_NAMES = "TABLE set_names (fingerprint TEXT PRIMARY KEY, names TEXT NOT NULL)"
 
 TABLES = """
 -- The present config, as written and as resolved.
@@ -34,7 +41,7 @@ CREATE TABLE runs (
     PRIMARY KEY (case_id, seed)
 ) WITHOUT ROWID;
 
--- The best cover of each case, as JSON lists of positions and of names.
+-- The best cover of each case, as JSON lists of positions and of the names that the sets had then.
 CREATE TABLE covers (case_id INTEGER PRIMARY KEY, seed INTEGER, cost REAL, sets TEXT, labels TEXT);
 
 -- The cases that the present config asks for, under its names.
@@ -43,6 +50,12 @@ CREATE TABLE plan (
     proven INTEGER, solver TEXT, setting TEXT, swept TEXT, parameters TEXT, time_limit REAL, seeds TEXT
 );
 """
+TABLES += f"CREATE {SET_NAMES};"
+
+# A tie goes to the lowest seed, so that the order of the runs does not matter.
+KEEP_BEST_COVER = """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT (case_id) DO UPDATE
+SET (seed, cost, sets, labels) = (excluded.seed, excluded.cost, excluded.sets, excluded.labels)
+WHERE (excluded.cost, excluded.seed) < (cost, seed)"""
 
 
 class Facts(NamedTuple):
