@@ -92,8 +92,8 @@ def test_a_frame_keeps_its_names_and_aligns_its_costs():
     assert named(Instance.from_matrix(frame, pd.Series({"C": 1, "A": 3, "B": 2})))["A"] == (3, {"x", "y"})
     with pytest.raises(wsc.InputError, match="column Units"):
         Instance.from_matrix(frame.assign(Units="kg"))
-    with pytest.raises(wsc.InputError, match="element x and set B is nan"):
-        Instance.from_matrix(frame.assign(B=[np.nan, 1, 1]))
+    with pytest.raises(wsc.InputError, match="element x and set B is -1"):
+        Instance.from_matrix(frame.assign(B=[-1, 1, 1]))
 
 
 def test_a_stored_zero_covers_nothing():

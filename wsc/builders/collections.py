@@ -1,6 +1,5 @@
-"""Python collections and matrices, turned into the arguments of `Instance.from_lists`."""
+"""Dicts and lists of sets, and of costs."""
 
-import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -8,29 +7,55 @@ from typing import Any
 import numpy as np
 
 from wsc._support.wording import listing, suggestion
-from wsc.arrays import INDEX, Array, Labels, starts_of
-from wsc.builders.limits import bad_cost, check_size
+from wsc.arrays import INDEX, Array, Labels
+from wsc.builders import records
+from wsc.builders.foreign import is_frame, is_graph, is_sparse
+from wsc.builders.limits import bad_cost
+from wsc.builders.lists import Lists
 from wsc.errors import InputError
 
-Lists = tuple[Array, Array, Array, Labels, Labels]
+_MATRIX = "this is a matrix; pass it to Instance.from_matrix, with the elements as rows"
 
 
 def from_sets(sets: Any, costs: Any, universe: Iterable[Any] | None) -> Lists:
-    labels: Labels
-    if hasattr(sets, "items"):
-        labels, groups = [label for label, _ in sets.items()], [group for _, group in sets.items()]
-        _check_distinct(labels, "set")
-    else:
-        groups = list(_members(sets, "the sets"))
-        labels = range(len(groups))
+    """Sets in any of the shapes of `records`. Costs and a universe that are passed go before those within."""
+    if is_frame(sets):
+        raise InputError("this is a DataFrame; wsc.load(frame) reads it as a table")
+    if is_graph(sets) or type(sets).__name__ in ("NodeView", "NodeDataView"):
+        raise InputError('this is a graph; use Instance.from_graph(graph, "dominating_set"), or "vertex_cover"')
+    if is_sparse(sets):
+        raise InputError(_MATRIX)
+    if not hasattr(sets, "items"):
+        sets = members_of(sets, "the sets")
+    elif not isinstance(sets, Mapping):
+        check_distinct(list(sets.keys()), "set")
+        sets = dict(sets.items())
+    family = records.family_of(sets, costs_follow=costs is not None)
+    costs = family.costs if costs is None else costs
+    universe = family.universe if universe is None else universe
+    if records.is_mask_matrix(_labels_and_groups(family.sets)[1]):
+        raise InputError(_MATRIX)
+    if universe is None and costs is None and (found := records.universe_key(family.sets)):
+        raise InputError(
+            f"{found[0]!r} seems to be the universe; pass universe=sets.pop({found[0]!r}) if it is, "
+            f"or universe=sets[{found[0]!r}] if it is a set as well"
+        )
+    return from_groups(family.sets, costs, universe)
+
+
+def from_groups(sets: Any, costs: Any, universe: Any) -> Lists:
+    """A dict or a list of plain collections. The universe may be a count, of elements numbered from 0 or 1."""
+    labels, groups = _labels_and_groups(sets)
+    groups = [members_of(group, f"set {label}") for label, group in zip(labels, groups, strict=True)]
+    if type(universe) is int:
+        universe = _numbered_universe(universe, groups)
     try:
-        numbers = {e: k for k, e in enumerate(dict.fromkeys(_members(universe, "the universe", ())))}
+        numbers = {e: k for k, e in enumerate(dict.fromkeys(members_of(universe, "the universe", ())))}
     except TypeError as error:
         raise InputError(f"the universe holds an element that cannot be a name: {error}") from None
     items: list[int] = []
     start = [0]
-    for label, group in zip(labels, groups, strict=True):
-        members = _members(group, f"set {label}")
+    for label, members in zip(labels, groups, strict=True):
         try:
             if universe is None:
                 items += [numbers.setdefault(e, len(numbers)) for e in members]
@@ -39,36 +64,21 @@ def from_sets(sets: Any, costs: Any, universe: Iterable[Any] | None) -> Lists:
         except TypeError as error:
             raise InputError(f"set {label} holds an element that cannot be a name: {error}") from None
         start.append(len(items))
-    return np.array(start), np.array(items, INDEX), cost_array(costs, labels), labels, list(numbers)
+    return Lists(np.array(start), np.array(items, INDEX), cost_array(costs, labels), labels, list(numbers))
 
 
-def from_matrix(matrix: Any, costs: Any) -> Lists:
-    # Neither library is imported here: a caller who holds such a matrix has imported it already.
-    pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
-    is_frame = pandas is not None and isinstance(matrix, pandas.DataFrame)
-    is_sparse = sparse is not None and sparse.issparse(matrix)
-    if not (is_frame or is_sparse):
-        matrix = _numbers(matrix, "the matrix")
-    if matrix.ndim != 2:
-        raise InputError(f"the matrix must have two dimensions, not {matrix.ndim}")
-    check_size(*matrix.shape)
-    elements: Labels = matrix.index.tolist() if is_frame else range(matrix.shape[0])
-    sets: Labels = matrix.columns.tolist() if is_frame else range(matrix.shape[1])
-    if is_frame:
-        _check_distinct(sets, "set")
-        columns, rows, values = _frame_entries(matrix)
-    elif is_sparse:
-        entries = matrix.tocsc().tocoo()
-        columns, rows, values = entries.col, entries.row, _numbers(entries.data, "the matrix")
-    else:
-        columns, rows = np.nonzero(matrix.T)
-        values = matrix[rows, columns]
-    if len(bad := np.flatnonzero(~(values >= 0))):
-        place = f"element {elements[rows[bad[0]]]} and set {sets[columns[bad[0]]]}"
-        raise InputError(f"the entry for {place} is {values[bad[0]]}, but it must be 0 or positive")
-    covers = values > 0
-    start = starts_of(np.bincount(columns[covers], minlength=len(sets)))
-    return start, rows[covers], cost_array(costs, sets), sets, elements
+def _labels_and_groups(sets: Any) -> tuple[Labels, list[Any]]:
+    return (list(sets), list(sets.values())) if isinstance(sets, Mapping) else (range(len(sets)), list(sets))
+
+
+def _numbered_universe(count: int, groups: list[Any]) -> range | None:
+    try:
+        held = set().union(*groups)
+    except TypeError:
+        return None  # the caller names the set
+    if len(held) != count:
+        raise InputError(f"the universe is to have {count:,} elements, but the sets hold {len(held):,}")
+    return next((numbers for numbers in (range(count), range(1, count + 1)) if held.issuperset(numbers)), None)
 
 
 def cost_array(costs: Any, labels: Labels) -> Array:
@@ -77,7 +87,7 @@ def cost_array(costs: Any, labels: Labels) -> Array:
         return np.ones(len(labels))
     if isinstance(costs, np.ndarray) and costs.dtype.kind in "biuf":
         return costs
-    values = _in_order(dict(costs.items()), labels) if _is_by_name(costs, labels) else _members(costs, "the costs")
+    values = _in_order(dict(costs.items()), labels) if _is_by_name(costs, labels) else members_of(costs, "the costs")
     if len(values) != len(labels):
         lacking = f": set {labels[len(values)]} has none" if len(values) < len(labels) else ""
         raise InputError(f"there are {len(labels):,} sets, but {len(values):,} costs{lacking}")
@@ -105,7 +115,8 @@ def _in_order(costs: Mapping[Hashable, Any], labels: Labels) -> list[Any]:
     return [costs[label] for label in labels]
 
 
-def _members(group: Any, what: str, default: Sequence[Any] | None = None) -> Sequence[Any]:
+def members_of(group: Any, what: str, default: Sequence[Any] | None = None) -> Sequence[Any]:
+    """A collection as a list, in an order that is the same in every process."""
     if group is None and default is not None:
         return default
     if isinstance(group, str | bytes) or not isinstance(group, Iterable):
@@ -116,34 +127,6 @@ def _members(group: Any, what: str, default: Sequence[Any] | None = None) -> Seq
     return group.ravel().tolist() if isinstance(group, np.ndarray) and group.ndim < 2 else list(group)
 
 
-def _check_distinct(labels: Labels, kind: str) -> None:
+def check_distinct(labels: Labels, kind: str) -> None:
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
         raise InputError(f"more than one {kind} is named {listing(repeated)}")
-
-
-def _numbers(values: Any, what: str) -> Array:
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind not in "biufO":
-            raise TypeError
-        return array.astype(np.float64) if array.dtype.kind == "O" else array
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must hold only numbers, in rows of one length") from None
-
-
-def _frame_entries(frame: Any) -> tuple[Array, Array, Array]:
-    """The nonzeros of a DataFrame, a column at a time, so that sparse columns stay sparse."""
-    rows, values = [np.empty(0, int)], [np.empty(0)]
-    for label, column in frame.items():
-        data = column.array
-        # pandas marks the gaps of a sparse column of floats with NaN.
-        if hasattr(data, "sp_values") and not data.fill_value > 0:
-            at, numbers = data.sp_index.indices, _numbers(data.sp_values, f"column {label}")
-        else:
-            numbers = _numbers(data, f"column {label}")
-            at = np.flatnonzero(numbers)
-            numbers = numbers[at]
-        rows.append(at)
-        values.append(numbers)
-    columns = np.repeat(np.arange(frame.shape[1]), [len(at) for at in rows[1:]])
-    return columns, np.concatenate(rows), np.concatenate(values)

@@ -4,6 +4,8 @@ from wsc.errors import InputError
 
 MAX_COUNT = 100_000_000  # of elements, and of sets
 MAX_NONZEROS = 2**31 - 1
+# Sets that no element names cost memory but no bytes of a file, so a header may promise only so many.
+MAX_UNUSED = 1_000_000
 MAX_COST = 1e100  # so that no sum or square of costs overflows
 
 

@@ -1,0 +1,23 @@
+"""What to say when a radius leaves some elements out."""
+
+import decimal
+
+from wsc._support.numbers import plain
+from wsc._support.wording import listing
+from wsc.arrays import Labels
+
+_DIGITS = 7
+
+
+def rounded_up(radius: float) -> float:
+    """A radius that is short to type, and no smaller."""
+    context = decimal.Context(_DIGITS, decimal.ROUND_CEILING)
+    return plain(float(context.create_decimal(repr(float(radius)))))
+
+
+def out_of_reach(elements: Labels, radius: float, least: float) -> str:
+    """Name the elements that no set reaches, and the least radius at which all are reached."""
+    return (
+        f"there is no cover: no set lies within {plain(radius)} of {listing(elements)}; "
+        f"the least radius that covers everything is {rounded_up(least)}"
+    )

@@ -1,0 +1,184 @@
+"""Sets as people nest them in dicts and lists, in Python or in JSON.
+
+The plain shape maps each set's name to its elements. A set may instead be a record, such as
+{"name": ..., "cost": ..., "elements": [...]}. The whole may be wrapped, as in
+{"universe": [...], "sets": ..., "costs": ...}.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsc._support.wording import listing, suggestion
+from wsc.builders.vocabulary import ATTRIBUTE, COORDINATE, MAYBE_COST, NAME, normal
+from wsc.errors import InputError
+
+_SETS = re.compile(r"(candidate )?(sub ?)?sets|collections?|family|columns|candidates|s|f")
+_UNIVERSE = re.compile(r"univers(e|um|al set)|ground ?set|(all )?(elements|items)|required|u|x")
+_SURE_UNIVERSE = re.compile(r"univers(e|um|al set)|ground ?set|all elements")
+_COSTS = re.compile(r"((sub)?set ?)?(costs?|weights?|prices?)|c|w")
+_NAMES = re.compile(r"((sub)?set ?)?(names|labels|ids)")
+_N_ELEMENTS = re.compile(r"(n|num|number of) ?(elements|items)|universe ?size")
+# A record's keys, the surest first.
+_ELEMENT_KEYS = ("elements", "items", "members", "covers", "covered", "cover", "subset", "set", "element")
+_COST_KEYS = ("cost", "weight", "price")
+_NAME_KEYS = ("name", "id", "label", "set", "set name", "set id", "subset")
+
+
+class Family(NamedTuple):
+    """Sets by name or in a list, with their costs and the universe where those are given."""
+
+    sets: Any
+    costs: Any = None
+    universe: Any = None
+    left_out: tuple[str, ...] = ()  # keys that play no part
+
+
+def is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def family_of(given: Any, costs_follow: bool = False) -> Family:
+    """Take off a wrapper, and open the records. With `costs_follow`, what may be a cost raises no doubt."""
+    family = (isinstance(given, Mapping) and _unwrapped(given, costs_follow)) or Family(given)
+    sets = family.sets
+    entries = list(sets.items()) if isinstance(sets, Mapping) else list(enumerate(sets))
+    if not any(isinstance(entry, Mapping) for _, entry in entries):
+        return family
+    records = [_record(name, entry, isinstance(sets, Mapping), costs_follow) for name, entry in entries]
+    groups: dict[Hashable, Any] = {}
+    for record in records:
+        if record.name in groups:
+            raise InputError(f"more than one set is named {record.name}")
+        groups[record.name] = record.elements
+    costs = {record.name: record.cost for record in records if record.has_cost}
+    if costs and family.costs is not None:
+        raise InputError("the costs are given twice: with the sets, and apart from them")
+    spare = dict.fromkeys(key for record in records for key in record.spare)
+    return Family(groups, costs or family.costs, family.universe, (*family.left_out, *spare))
+
+
+def universe_key(sets: Any) -> tuple[str, bool] | None:
+    """The name of a set that may really be the universe, and whether that is sure."""
+    if not isinstance(sets, Mapping) or len(sets) < 2:
+        return None
+    for key in sets:
+        if isinstance(key, str) and len(key) < 20 and _UNIVERSE.fullmatch(normal(key)):
+            if _SURE_UNIVERSE.fullmatch(normal(key)):
+                return key, True
+            if _holds_all(sets[key], sets.values()):
+                return key, False
+    return None
+
+
+def is_mask_matrix(groups: list[Any]) -> bool:
+    """Whether the lists are rows of 0 and 1. As lists of elements, such rows would repeat themselves."""
+    if len(groups) < 2 or not all(isinstance(group, list | tuple | np.ndarray) for group in groups):
+        return False
+    if len(groups[0]) < 3 or any(len(group) != len(groups[0]) for group in groups):
+        return False
+    is_binary = all(isinstance(value, Real | np.bool_) and value in (0, 1) for group in groups for value in group)
+    return is_binary and any(map(any, groups)) and not all(map(all, groups))
+
+
+def _holds_all(group: Any, groups: Iterable[Any]) -> bool:
+    containers = list | tuple | set | frozenset | range
+    try:
+        whole = set(group) if isinstance(group, containers) else set()
+        return bool(whole) and all(isinstance(other, containers) and whole.issuperset(other) for other in groups)
+    except TypeError:
+        return False
+
+
+def _unwrapped(document: Mapping[Any, Any], costs_follow: bool) -> Family | None:
+    def find(pattern: re.Pattern[str]) -> Any:
+        return next((key for key in keys if pattern.fullmatch(normal(key))), None)
+
+    keys = [key for key in document if isinstance(key, str)] if len(document) < 50 else []
+    holders = [key for key in keys if _SETS.fullmatch(normal(key)) and _is_nested(document[key], len(key) > 1)]
+    if not holders:
+        costs_key = find(_COSTS)
+        if costs_key and len(costs_key) > 1 and _are_costs_of(document[costs_key], len(document) - 1):
+            raise InputError(f"{costs_key!r} seems to hold costs, not elements; put the sets under a key 'sets'")
+        return None
+    sets_key, costs_key, universe_key, names_key = holders[0], find(_COSTS), find(_UNIVERSE), find(_NAMES)
+    sets, universe = document[sets_key], document.get(universe_key, document.get(find(_N_ELEMENTS)))
+    if names_key and not isinstance(sets, Mapping):
+        names = document[names_key]
+        if not is_collection(names) or not all(isinstance(name, Hashable) for name in names):
+            raise InputError(f"{names_key!r} must be a list of names")
+        if not len(names) == len(set(names)) == len(sets):
+            raise InputError(f"{names_key!r} must give each of the {len(sets):,} sets a name of its own")
+        sets = dict(zip(names, sets, strict=True))
+    spare = [key for key in keys if key not in (sets_key, costs_key, universe_key, names_key, find(_N_ELEMENTS))]
+    for key in spare:
+        if is_collection(document[key]) and key.lower() not in ("meta", "metadata", "info", "solution", "tags"):
+            if costs_follow and _are_costs_of(document[key], len(sets)):
+                continue
+            known = "'universe', 'costs' or 'names'"
+            raise InputError(f"it is not clear what {key!r} holds; call it {known} if it is that, or remove it")
+    return Family(sets, document.get(costs_key), universe, tuple(spare))
+
+
+def _is_nested(value: Any, may_be_tuples: bool) -> bool:
+    """Whether this holds sets, and is not itself a set that happens to have a wrapper's name."""
+    if not isinstance(value, Mapping | list | tuple) or not value:
+        return False
+    if isinstance(value, Mapping) and any(normal(str(key)) in _ELEMENT_KEYS for key in value):
+        return False
+    kinds = (list, set, Mapping, range, np.ndarray, *((tuple, frozenset) if may_be_tuples else ()))
+    return all(isinstance(item, kinds) for item in (value.values() if isinstance(value, Mapping) else value))
+
+
+def _are_costs_of(value: Any, n_sets: int) -> bool:
+    if not isinstance(value, Mapping | list | tuple):
+        return False
+    numbers = list(value.values() if isinstance(value, Mapping) else value)
+    return len(numbers) in (n_sets, n_sets - 1) and bool(numbers) and all(isinstance(item, Real) for item in numbers)
+
+
+class _Record(NamedTuple):
+    name: Hashable
+    elements: Any
+    has_cost: bool = False
+    cost: Any = None
+    spare: tuple[str, ...] = ()
+
+
+def _record(name: Hashable, entry: Any, is_named: bool, costs_follow: bool) -> _Record:
+    if not isinstance(entry, Mapping):
+        return _Record(name, entry)
+    fields = {normal(str(key)): value for key, value in entry.items()}
+    element_key = next((key for key in _ELEMENT_KEYS if is_collection(fields.get(key))), None)
+    if element_key is None:
+        return _Record(name, _keys_that_are_on(name, entry, fields))
+    elements = fields.pop(element_key)
+    name_key = next((key for key in _NAME_KEYS if key in fields), None)
+    if name_key and not is_named:
+        name = fields.pop(name_key)
+        if not isinstance(name, Hashable):
+            raise InputError(f"{name!r:.40} cannot be the name of a set")
+    cost_keys = [key for key in _COST_KEYS if key in fields]
+    if "cost" in cost_keys or len(cost_keys) == 1:
+        cost = fields.pop(cost_keys[0])
+        return _Record(name, elements, True, cost, tuple(fields))
+    for key, value in fields.items():
+        # Without a cost, another number is probably the cost under a wrong name.
+        near = suggestion(key, ["cost"])
+        is_harmless = any(words.fullmatch(key) for words in (NAME, COORDINATE, ATTRIBUTE))
+        if not costs_follow and (
+            near or MAYBE_COST.fullmatch(key) or (type(value) in (int, float) and not is_harmless)
+        ):
+            raise InputError(f'set {name}: it has "{key}" but no "cost"{near}')
+    return _Record(name, elements, spare=tuple(fields))
+
+
+def _keys_that_are_on(name: Hashable, entry: Mapping[Any, Any], fields: dict[str, Any]) -> list[Any]:
+    """A dict from element to flag or quantity, or to the data of an edge."""
+    is_record = any(key in fields for key in (*_COST_KEYS, "elements", "element", "name"))
+    if is_record or any(isinstance(value, list | tuple | set | str) for value in entry.values()):
+        raise InputError(f'set {name}: the list "elements" is missing, among {listing(list(fields))}')
+    return [key for key, value in entry.items() if not isinstance(value, Real | np.bool_) or value > 0]

@@ -1,0 +1,42 @@
+"""The words that people put over a column, or use as a key, and what each suggests.
+
+Every pattern is matched against the whole of a heading in its `normal` form.
+"""
+
+import re
+
+
+def normal(heading: str) -> str:
+    """A heading without its letter case, punctuation and stray spaces."""
+    return " ".join(re.split(r"[\W_]+", heading.casefold())).strip() or heading.strip()
+
+
+def _among(words: str) -> re.Pattern[str]:
+    """Any heading that has one of these words."""
+    return re.compile(rf"(.* )?({words})s?( .*)?")
+
+
+COST = re.compile(r"costs?")
+MAYBE_COST = _among("cost|weight|price|fee|rent|wage|salary|charge|expense|capex|opex|kosten|preis|prix|precio")
+DISTANCE = _among(
+    "distance|dist|distanz|distancia|km|kilomet(er|re)|mile|mi|met(er|re)|minute|min|travel|drive|driving|"
+    "time|duration|latency|traveltime|drivetime"
+)
+FLAG = re.compile(
+    r"((is|does|can) ?)?(covers?|covered|coverage|contains?|includes?|included|member(ship)?|in ?set|incidence|"
+    r"belongs|serves?|served|reach(es|able)?|in range|present|flag)( flag| y n| yes no| 0 1| 1 0| element)?"
+)
+NAME = re.compile(
+    r"|#|(.* )?(name|id|label|code|key|index|idx|no|nr|number|description|title|uuid|zip|postcode)|"
+    r"row|line|unnamed \d+|level \d+"
+)
+COORDINATE = _among("lat|latitude|lon|lng|long|longitude|easting|northing")
+# Numbers that describe a set or an element, and are neither its cost nor a distance.
+ATTRIBUTE = _among("demand|population|capacity|priority|rank|rating|year|date|phone|requirement|required|size")
+QUANTITY = _among("quantity|qty|amount|count|unit|hit")
+TOTAL = re.compile(r"totals?|grand total|sum")
+
+SITE_WORDS = "site|facility|facilities|depot|station|warehouse|hub|tower|sensor|candidate|cent(er|re)|hospital|supplier"
+CUSTOMER_WORDS = "customer|client|demand( point| node)?|household|target|zone|district|village|town|city|cities"
+SITE = re.compile(rf"(.* )?({SITE_WORDS})s?( ?(name|id))?")
+CUSTOMER = re.compile(rf"({CUSTOMER_WORDS})s?( ?(name|id))?")
