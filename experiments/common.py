@@ -18,7 +18,7 @@ from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import text_table
 from wsc.datasets.catalogue import Entry, select
 from wsc.datasets.folders import candidates
-from wsc.formats.source import decompressed
+from wsc.formats.archives import decompressed
 
 Row = tuple[str, str]  # what was measured, with its own conditions, and the outcome
 

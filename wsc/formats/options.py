@@ -1,15 +1,26 @@
 """The options that settle how a file is read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any, Literal
 
 from wsc._support.wording import unknown
 from wsc.errors import InputError
 
+_CHOICES = {
+    "decimal": (".", ","),
+    "rows": ("elements", "sets"),
+    "problem": ("dominating-set", "vertex-cover"),
+    "lead": ("none", "count", "cost", "cost-count"),
+}
+_SWITCHES = ("header", "row_names", "quantities")
+_REPEATABLE = ("ignore", "keep")
+
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is guessed when left out, if the file leaves no doubt. docs/formats.md describes them."""
+    """Each is worked out when left out, if the file leaves no doubt. docs/formats.md describes them."""
 
     format: str | None = None
     encoding: str | None = None
@@ -24,21 +35,58 @@ class ReadOptions:
     header: bool | None = None
     row_names: bool | None = None
     ignore: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    set_separator: str | None = None
+    flag_column: str | None = None
+    distance_column: str | None = None
+    radius: float | None = None
+    quantities: bool | None = None
+    problem: str | None = None
+    universe: str | None = None
+    lead: str | None = None
+    member: str | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("decimal", (".", ",")), ("rows", ("elements", "sets"))):
-            if (value := getattr(self, name)) not in (None, *choices):
-                raise InputError(f"{name} must be {choices[0]!r} or {choices[1]!r}, not {value!r}")
-        delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.delimiter or "", self.delimiter)
-        if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n'):
-            raise InputError(f"the delimiter must be one ASCII character, 'tab' or 'space', not {delimiter!r}")
-        object.__setattr__(self, "delimiter", delimiter)
-        object.__setattr__(self, "ignore", (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore))
+        for name, value in list(vars(self).items()):
+            if value is not None:
+                object.__setattr__(self, name, _checked(name, value))
+        if self.radius is not None and self.quantities:
+            raise InputError("--radius is for distances, and --quantities says that there are none; give one of them")
 
     @classmethod
     def of(cls, **given: Any) -> "ReadOptions":
-        """Build from keywords, of which None means 'guess'."""
+        """Build from keywords, of which None means 'work it out'."""
         names = [field.name for field in fields(cls)]
-        for name in given.keys() - names:
-            raise InputError(unknown("option", name, names))
+        for name in given:
+            if name not in names:
+                raise InputError(unknown("option", name, names))
         return cls(**{name: value for name, value in given.items() if value is not None})
+
+    def unused(self, used: Iterable[str]) -> str:
+        """The flags that are set though they are not among the used ones, in words; empty if there is none."""
+        idle = {name for name, value in vars(self).items() if value not in (None, ())} - set(used)
+        return " and ".join(f"--{name.replace('_', '-')}" for name in sorted(idle))
+
+
+def _checked(name: str, value: Any) -> Any:
+    """An option's value in its one standard form. YAML and DataFrames give numbers where names are meant."""
+    if name in _REPEATABLE:
+        return tuple(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else (str(value),)
+    if name in _SWITCHES:
+        if value not in (True, False):
+            raise InputError(f"{name} must be true or false, not {value!r}")
+        return bool(value)
+    if name == "radius":
+        if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < float("inf"):
+            raise InputError(f"the radius must be a number that is 0 or more, not {value!r}")
+        return float(value)
+    text = str(value)
+    if name in _CHOICES:
+        text = text.replace("_", "-")
+        if text not in _CHOICES[name]:
+            raise InputError(f"{name} must be {' or '.join(map(repr, _CHOICES[name]))}, not {value!r}")
+    if name == "delimiter":
+        text = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+        if len(text) != 1 or not text.isascii() or text in '"\r\n':
+            raise InputError(f"the delimiter must be one ASCII character, 'tab' or 'space', not {text!r}")
+    return text

@@ -1,55 +1,53 @@
-"""A file's bytes: decompressed within limits, and decoded however they were saved."""
+"""One input while it is being read: its bytes, its text, and the account of how it was understood."""
 
-import bz2
-import codecs
 import contextlib
-import gzip
-import io
+import copy
 import logging
-import lzma
 import re
-import zlib
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from wsc.errors import InputError
+from wsc.formats import archives
+from wsc.formats.archives import ARCHIVE_SUFFIXES, COMPRESSIONS, MAX_BYTES
+from wsc.formats.decoding import Decoded, decode
 from wsc.formats.options import ReadOptions
+from wsc.formats.questions import QuestionError
 
-MAX_BYTES = 2**30
-# Past _TRUSTED_BYTES, a compressed file may expand only so many times. The rail files expand 4 to 8 times.
-MAX_EXPANSION = 200
-_TRUSTED_BYTES = 2**26
-_CHUNK = 2**22
+T = TypeVar("T")
 
-COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
-    ".gz": (b"\x1f\x8b", gzip.open),
-    ".bz2": (b"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    ".xz": (b"\xfd7zXZ\x00", lzma.open),
-}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Five bytes have no meaning in this code page; they must still keep two names apart.
-_WINDOWS = "cp1252", "backslashreplace"
-_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(*_WINDOWS) for byte in range(128, 256)}
 _HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--|title|meta|script)\b", re.IGNORECASE)
 
 
+class Part(NamedTuple):
+    """A column, a row or a key of the input, and what it was taken for or why it was left out."""
+
+    name: str
+    role: str
+
+
 class Source:
-    """One file being read. Readers add to `notes` how they read it, and to `warnings` what they doubt."""
+    """One file or DataFrame being read.
+
+    Readers add to `notes` how they read it, to `parts` and `left_out` what each column and row is, and to
+    `warnings` what they doubt, if that cannot change the cover.
+    """
 
     def __init__(self, data: bytes, path: Path, options: ReadOptions | None = None) -> None:
-        self.data = decompressed(data)
-        self.stem, self.suffix = split_name(path)
         self.options = options or ReadOptions()
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self.costs_follow = False  # true when a second file gives the costs
+        self.data, self.member = archives.unpacked(data, path, self.options.member)
+        self.stem, self.suffix = split_name(path)
+        if self.member:
+            inner_stem, inner_suffix = split_name(Path(self.member))
+            self.stem = inner_stem if self.options.member else self.stem
+            self.suffix = inner_suffix or self.suffix
+        self.frame: Any = None  # a DataFrame, which stands in for the bytes
+        self.costs_follow = False  # true when the costs are given apart
+        self.shares_options = False  # true when the options are for a second file too
+        self._takes_options = options is not None
+        self._cache: dict[Hashable, Any] = {}
+        self._begin_account()
         if _HTML.match(self.data):
             raise InputError("this is an HTML page, not data; a download may have saved an error page")
 
@@ -57,16 +55,65 @@ class Source:
     def open(cls, path: Path, options: ReadOptions | None = None) -> "Source":
         return cls(read_bytes(path), path, options)
 
+    @classmethod
+    def of_frame(cls, frame: Any, options: ReadOptions) -> "Source":
+        source = cls(b"", Path("instance"), options)
+        source.frame = frame
+        return source
+
+    def under(self, options: ReadOptions) -> "Source":
+        """The same input, to be read afresh under other options."""
+        other = copy.copy(self)
+        other.options = options
+        other._begin_account()
+        return other
+
+    def cached(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Work that all readings of this input share."""
+        if key not in self._cache:
+            self._cache[key] = make()
+        return self._cache[key]
+
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return archives.is_workbook(self.data)
 
-    @cached_property
+    @property
+    def is_text(self) -> bool:
+        return self.frame is None and not self.is_workbook
+
+    @property
     def utf8(self) -> bytes:
         """The text as UTF-8, with no byte-order mark, and a line feed at the end of every line."""
-        data = self.data
+        data, decoded = self.cached(("text", self.options.encoding), self._normalised)
+        if decoded.encoding and (note := f"{decoded.encoding} text") not in self.notes:
+            self.notes.append(note)
+            if decoded.is_guess:
+                advice = "if names look wrong, save it as UTF-8, or for an instance add --encoding"
+                self.warnings.append(f"it is not UTF-8, and is read as {decoded.encoding}; {advice}")
+        return data
+
+    @property
+    def text(self) -> str:
+        return self.utf8.decode()
+
+    def warn(self, path: Path | str) -> None:
+        for warning in self.warnings:
+            logging.getLogger("wsc").warning("%s: %s", path, warning)
+
+    def _begin_account(self) -> None:
+        self.notes: list[str] = [f"{self.member} in the archive"] if self.member else []
+        self.warnings: list[str] = []
+        self.parts: list[Part] = []
+        self.left_out: list[Part] = []
+
+    def _normalised(self) -> tuple[bytes, Decoded]:
+        data, decoded = self.data, Decoded("")
+        if self.is_workbook:
+            raise InputError("this is a workbook, not a text file")
         if self.options.encoding or not data.isascii() or b"\0" in data:
-            data = self._decoded().lstrip("\ufeff").replace("\xa0", " ").encode("utf-8", "replace")
+            decoded = decode(data, self.options.encoding, may_ask=self._takes_options, prefer_utf8=self.shares_options)
+            data = decoded.text.lstrip("\ufeff").replace("\xa0", " ").encode("utf-8", "replace")
         if (at := data.find(b"\0")) >= 0:
             raise InputError(f"this is not a text file: byte {at:,} is zero")
         if b"\r" in data:
@@ -74,48 +121,25 @@ class Source:
         data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
         if not data or data.isspace():
             raise InputError("the file is empty")
-        return data if data.endswith(b"\n") else data + b"\n"
-
-    @property
-    def text(self) -> str:
-        return self.utf8.decode()
-
-    def warn(self, path: Path) -> None:
-        for warning in self.warnings:
-            logging.getLogger("wsc").warning("%s: %s", path, warning)
-
-    def _decoded(self) -> str:
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("this is an old Excel (.xls) or encrypted workbook; save it as .xlsx or CSV")
-        encoding = self.options.encoding or _announced_encoding(self.data)
-        try:
-            text = self.data.decode(encoding or "utf-8")
-        except LookupError:
-            raise InputError(f"unknown encoding {encoding!r}") from None
-        except ValueError as error:
-            if encoding:
-                raise InputError(f"the text is not valid {encoding}: {error}") from None
-            encoding, text = _without_known_encoding(self.data)
-            advice = "if names look wrong, save it as UTF-8, or for an instance add --encoding"
-            self.warnings.append(f"it is not UTF-8, and is read as {encoding}; {advice}")
-        if encoding:
-            self.notes.append(f"{encoding} text")
-        return text
+        return (data if data.endswith(b"\n") else data + b"\n"), decoded._replace(text="")
 
 
 @contextlib.contextmanager
 def opened(path: Path, options: ReadOptions | None = None) -> Iterator[Source]:
     """A file to read. Its name goes before any complaint, and its warnings are logged if all goes well."""
     with about(path):
-        yield (source := Source.open(path, options))
+        source = Source.open(path, options)
+        yield source
     source.warn(path)
 
 
 @contextlib.contextmanager
-def about(path: Path) -> Iterator[None]:
+def about(path: Path | str) -> Iterator[None]:
     """Put the file's name before any complaint."""
     try:
         yield
+    except QuestionError as question:
+        raise QuestionError(f"{path}: {question.cause}", question.choices, question.remarks) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except MemoryError:
@@ -124,69 +148,19 @@ def about(path: Path) -> Iterator[None]:
 
 def read_bytes(path: Path) -> bytes:
     try:
+        if path.is_dir():
+            raise archives.folder_error(path)
         if (size := path.stat().st_size) > MAX_BYTES:
             raise InputError(f"its {size:,} bytes are more than the limit of 1 GiB")
         with path.open("rb") as file:
-            return file.read() if size else _bounded(file, MAX_BYTES)  # a pipe has no size
+            return file.read() if size else archives.read_at_most(file, MAX_BYTES)  # a pipe has no size
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
 
 
-def decompressed(data: bytes) -> bytes:
-    """Undo gzip, bzip2 or xz, whatever the file is called."""
-    for magic, opener in COMPRESSIONS.values():
-        if re.match(magic, data):
-            try:
-                with opener(io.BytesIO(data)) as file:
-                    return _bounded(file, expansion_limit(len(data)))
-            except EOFError:
-                raise InputError("the compressed file is cut short") from None
-            except (OSError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"the compressed file is damaged: {error}") from None
-    return data
-
-
-def expansion_limit(compressed_size: int) -> int:
-    return min(MAX_BYTES, max(_TRUSTED_BYTES, MAX_EXPANSION * compressed_size))
-
-
-def too_large(limit: int) -> InputError:
-    rule = "1 GiB" if limit == MAX_BYTES else f"{MAX_EXPANSION} times its size; decompress it first"
-    return InputError(f"it expands to more than {limit:,} bytes, past the limit of {rule}")
-
-
 def split_name(path: Path) -> tuple[str, str]:
-    """A file's stem and its suffix in lower case, both without the suffix of a compression."""
-    if path.suffix.lower() in COMPRESSIONS:
-        path = path.with_suffix("")
+    """A file's stem and its suffix in lower case, both without the suffixes of a compression and an archive."""
+    for wrappers in (COMPRESSIONS, ARCHIVE_SUFFIXES):
+        if path.suffix.lower() in wrappers:
+            path = path.with_suffix("")
     return path.stem, path.suffix.lower()
-
-
-def _bounded(file: Any, limit: int) -> bytes:
-    out = io.BytesIO()
-    while chunk := file.read(_CHUNK):
-        out.write(chunk)
-        if out.tell() > limit:
-            raise too_large(limit)
-    return out.getvalue()
-
-
-def _without_known_encoding(data: bytes) -> tuple[str, str]:
-    """The likeliest encoding and the text. Files that were joined or edited can mix two."""
-    text = data.decode(errors="surrogateescape")
-    valid = data.decode(errors="ignore")
-    if len(valid) - len(valid.encode("ascii", "ignore")) >= len(text) - len(valid):
-        return "a mix of UTF-8 and Windows-1252", text.translate(_STRAY_BYTES)
-    return "Windows-1252", data.decode(*_WINDOWS)
-
-
-def _announced_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # UTF-16 with no mark shows in a zero for every other byte.
-    even, odd = data[:200:2], data[1:200:2]
-    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and 0 not in others:
-            return encoding
-    return None

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,27 +11,58 @@ from wsc._support.files import replacing, write_text
 from wsc._support.spreadsheet import csv_text
 from wsc.arrays import Labels
 from wsc.errors import InputError
+from wsc.formats.archives import ARCHIVE_SUFFIXES, COMPRESSIONS
 from wsc.formats.options import ReadOptions
 from wsc.formats.reading import read_source
 from wsc.formats.registry import FORMATS, canonical, format_of_suffix, module_of
-from wsc.formats.source import COMPRESSIONS, Source, about, split_name
+from wsc.formats.source import Source, about, split_name
 from wsc.instance import Instance
 
 _NAME_ELEMENTS = ("table", "json", "fimi")  # these number the elements as they first appear
+_AS_WRITTEN: dict[str, dict[str, Any]] = {"table": {"separator": "none", "decimal": "."}}
+_READ_ONLY_SUFFIXES = (*ARCHIVE_SUFFIXES, ".xls", ".xlsm", ".ods")
 
 
 def save(instance: Instance, path: str | Path, format: str | None = None) -> None:
-    """Write an instance in the format that is given or that the suffix shows, compressed if that says so.
+    """Write an instance to a file, and read it back to be sure that nothing is lost.
 
-    A format that cannot hold the sets and costs is refused. Where it cannot hold the names, they go
-    to a second file, `PATH.names.csv`.
+    Where the format cannot hold the names, they go to a second file, ``PATH.names.csv``.
+
+    Parameters
+    ----------
+    instance : Instance
+        What to write.
+    path : str or path
+        A last suffix of .gz, .bz2 or .xz compresses the file.
+    format : str, optional
+        Such as "orlib", "json" or "table". The suffix shows it if it is left out.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, or cannot hold the sets and costs. A file that was there stays as it was.
+    StoreError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, wsc
+    >>> instance = wsc.Instance.from_sets({"a": ["x", "y"], "b": ["y"]}, costs=[2, 1])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     wsc.save(instance, pathlib.Path(folder, "sets.csv.gz"))
+    ...     wsc.load(pathlib.Path(folder, "sets.csv.gz")).set_labels
+    ('a', 'b')
     """
     path = Path(path)
     suffix = split_name(path)[1]
     with about(path):
         name = canonical(format) if format else format_of_suffix(suffix) or suffix[1:]
+        if {ending.lower() for ending in path.suffixes[-2:]}.intersection(_READ_ONLY_SUFFIXES):
+            raise InputError("such a file can be read, but not written; use .xlsx for a workbook, or .gz to compress")
         if name not in FORMATS:
-            raise InputError(f"the suffix names no format; add --to with one of {', '.join(FORMATS)}")
+            raise InputError(
+                f"the suffix names no format that can be written; add --to with one of {', '.join(FORMATS)}"
+            )
         flavour = suffix if format in (None, name) else f".{format}"
         with replacing(path) as draft:
             try:
@@ -67,7 +99,7 @@ def _write(instance: Instance, path: Path, name: str, suffix: str) -> None:
 
 
 def _read_back(instance: Instance, path: Path, name: str) -> Instance:
-    copy = read_source(Source.open(path, ReadOptions(format=name, separator="none", decimal=".")))
+    copy = read_source(Source.open(path, ReadOptions(format=name, **_AS_WRITTEN.get(name, {}))))
     ours, theirs = instance.matrix, copy.matrix
     same = np.array_equal(ours.costs, theirs.costs) and np.array_equal(ours.set_start, theirs.set_start)
     if same and name in _NAME_ELEMENTS:

@@ -15,7 +15,8 @@ from wsc._support.extras import import_extra
 from wsc._support.numbers import plain
 from wsc._support.wording import listing, unknown
 from wsc.errors import InputError, WscError
-from wsc.formats.source import Source, expansion_limit, too_large
+from wsc.formats.archives import expansion_limit, too_large
+from wsc.formats.source import Source
 from wsc.formats.table.grid import HEAD_ROWS, Grid
 
 _MAX_SHEET_CELLS = 50_000_000

@@ -1,0 +1,155 @@
+"""Compressed files, archives and folders: getting at the one file inside, within limits on size."""
+
+import bz2
+import glob
+import gzip
+import io
+import json
+import lzma
+import re
+import shlex
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from wsc._support.wording import counted, listing, unknown
+from wsc.errors import InputError
+
+MAX_BYTES = 2**30
+# Past _TRUSTED_BYTES, a compressed file may expand only so many times. The rail files expand 4 to 8 times.
+MAX_EXPANSION = 200
+_TRUSTED_BYTES = 2**26
+_CHUNK = 2**22
+_MOST_ENTRIES = 40  # in a config that an error message shows
+
+COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    ".gz": (b"\x1f\x8b", gzip.open),
+    ".bz2": (b"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    ".xz": (b"\xfd7zXZ\x00", lzma.open),
+}
+ARCHIVE_SUFFIXES = (".tar", ".tgz", ".tbz2", ".txz", ".zip")
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
+# What systems and authors put beside the data.
+_CLUTTER = re.compile(r"(^|/)(\.[^./]|__MACOSX/)|(^|/)((readme|licen[cs]e)[^/]*|thumbs\.db|[^/]*\.md)$", re.IGNORECASE)
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether unpacked bytes are a workbook. Those of today are zip archives, and `unpacked` leaves them so."""
+    return data.startswith((*_ZIP, _OLD_WORKBOOK))
+
+
+def unpacked(data: bytes, path: Path, member: str | None = None) -> tuple[bytes, str | None]:
+    """The bytes without their compression and their archive, and the name that they had in the archive."""
+    limit = expansion_limit(len(data))
+    data, name = decompressed(data), None
+    try:
+        if data.startswith(_ZIP):
+            data, name = _from_zip(data, path, member, limit)
+        elif data[257:262] == b"ustar" and b"\0" in data[:257]:
+            data, name = _from_tar(data, path, member, limit)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and tarfile pass on whatever their decoders raise
+        raise InputError(f"the archive or workbook is damaged, encrypted or cut short ({error})") from None
+    if member is not None and name is None:
+        raise InputError("--member picks a file of an archive, and this is no archive")
+    return (data, None) if name is None else (decompressed(data, limit), name)
+
+
+def decompressed(data: bytes, limit: int | None = None) -> bytes:
+    """Undo gzip, bzip2 or xz, whatever the file is called."""
+    for magic, opener in COMPRESSIONS.values():
+        if re.match(magic, data):
+            try:
+                with opener(io.BytesIO(data)) as file:
+                    return read_at_most(file, limit or expansion_limit(len(data)))
+            except EOFError:
+                raise InputError("the compressed file is cut short") from None
+            except (OSError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the compressed file is damaged: {error}") from None
+    return data
+
+
+def expansion_limit(compressed_size: int) -> int:
+    return min(MAX_BYTES, max(_TRUSTED_BYTES, MAX_EXPANSION * compressed_size))
+
+
+def too_large(limit: int) -> InputError:
+    rule = "1 GiB" if limit == MAX_BYTES else f"{MAX_EXPANSION} times its size; decompress it first"
+    return InputError(f"it expands to more than {limit:,} bytes, past the limit of {rule}")
+
+
+def read_at_most(file: IO[bytes], limit: int) -> bytes:
+    out = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        out.write(chunk)
+        if out.tell() > limit:
+            raise too_large(limit)
+    return out.getvalue()
+
+
+def folder_error(folder: Path) -> InputError:
+    """Say what a folder holds, and how to run all of it."""
+    paths = sorted(path for path in folder.iterdir() if path.is_file() and not _CLUTTER.search(path.name))
+    if not paths:
+        inner = sorted(f"{path.name}/" for path in folder.iterdir() if path.is_dir())
+        return InputError(f"this is a folder with no data file{', only ' + listing(inner) if inner else ''}")
+    entries = [str(path) for path in paths]
+    if len(entries) > _MOST_ENTRIES:
+        entries = sorted({f"{glob.escape(str(folder))}/*{path.suffix}" for path in paths})
+    return InputError(
+        f"this is a folder with {counted(len(paths), 'file')}: {listing([path.name for path in paths])}\n"
+        f"Name one of them, or {_config([{'path': entry} for entry in entries])}"
+    )
+
+
+def _from_zip(data: bytes, path: Path, member: str | None, limit: int) -> tuple[bytes, str | None]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        files = [info for info in archive.infolist() if not info.is_dir()]
+        names = [info.filename for info in files]
+        if _WORKBOOK_PARTS.intersection(names):
+            return data, None
+        chosen = _choose(names, path, member)
+        with archive.open(files[chosen]) as file:
+            return read_at_most(file, limit), names[chosen]
+
+
+def _from_tar(data: bytes, path: Path, member: str | None, limit: int) -> tuple[bytes, str]:
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        files = [info for info in archive if info.isfile()]
+        names = [str(PurePosixPath(info.name)) for info in files]
+        chosen = _choose(names, path, member)
+        file = archive.extractfile(files[chosen])
+        assert file is not None  # it is a regular file
+        return read_at_most(file, limit), names[chosen]
+
+
+def _choose(names: list[str], path: Path, member: str | None) -> int:
+    if member is not None:
+        if member not in names:
+            raise InputError(unknown("member", member, names))
+        return names.index(member)
+    useful = [name for name in names if not _CLUTTER.search(name)]
+    if not useful:
+        raise InputError("the archive holds no data file")
+    if len(useful) == 1:
+        return names.index(useful[0])
+    entries: list[Any] = [{"path": str(path), "label": name, "options": {"member": name}} for name in useful]
+    step = ""
+    if len(entries) > _MOST_ENTRIES:
+        suffixes = sorted({PurePosixPath(name).suffix for name in useful})
+        step, entries = "unpack it into 'data', and ", [{"path": f"data/**/*{suffix}"} for suffix in suffixes]
+    raise InputError(
+        f"the archive holds {len(useful):,} files: {listing(useful)}\n"
+        f"Pick one, as with --member {shlex.quote(useful[0])}\nOr {step}{_config(entries)}"
+    )
+
+
+def _config(entries: Sequence[object]) -> str:
+    lines = "".join(f"  - {json.dumps(entry, ensure_ascii=False)}\n" for entry in entries)  # JSON is valid YAML
+    return f"run them all: save this as all.yaml, and type 'wsc run all.yaml'\n\ninstances:\n{lines}solvers: [auto]"
