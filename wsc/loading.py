@@ -1,55 +1,114 @@
-"""`wsc.load`: an instance by its name or its path."""
+"""`wsc.load`: an instance by its name, its path or its DataFrame."""
 
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wsc._support.files import is_file
 from wsc._support.wording import suggestion
+from wsc.builders.foreign import is_frame, is_graph, is_series
 from wsc.datasets import generators, local
 from wsc.datasets.catalogue import Entry, catalogue
 from wsc.datasets.folders import cache_folder
 from wsc.errors import DataError, InputError
 from wsc.formats.options import ReadOptions
-from wsc.formats.reading import read_file, with_cost_file
+from wsc.formats.reading import COST_FILE_OPTIONS, Account, read_input, with_cost_file
 from wsc.instance import Instance
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FilePath = str | os.PathLike[str]
 
 
 def load(
-    source: FilePath,
+    source: "FilePath | DataFrame",
     format: str | None = None,
     *,
-    costs: FilePath | Mapping[Any, float] | Iterable[float] | None = None,
+    costs: "FilePath | DataFrame | Mapping[Any, float] | Iterable[float] | None" = None,
     **options: Any,
 ) -> Instance:
-    """Load a file, an OR-Library instance such as "scp41", or the report's "example".
+    """Load a file, a DataFrame, an OR-Library instance such as "scp41", or the report's "example".
 
-    `format` overrides the guess. `costs` replaces the costs: a second file, a dict by set name, or a
-    list. The other options settle how a table is read; docs/formats.md lists them. A file in the
-    current folder goes before a catalogue instance of the same name.
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        A file may be compressed, or stand in an archive. One in the current folder goes before a catalogue
+        instance of the same name. A DataFrame is read by the rules of a CSV file, and its cells may hold lists.
+    format : str, optional
+        Such as "table", "json" or "orlib". It is worked out if left out.
+    costs : path, DataFrame, dict or iterable, optional
+        Costs that replace the input's own: a second table, a dict by set name, or one for each set in order.
+    **options
+        The reading options of the command line, with underscores: `radius`, `problem`, `set_column`, `ignore`,
+        `sheet` and so on. The manual's page on formats lists them.
+
+    Returns
+    -------
+    Instance
+        Its `origin` says how the input was read.
+
+    Raises
+    ------
+    InputError
+        If the input is faulty, has no cover, or can be read in more than one way. The message names the place
+        and the cause, or the option that picks each reading. An option that would do nothing is an error too.
+    DataError
+        If a catalogue instance is not on this machine, and cannot be downloaded.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wsc
+    >>> wsc.load(pd.DataFrame({"set": ["A", "B"], "elements": [[1, 2], [2, 3]], "cost": [4, 5]}))
+    <Instance instance: 3 elements, 2 sets, 4 nonzeros>
+    >>> km = pd.DataFrame({"North": [5, 35], "East": [40, 8]}, index=["Leeds", "York"])
+    >>> wsc.load(km, radius=15).nonzeros
+    2
     """
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a name or a path, not a {type(source).__name__}; see Instance.from_sets")
-    settled, path = ReadOptions.of(format=format, **options), Path(os.path.expanduser(source))  # noqa: PTH111
-    cost_path = Path(costs) if isinstance(costs, str | os.PathLike) else None
-    if isinstance(source, str) and source.lower() in ("example", *catalogue()) and not is_file(path):
-        instance = load_named(source.lower(), cost_path, settled)
-    elif os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
-        instance = read_file(path, settled, cost_path)
+    return load_with_account(source, format=format, costs=costs, **options).instance
+
+
+def load_with_account(source: Any, *, costs: Any = None, **options: Any) -> Account:
+    """As `load`, and also say what each part of the input was taken for."""
+    settled = ReadOptions.of(**options)
+    cost_table = costs if is_frame(costs) else None
+    if isinstance(costs, str | os.PathLike):
+        cost_table = Path(costs)
+    if isinstance(source, str) and source.lower() in ("example", *catalogue()) and not is_file(Path(source)):
+        account = Account(load_named(source.lower(), cost_table, settled))
     else:
-        beside = os.listdir(path.parent) if os.path.isdir(path.parent) else []  # noqa: PTH112, PTH208
-        near = suggestion(path.name, [*beside, *catalogue(), "example"])
-        raise InputError(f"{source}: no such file, and no such instance in the catalogue{near}")
-    return instance if costs is None or cost_path else instance.with_costs(costs)  # type: ignore[arg-type]
+        account = read_input(_located(source), settled, cost_table, costs_follow=costs is not None)
+    if costs is None or cost_table is not None:
+        return account
+    return account._replace(instance=account.instance.with_costs(costs))
 
 
-def load_named(name: str, cost_path: FilePath | None, options: ReadOptions) -> Instance:
+def load_named(name: str, cost_path: Any, options: ReadOptions) -> Instance:
+    if idle := options.unused(["format", *(() if cost_path is None else COST_FILE_OPTIONS)]):
+        raise InputError(f"{name} is an instance of the catalogue, where {idle} would do nothing")
     instance = _named(name)
-    return with_cost_file(instance, Path(cost_path), options) if cost_path else instance
+    if cost_path is None:
+        return instance
+    return with_cost_file(instance, cost_path if is_frame(cost_path) else Path(cost_path), options)
+
+
+def _located(source: Any) -> Any:
+    """A DataFrame, or a path that exists."""
+    if is_frame(source):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        way = "Instance.from_graph" if is_graph(source) else "Instance.from_sets"
+        way = f"its reset_index(), or {way}" if is_series(source) else way
+        raise InputError(f"expected a name, a path or a pandas DataFrame, not a {type(source).__name__}; see {way}")
+    path = Path(os.path.expanduser(source))  # noqa: PTH111
+    if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        return path
+    beside = os.listdir(path.parent) if os.path.isdir(path.parent) else []  # noqa: PTH112, PTH208
+    near = suggestion(path.name, [*beside, *catalogue(), "example"])
+    raise InputError(f"{source}: no such file, and no such instance in the catalogue{near}")
 
 
 def _named(name: str) -> Instance:

@@ -21,10 +21,15 @@ InstanceName = Annotated[
 _OPTIONS: dict[str, tuple[Any, Any]] = {
     "format": (
         str,
-        Option(help="orlib, rail, coursera, pace, steiner, fimi, mps, table or json; guessed if left out."),
+        Option(
+            help="table, json, mps, orlib, rail, coursera, lists, pace, graph, steiner or fimi, if it is not plain."
+        ),
     ),
     "costs": (Path, Option(help="A second file that gives the costs.")),
     "encoding": (str, Option(help="The text's encoding, such as cp1250.")),
+    "member": (str, Option(help="Archive: the file to read, if it holds several.")),
+    "problem": (str, Option(help="Graph: 'dominating-set' or 'vertex-cover'.")),
+    "lead": (str, Option(help="Lists: what begins each line; 'none', 'count', 'cost' or 'cost-count'.")),
     "sheet": (str, Option(help="Table: the worksheet.")),
     "delimiter": (str, Option(help="Table: what separates the cells; one character, 'tab' or 'space'.")),
     "decimal": (str, Option(help="Table: the decimal mark, '.' or ','.")),

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from wsc.formats.tokens import Reading, Tokens, line, numbered_sets
 from wsc.instance import Instance
 
+LAYOUT = "each line is a cost and a set's elements, from 0"
+
 
 def parse(tokens: Tokens) -> Reading:
     m, n = tokens.header("elements", "sets")

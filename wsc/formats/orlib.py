@@ -7,7 +7,8 @@ import numpy as np
 from wsc.formats.tokens import Misfit, Reading, Tokens, line, numbered_elements
 from wsc.instance import Instance
 
-_WRAP = 12
+LAYOUT = "all the costs come first, and then each element's sets"
+_WRAP = 12  # numbers a line, as in the OR-Library
 
 
 def parse(tokens: Tokens) -> Reading:

@@ -12,12 +12,17 @@ _COMMENT = re.compile(rb"^[ \t]*c.*", re.MULTILINE | re.IGNORECASE)
 _PROBLEM = re.compile(rb"\s*(p[ \t]+hs)[ \t]", re.IGNORECASE)
 
 
+def without_comments(text: bytes) -> bytes:
+    """Blank the lines that begin with c. Most files have none, and looking for the letter is far quicker."""
+    return _COMMENT.sub(b"", text) if b"c" in text or b"C" in text else text
+
+
 def recognises(source: Source) -> bool:
-    return bool(_PROBLEM.match(_COMMENT.sub(b"", source.utf8[:100_000])))
+    return bool(_PROBLEM.match(without_comments(source.utf8[:100_000])))
 
 
 def read(source: Source) -> Instance:
-    text = _COMMENT.sub(b"", source.utf8)
+    text = without_comments(source.utf8)
     if not (problem := _PROBLEM.match(text)):
         raise InputError("the first line that is no comment must be 'p hs SETS ELEMENTS'")
     tokens = Tokens(text[: problem.start(1)] + text[problem.end(1) :])

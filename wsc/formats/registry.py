@@ -10,12 +10,18 @@ from wsc.errors import InputError
 
 
 class Format(NamedTuple):
-    """The module has `write`, and either `parse` (for files of numbers) or `read`."""
+    """The module has either `parse` (for files of numbers) or `read`, and `write` if the format can be written."""
 
     module: str
     suffixes: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()  # those that it reads, besides the ones for any file
 
 
+_TABLE_OPTIONS = (
+    *("delimiter", "decimal", "sheet", "header", "row_names", "rows", "ignore", "keep", "separator", "set_separator"),
+    *("set_column", "element_column", "cost_column", "flag_column", "distance_column", "radius", "quantities"),
+    "problem",
+)
 FORMATS = {
     "orlib": Format("orlib"),
     "rail": Format("rail"),
@@ -23,25 +29,31 @@ FORMATS = {
     "steiner": Format("steiner"),
     "pace": Format("pace", (".hgr",)),
     "fimi": Format("fimi"),
-    "json": Format("json_sets", (".json",)),
+    "json": Format("json_sets", (".json",), ("universe", "rows")),
     "mps": Format("mps", (".mps", ".lp")),
-    "table": Format("table", (".csv", ".tsv", ".xlsx", ".xlsm")),
+    "table": Format("table", (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), _TABLE_OPTIONS),
 }
+# These hold only some instances, and so are read but never written.
+READ_ONLY = {
+    "graph": Format("graph", (".gr", ".gph", ".col", ".clq"), ("problem",)),
+    "lists": Format("lists", (), ("lead",)),
+}
+READABLE = FORMATS | READ_ONLY
 NUMERIC = ("orlib", "rail", "coursera", "steiner")
 
 
 def format_of_suffix(suffix: str) -> str | None:
-    return next((name for name, format in FORMATS.items() if suffix in format.suffixes), None)
+    return next((name for name, format in READABLE.items() if suffix in format.suffixes), None)
 
 
 def canonical(name: str) -> str:
     """A format's name, given that or one of its suffixes, such as csv."""
-    found = name.lower() if name.lower() in FORMATS else format_of_suffix(f".{name.lower()}")
+    found = name.lower() if name.lower() in READABLE else format_of_suffix(f".{name.lower()}")
     if found is None:
-        raise InputError(unknown("format", name, FORMATS))
+        raise InputError(unknown("format", name, READABLE))
     return found
 
 
 @functools.cache
 def module_of(name: str) -> ModuleType:
-    return importlib.import_module(f"wsc.formats.{FORMATS[name].module}")
+    return importlib.import_module(f"wsc.formats.{READABLE[name].module}")

@@ -8,11 +8,14 @@ from wsc.errors import InputError
 from wsc.formats.tokens import Reading, Tokens, line, numbered_elements, require_unit_costs
 from wsc.instance import Instance
 
+LAYOUT = "each line is an element's three sets"
+
 
 def parse(tokens: Tokens) -> Reading:
     n, m = tokens.header("sets", "elements")
     sizes = np.diff(tokens.line_starts[1:])
-    for e in np.flatnonzero(sizes != 3)[:1]:
+    if (sizes != 3).any():
+        e = int(np.argmax(sizes != 3))
         raise tokens.misfit(tokens.line_starts[e + 1], f"element {e + 1} lists {sizes[e]} sets, not three")
     heads, start, items = tokens.line_lists(m, 0, "element", n, 1)
     return Reading(lambda: numbered_elements(start, items, None, n), heads)

@@ -10,15 +10,14 @@ import numpy as np
 from wsc._support.numbers import plain
 from wsc._support.wording import listing
 from wsc.arrays import INDEX, Array
-from wsc.builders.limits import MAX_COST, bad_cost, check_size
+from wsc.builders.limits import MAX_COST, MAX_UNUSED, bad_cost, check_size
 from wsc.errors import InputError
 from wsc.instance import Instance
 from wsc.kernels.tokens import ODD, copy_ids, find_heads, scan
 
 _TOKEN = re.compile(rb"[^\0- ]+")
+_MEMBERS = {"element": ("set", "sets"), "set": ("element", "elements"), "edge": ("vertex", "vertices")}
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-# Sets that no element names cost memory but no bytes of the file, so a header may promise only so many.
-_UNUSED_SETS = 1_000_000
 
 
 class Misfit(InputError):
@@ -53,6 +52,7 @@ class Tokens:
         return ends[np.concatenate([[True], ends[1:] > ends[:-1]])]
 
     def begin_lines(self, positions: Array) -> bool:
+        """Whether each of these tokens is the first of its line."""
         return bool(np.isin(positions, self.line_starts).all())
 
     def misfit(self, at: int, cause: str, share: float | None = None) -> Misfit:
@@ -66,7 +66,7 @@ class Tokens:
         return next(self._odd_tokens(np.array([at]))).decode(errors="replace")[:40]
 
     def header(self, first: str, second: str) -> tuple[int, int]:
-        """The two counts that open the file, by the names 'elements' and 'sets'."""
+        """The two counts that open the file, which are those of the things named."""
         numbers = self.values[:2].tolist()
         if len(numbers) < 2 or ODD in numbers:
             words = [self.spelling(at) for at in range(len(numbers))]
@@ -75,7 +75,7 @@ class Tokens:
             numbers = list(map(int, words))
         counts = dict(zip((first, second), numbers, strict=True))
         try:
-            check_size(counts["elements"], counts["sets"])
+            check_size(counts.get("elements", numbers[1]), counts.get("sets", numbers[0]))
         except InputError as error:
             raise self.misfit(0, f"the header's {error}") from None
         return counts[first], counts[second]
@@ -85,7 +85,9 @@ class Tokens:
         if len(odd := np.flatnonzero(costs == ODD)):
             words = self._odd_tokens(positions[odd])
             costs[odd] = [float(word) if _NUMBER.fullmatch(word) else np.nan for word in words]
-            for j in np.flatnonzero(~((costs >= 0) & (costs <= MAX_COST)))[:1]:
+            is_bad = ~((costs >= 0) & (costs <= MAX_COST))
+            if is_bad.any():
+                j = int(np.argmax(is_bad))
                 raise self.misfit(positions[j], bad_cost(j + first_label, self.spelling(positions[j])), 1.0)
         return costs
 
@@ -126,9 +128,9 @@ class Tokens:
         if good < len(heads) - 1:
             first = heads[good] + skip
             at = first + np.argmax(self.values[first : heads[good + 1]] - INDEX(base) >= width)
-            member = "set" if owner == "element" else "element"
+            member, members = _MEMBERS[owner]
             cause = f"{owner} {good + base} lists {member} {self.spelling(at)}"
-            raise self.misfit(at, f"{cause}, but the {member}s are numbered {base} to {width - 1 + base}")
+            raise self.misfit(at, f"{cause}, but the {members} are numbered {base} to {width - 1 + base}")
         return start, items[: start[-1]]
 
     def _odd_tokens(self, positions: Array) -> Iterator[bytes]:
@@ -148,7 +150,7 @@ def numbered_sets(start: Array, items: Array, costs: Array, n_elements: int, bas
 def numbered_elements(start: Array, items: Array, costs: Array | None, n_sets: int) -> Instance:
     """An instance from each element's sets, both named by their numbers from 1."""
     if costs is None:
-        if n_sets > len(items) + _UNUSED_SETS:
+        if n_sets > len(items) + MAX_UNUSED:
             raise InputError(f"the header promises {n_sets:,} sets, but the file lists {len(items):,} at most")
         costs = np.ones(n_sets)
     return Instance.from_lists(start, items, costs, range(1, n_sets + 1), range(1, len(start)), by_set=False)
