@@ -18,11 +18,12 @@ from wsc.kernels import jit
 from wsc.kernels.anneal import anneal, sample_rises
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.cells import split_cells
+from wsc.kernels.core import best_per_element
 from wsc.kernels.cover import members_of, new_cover
 from wsc.kernels.distinct import by_first_use
 from wsc.kernels.greedy import greedy_cover
 from wsc.kernels.heuristic import heuristic_cover
-from wsc.kernels.lagrange import best_per_element, least_costs, price
+from wsc.kernels.lagrange import least_costs, price
 from wsc.kernels.moves import new_walk
 from wsc.kernels.reduce import components
 from wsc.kernels.rng import new_rng

@@ -1,6 +1,10 @@
 """Depth-first branch and bound on the Lagrangian bound, with reduced-cost fixing at every node.
 
 A branch takes one set. When its subtree is done the set is excluded, and the node is bounded again.
+
+At a node, let `spent` be the cost of the sets taken, and `cutoff` the most that the rest of a better cover can cost.
+With B a rigorous lower bound on the rest, the node is pruned if B > cutoff. Otherwise a set whose reduced cost r has
+|r| > cutoff - B is excluded if r > 0, and taken if r < 0 (Fisher and Kedia 1990; Beasley 1990).
 """
 
 from typing import NamedTuple
@@ -9,11 +13,14 @@ import numpy as np
 
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.jit import Record, kernel, record_maker, step
-from wsc.kernels.lagrange import ROUNDING, Ascent, climb, new_ascent, reduced_cost
+from wsc.kernels.lagrange import Ascent, climb, new_ascent, reduced_cost
+from wsc.kernels.rounding import SUM_ERROR, add_compensated, allowance
 from wsc.kernels.views import elements_of
 
 _FREE, _IN, _OUT = 0, 1, 2
-_STEPS = 30  # of the ascent, at each node
+# Each node makes a short ascent from its parent's multipliers, so its steps are bold and shrink soon.
+_STEPS, _STEP_SIZE, _BLEND, _PATIENCE = 30, 0.2, 0.3, 3
+_OVERSHOOT = 1.005  # the ascent aims just above the cutoff, since steps towards the cutoff itself would never pass it
 _SAVED_LEVELS = 64  # deeper nodes share one copy of the multipliers, which is only a warm start
 
 _new_state = record_maker(
@@ -43,6 +50,8 @@ class Node(NamedTuple):
 
 
 class Tree(NamedTuple):
+    """The path from the root to the present node, and the best cover so far."""
+
     status: Array  # of each set
     counts: Array  # of the sets taken that hold each element
     trail: Array  # the decided sets, in order
@@ -54,7 +63,8 @@ class Tree(NamedTuple):
     state: Record
 
 
-def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float, whole: bool) -> Tree:
+def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float, integral_costs: bool) -> Tree:
+    """Begin a search for covers that are cheaper than `best_cost`. `scale` is that of the ascent's steps."""
     m, n = matrix.n_elements, matrix.n_sets
     lists = np.empty(n), np.zeros(n + 1, INDEX), np.empty(matrix.nonzeros + 1, INDEX)
     view = Matrix._make([*(frozen(array.view()) for array in lists), *matrix[3:]])
@@ -63,7 +73,7 @@ def new_tree(matrix: Matrix, multipliers: Array, scale: Array, best_cost: float,
     node = Node(view, *lists, np.empty(n, INDEX), elements, number, degree, ascent)
     saved = np.empty((min(m + 1, _SAVED_LEVELS), m))
     saved[0] = multipliers
-    state = _new_state(best_cost=best_cost, step=whole)
+    state = _new_state(best_cost=best_cost, step=integral_costs)
     by_set = np.empty(n, INDEX)
     return Tree(
         np.zeros(n, np.uint8),
@@ -91,13 +101,13 @@ def branch(matrix: Matrix, tree: Tree, until_work: int, until_nodes: int, goal: 
 @step
 def _visit(matrix: Matrix, tree: Tree) -> bool:
     """Bound the node, and decide at least one set. Return false if it holds no better cover."""
-    state, node, ascent = tree.state, tree.node, tree.node.ascent
+    state, node = tree.state, tree.node
     spent, n, m = _gather(matrix, tree)
     if m == 0:
         _keep_if_better(tree, spent)
         return False
-    allowed = state.best_cost - state.step - spent
-    if allowed < 0 or spent >= state.best_cost:
+    cutoff = state.best_cost - state.step - spent
+    if cutoff < 0 or spent >= state.best_cost:
         return False
     forced = False
     for e in range(m):
@@ -108,31 +118,41 @@ def _visit(matrix: Matrix, tree: Tree) -> bool:
         _take_forced(matrix, tree, n)
         return True
 
-    saved = tree.multipliers[min(state.depth, len(tree.multipliers) - 1)]
-    for e in range(m):
-        ascent.multipliers[e], ascent.scale[e] = saved[node.elements[e]], tree.scale[node.elements[e]]
-    ascent.state.stride, ascent.state.blend, ascent.state.patience = 0.2, 0.3, 3
-    aim = (state.best_cost - spent) * 1.005
-    taken = climb(node.matrix, ascent, n, m, _STEPS, aim, allowed + ROUNDING * state.best_cost * 4, True)
-    state.work += taken * (node.start[n] + 4 * n + 8 * m)
-    total = spent
-    for e in range(m):
-        saved[node.elements[e]] = ascent.multipliers[e]
-        total += ascent.multipliers[e]
-    bound = ascent.state.value - ROUNDING * (2 * total - ascent.state.value)
-    if bound > allowed:
+    bound = _bound(tree, n, m, spent, cutoff)
+    if bound > cutoff:
         return False
     if state.depth == 0:
         state.bound = max(state.bound, spent + bound)
-    _fix_and_branch(matrix, tree, n, allowed - bound)
+    _fix_and_branch(matrix, tree, n, cutoff - bound)
     return True
+
+
+@step
+def _bound(tree: Tree, n: int, m: int, spent: float, cutoff: float) -> float:
+    """Raise the node's Lagrangian value until it passes the cutoff, and return it less all that rounding can add."""
+    state, node, ascent = tree.state, tree.node, tree.node.ascent
+    saved = tree.multipliers[min(state.depth, len(tree.multipliers) - 1)]
+    for e in range(m):
+        ascent.multipliers[e], ascent.scale[e] = saved[node.elements[e]], tree.scale[node.elements[e]]
+    ascent.state.step_size, ascent.state.blend, ascent.state.patience = _STEP_SIZE, _BLEND, _PATIENCE
+    additions = float(node.start[n]) + n + m
+    cutoff_error = SUM_ERROR * state.best_cost
+    enough = cutoff + cutoff_error + allowance(additions, 4 * cutoff)  # passes the test below in all but rare cases
+    steps = climb(node.matrix, ascent, n, m, _STEPS, (state.best_cost - spent) * _OVERSHOOT, enough, True)
+    state.work += steps * (node.start[n] + 4 * n + 8 * m)  # a step reads each set 4 times, and each element 8 times
+    total = 0.0
+    for e in range(m):
+        saved[node.elements[e]] = ascent.multipliers[e]
+        total += ascent.multipliers[e]
+    value = ascent.state.value
+    return value - allowance(additions, 2 * total - value) - cutoff_error
 
 
 @step
 def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
     """Build the node. Return the cost of the sets taken, and its numbers of sets and elements."""
     node, ceiling = tree.node, tree.node.ascent.ceiling
-    spent, n, m, size = 0.0, 0, 0, 0
+    spent, lost, n, m, size = 0.0, 0.0, 0, 0, 0
     for e in range(len(tree.counts)):
         node.number[e] = m
         if tree.counts[e] == 0:
@@ -141,7 +161,7 @@ def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
     for j in range(len(tree.status)):
         cost = matrix.costs[j]
         if tree.status[j] == _IN:
-            spent += cost
+            spent, lost = add_compensated(spent, lost, cost)
         elif tree.status[j] == _FREE:
             for other in elements_of(matrix, j):
                 node.items[np.uint64(size)] = node.number[other]
@@ -153,7 +173,7 @@ def _gather(matrix: Matrix, tree: Tree) -> tuple[float, int, int]:
                     ceiling[inner] = min(ceiling[inner], cost)
                 n += 1
     tree.state.work += len(tree.status) + len(tree.counts) + 4 * size
-    return spent, n, m
+    return spent + lost, n, m
 
 
 @step
@@ -172,7 +192,7 @@ def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
     choice, merit, took = -1, -np.inf, False
     for k in range(n):
         reduced = reduced_cost(node.matrix, ascent.multipliers, k)
-        if abs(reduced) > room + ROUNDING * node.costs[k]:
+        if abs(reduced) > room * (1 + SUM_ERROR):
             _decide(matrix, tree, node.sets[k], _OUT if reduced > 0 else _IN)
             took |= reduced < 0
             continue

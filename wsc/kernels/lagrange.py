@@ -1,24 +1,48 @@
-"""The Lagrangian relaxation: L(u) = sum(u) + the sum of all negative reduced costs c_j - u(set j).
+"""The Lagrangian relaxation of the covering constraints, and the volume algorithm that raises its value.
 
-Any u >= 0 gives a lower bound. It is raised by the volume algorithm (Barahona and Anbil 2000), a
-subgradient method that steps along an average of past subgradients, and so also estimates the
-solution of the linear relaxation.
+Give each element e a multiplier u_e >= 0. Set j, of cost c_j, then has the reduced cost r_j = c_j - sum(u_e, e in j),
+and no cover costs less than
+
+    L(u) = sum(u_e) + sum(min(r_j, 0)).
+
+A subgradient of L is, for each element, 1 less the number of its sets that have r_j < 0. The volume algorithm
+(Barahona and Anbil 2000) steps from the best multipliers so far along a running average v of the subgradients:
+
+    u + step_size x (goal - L(u)) / |v|^2 x v,
+
+where `goal` is the cost of a cover. The same average of the choices r_j < 0 estimates the solution of the linear
+relaxation.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wsc.arrays import INDEX, Array, Matrix
+from wsc.arrays import Array, Matrix
 from wsc.kernels.jit import Record, kernel, record_maker, step
+from wsc.kernels.rounding import add_compensated
 from wsc.kernels.views import elements_of
 
-ROUNDING = 1e-13  # the relative error that is allowed for in a sum of multipliers
+# The step size grows after a step that gains, and shrinks after several that do not. These are the paper's rules, with
+# faster growth, since most ascents here are short.
+_GROWTH, _SHRINKAGE = 1.3, 0.66
+_LEAST_STEP_SIZE, _MOST_STEP_SIZE = 1e-5, 2.0
+_LEAST_GAP = 1e-3  # as a share of the goal, so that steps do not vanish as the value nears it
+_BLEND_RANGE = 10  # a new subgradient weighs between `blend` and this many times less, as in the paper
+_TINY, _HUGE = 1e-300, 1e200  # keep a division by a zero direction finite
 
-_new_state = record_maker(value=np.float64, stride=np.float64, blend=np.float64, misses=np.int64, patience=np.int64)
+_new_state = record_maker(
+    value=np.float64,  # L(u) of the best multipliers
+    step_size=np.float64,
+    blend=np.float64,  # the most that a new subgradient weighs in the average
+    misses=np.int64,  # steps in a row that gained nothing
+    patience=np.int64,  # the misses after which the step size shrinks
+)
 
 
 class Ascent(NamedTuple):
+    """The state of the volume algorithm."""
+
     multipliers: Array  # the best so far
     trial: Array
     ceiling: Array  # no multiplier need exceed the cost of its element's cheapest set
@@ -31,6 +55,7 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(multipliers: Array, ceiling: Array, scale: Array, n_sets: int, **settings: float) -> Ascent:
+    """Start from these multipliers. `settings` are the first `step_size` and `blend`."""
     m = len(multipliers)
     by_set = np.zeros(n_sets), np.zeros(n_sets)
     return Ascent(multipliers, np.zeros(m), ceiling, scale, np.zeros(m), np.zeros(m), *by_set, _new_state(**settings))
@@ -46,30 +71,22 @@ def least_costs(matrix: Matrix) -> tuple[Array, Array]:
     return shares, costs
 
 
-def best_per_element(matrix: Matrix, keys: Array, count: int) -> Array:
-    """A mask of the sets that are among some element's `count` of least key."""
-    m = matrix.n_elements
-    kept_keys, kept = np.full((m, count), np.inf), np.full((m, count), matrix.n_sets, INDEX)
-    _find_best(matrix, keys, np.full(m, np.inf), kept_keys, kept)
-    mask = np.zeros(matrix.n_sets + 1, np.bool_)
-    mask[kept] = True
-    return mask[:-1]
-
-
 @kernel
 def price(matrix: Matrix, multipliers: Array, reduced: Array) -> float:
-    """Fill in every set's reduced cost, and return L(u)."""
-    value = 0.0
+    """Fill in every set's reduced cost, and return L(u) as a compensated sum."""
+    value = lost = 0.0
     for u in multipliers:
-        value += u
+        value, lost = add_compensated(value, lost, u)
     for j in range(len(reduced)):
         reduced[j] = reduced_cost(matrix, multipliers, j)
-        value += min(reduced[j], 0.0)
-    return value
+        if reduced[j] < 0:
+            value, lost = add_compensated(value, lost, reduced[j])
+    return value + lost
 
 
 @kernel
 def ascend(matrix: Matrix, ascent: Ascent, steps: int, goal: float, fresh: bool) -> None:
+    """Make this many steps on the whole matrix, as `climb` does."""
     climb(matrix, ascent, len(matrix.costs), len(ascent.multipliers), steps, goal, goal, fresh)
 
 
@@ -81,7 +98,7 @@ def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: floa
     """
     state = ascent.state
     for k in range(steps + 1):
-        _move(ascent, m, 0.0 if k == 0 else state.stride * max(goal - state.value, 1e-3 * goal))
+        _move(ascent, m, 0.0 if k == 0 else state.step_size * max(goal - state.value, _LEAST_GAP * goal))
         value = _evaluate(matrix, ascent, n, m)
         agreement = _average(ascent, n, m, fresh and k == 0)
         if k == 0 or value > state.value:
@@ -91,16 +108,17 @@ def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: floa
             if value > enough:
                 return k + 1
             if k and agreement >= 0:
-                state.stride = min(state.stride * 1.3, 2.0)
+                state.step_size = min(state.step_size * _GROWTH, _MOST_STEP_SIZE)
         else:
             state.misses += 1
             if state.misses >= state.patience:
-                state.stride, state.misses = max(state.stride * 0.66, 1e-5), 0
+                state.step_size, state.misses = max(state.step_size * _SHRINKAGE, _LEAST_STEP_SIZE), 0
     return steps + 1
 
 
 @step
 def reduced_cost(matrix: Matrix, multipliers: Array, j: int) -> float:
+    """Return the cost of set j less the multipliers of its elements."""
     # Two sums halve the chain of additions that wait for each other.
     elements = elements_of(matrix, j)
     even = odd = 0.0
@@ -114,18 +132,20 @@ def reduced_cost(matrix: Matrix, multipliers: Array, j: int) -> float:
 
 @step
 def _move(ascent: Ascent, m: int, length: float) -> None:
+    """Put the trial multipliers one step from the best ones, between 0 and their ceilings."""
     u, direction = ascent.multipliers, ascent.direction
-    norm = 1e-300
+    norm = _TINY
     for e in range(m):
         blocked = ((u[e] <= 0) & (direction[e] < 0)) | ((u[e] >= ascent.ceiling[e]) & (direction[e] > 0))
         norm += ascent.scale[e] * direction[e] * direction[e] * (not blocked)
-    length = min(length / norm, 1e200)
+    length = min(length / norm, _HUGE)
     for e in range(m):
         ascent.trial[e] = min(max(u[e] + length * (ascent.scale[e] * direction[e]), 0.0), ascent.ceiling[e])
 
 
 @step
 def _evaluate(matrix: Matrix, ascent: Ascent, n: int, m: int) -> float:
+    """Return L(u) at the trial multipliers, and fill in its subgradient."""
     value = 0.0
     for e in range(m):
         value += ascent.trial[e]
@@ -150,7 +170,7 @@ def _average(ascent: Ascent, n: int, m: int, fresh: bool) -> float:
         mixed += scale * slack[e] * direction[e]
         old += scale * direction[e] * direction[e]
     most = ascent.state.blend
-    share = 1.0 if fresh else min(max((old - mixed) / (new - 2 * mixed + old + 1e-300), most / 10), most)
+    share = 1.0 if fresh else min(max((old - mixed) / (new - 2 * mixed + old + _TINY), most / _BLEND_RANGE), most)
     for e in range(m):
         direction[e] += share * (slack[e] - direction[e])
     for j in range(n):
@@ -171,24 +191,4 @@ def _find_least_costs(matrix: Matrix, shares: Array, costs: Array) -> None:
                 costs[e] = cost
 
 
-@kernel
-def _find_best(matrix: Matrix, keys: Array, worst: Array, kept_keys: Array, kept: Array) -> None:
-    last = kept.shape[1] - 1
-    bar, work = np.inf, 0
-    for j in range(len(keys)):
-        key = keys[j]
-        if key >= bar:  # too poor for every element
-            continue
-        work += len(elements_of(matrix, j))
-        if work > 4 * len(worst):
-            bar, work = -np.inf, 0
-            for other in worst:
-                bar = max(bar, other)
-        for e in elements_of(matrix, j):
-            if key < worst[e]:
-                at = last
-                while at > 0 and kept_keys[e, at - 1] > key:
-                    kept_keys[e, at], kept[e, at] = kept_keys[e, at - 1], kept[e, at - 1]
-                    at -= 1
-                kept_keys[e, at], kept[e, at] = key, j
-                worst[e] = kept_keys[e, last]
+ROUNDING = 1e-13

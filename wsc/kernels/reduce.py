@@ -1,7 +1,7 @@
 """Finding dominated sets and elements, and independent components.
 
-The searches for dominance start with a small allowance of work, and earn more with each nonzero
-that they remove. So they give up early on an instance where they would not pay.
+Dominance checks have a work budget, which grows with each nonzero that they remove.
+So they give up early on an instance where they would not pay.
 """
 
 import math
@@ -10,9 +10,10 @@ import numpy as np
 
 from wsc.arrays import INDEX, Array, Matrix
 from wsc.kernels.jit import kernel, step
+from wsc.kernels.rounding import allowance
 from wsc.kernels.views import elements_of, sets_of
 
-_ALLOWANCE = 30_000
+_FIRST_BUDGET, _SAMPLE = 30_000, 16  # the budget begins with this, and with one unit for every so many nonzeros
 _REWARD = 30  # work allowed for each nonzero removed
 
 
@@ -47,45 +48,45 @@ def _stride(count: int) -> int:
 @kernel
 def _drop_sets(matrix: Matrix, least_costs: Array, keep: Array, stride: int) -> None:
     n, costs = len(keep), matrix.costs
-    allowance = _ALLOWANCE + len(matrix.set_elements) // 16
+    budget = _FIRST_BUDGET + len(matrix.set_elements) // _SAMPLE
     for visit in range(n):
         j = visit * stride % n
         elements, piecemeal = elements_of(matrix, j), 0.0
         for e in elements:
             piecemeal += least_costs[e]
-        allowance -= len(elements)
-        if len(elements) == 0 or costs[j] > piecemeal * (1 + 1e-9):
+        budget -= len(elements)
+        if len(elements) == 0 or costs[j] > piecemeal + allowance(len(elements), piecemeal):
             keep[j] = False
         else:
             rivals = sets_of(matrix, _shortest(matrix.element_start, elements))
-            allowance -= len(rivals)
+            budget -= len(rivals)
             for k in rivals:
                 if costs[k] <= costs[j] and k != j and keep[k]:
                     inside, work = _within(elements, elements_of(matrix, k))
-                    allowance -= work
+                    budget -= work
                     if inside:
                         keep[j] = False
                         break
-        allowance += _REWARD * (len(elements) + 1) * (not keep[j])
-        if allowance < 0:
+        budget += _REWARD * (len(elements) + 1) * (not keep[j])
+        if budget < 0:
             return
 
 
 @kernel
 def _drop_elements(matrix: Matrix, keep: Array, stride: int) -> None:
     m = len(keep)
-    allowance = _ALLOWANCE + len(matrix.set_elements) // 16
+    budget = _FIRST_BUDGET + len(matrix.set_elements) // _SAMPLE
     for visit in range(m):
         e = visit * stride % m
         if keep[e]:
             sets = sets_of(matrix, e)
-            allowance -= len(sets)
+            budget -= len(sets)
             for other in elements_of(matrix, _shortest(matrix.set_start, sets)):
                 if other != e and keep[other]:
                     inside, work = _within(sets, sets_of(matrix, other))
                     keep[other] = not inside
-                    allowance += _REWARD * len(sets_of(matrix, other)) * inside - work
-            if allowance < 0:
+                    budget += _REWARD * len(sets_of(matrix, other)) * inside - work
+            if budget < 0:
                 return
 
 

@@ -1,20 +1,58 @@
-"""The Lagrangian bound of a matrix, raised on a core of its sets and priced over all of them."""
+"""The Lagrangian bound of a matrix, raised on a core of its sets and priced over all of them.
+
+`wsc.kernels.lagrange` gives the formula. Most sets of a large instance have a reduced cost far above zero, and play
+no part in it. So each round makes its subgradient steps on a small core, and then prices all sets, which gives a valid
+bound and the next core (Caprara, Fischetti and Toth 1999).
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from wsc.arrays import Array, Matrix
-from wsc.kernels.lagrange import ROUNDING, ascend, best_per_element, least_costs, new_ascent, price
+from wsc.kernels.core import best_per_element
+from wsc.kernels.lagrange import ascend, least_costs, new_ascent, price
+from wsc.kernels.rounding import SUM_ERROR, allowance
 from wsc.kernels.sparse import submatrix
 
-_PER_ELEMENT = 4  # sets in the working core, and as many again of the most promising
-_FIRST_ROUND, _LONGEST_ROUND = 15, 150  # steps between two pricings
-_ROUND_WORK = 10_000_000  # nonzeros visited between two looks at the clock
+# The core: each element's best sets, those that the LP estimate uses, and those of nearly negative reduced cost.
+_PER_ELEMENT = 4  # CFT keep five; the other two kinds make up for the fifth
+_USED = 1e-3
+_PROMISING = 0.1  # a reduced cost below this share of the mean multiplier
+
+# Pricing is frequent at first. While the core's value stays close to the true one, rounds grow and the average
+# of the subgradients gets a longer memory, which the end of the ascent needs.
+_FIRST_ROUND, _ROUND_GROWTH, _LONGEST_ROUND = 15, 1.6, 150  # steps
+_CORE_ERROR = 0.02
+_BLEND_DECAY, _LEAST_BLEND = 0.85, 0.02
+_ROUND_WORK = 10_000_000  # at most, so that the clock is looked at every 10 ms or so
+
+_COLD_START = {"step_size": 0.1, "blend": 0.6}
+_WARM_START = {"step_size": 0.02, "blend": 0.3}  # good multipliers must not be thrown away by the first steps
+_PATIENCE, _PATIENCE_EVERY = 3, 100  # misses before the step size shrinks, and one more for every so many steps
+
+# While the step size is still far too large, a round gains nothing either. So a lack of gain ends the ascent only once
+# the step size is within this many tolerances, or is small anyway, or has had this many steps to shrink.
+_CALM_TOLERANCES, _CALM_STEP_SIZE, _CALM_STEPS = 2.5, 0.01, 200
+
+_WORK_PER_ELEMENT = 8  # a step passes over the elements this often
+_PASSES_TO_PRICE, _ROUND_OVERHEAD = 3, 100_000  # the work of choosing a core and pricing, and of the Python around it
 
 
 class Relaxation:
-    """`value`, `multipliers` and `reduced` are the best so far; `usage` estimates the LP solution."""
+    """The best multipliers so far for one matrix.
+
+    It is not safe to improve it while another thread reads it.
+
+    Attributes
+    ----------
+    multipliers, reduced, value
+        The multipliers u, each set's reduced cost, and L(u) as computed. `bound` is the rigorous one.
+    usage
+        An estimate of the solution of the linear relaxation.
+    steps, work
+        The subgradient steps so far, and their work.
+    """
 
     def __init__(self, matrix: Matrix, multipliers: Array | None = None) -> None:
         self.matrix = matrix
@@ -24,11 +62,13 @@ class Relaxation:
         self.value = price(matrix, self.multipliers, self.reduced)
         self.usage = np.zeros(matrix.n_sets)
         self.steps = 0
-        self.work = 3 * matrix.nonzeros
-        self._latest = self.reduced
+        self.work = _PASSES_TO_PRICE * matrix.nonzeros
+        self._latest = self.reduced  # the reduced costs of the ascent's multipliers, which may not be the best
         self._round = float(_FIRST_ROUND)
-        stride, blend = (0.1, 0.6) if multipliers is None else (0.02, 0.3)
-        self._ascent = new_ascent(self.multipliers.copy(), ceiling, self.shares, 0, stride=stride, blend=blend)
+        start = _COLD_START if multipliers is None else _WARM_START
+        self._ascent = new_ascent(self.multipliers.copy(), ceiling, self.shares, 0, **start)
+        size, frequency = (int(np.diff(at).max(initial=0)) for at in (matrix.set_start, matrix.element_start))
+        self._additions = min(size * frequency, matrix.nonzeros)
 
     @property
     def bound(self) -> float:
@@ -37,65 +77,81 @@ class Relaxation:
 
     @property
     def error(self) -> float:
-        # The errors of a long sum grow with the root of its length.
-        length = self.matrix.n_elements + self.matrix.n_sets
-        return ROUNDING * (1 + length**0.5 / 100) * (2 * float(self.multipliers.sum()) - self.value)
+        """A worst-case bound on the rounding error of the value, which docs/proofs.md derives."""
+        total = float(self.multipliers.sum())
+        return allowance(self._additions, total) + SUM_ERROR * (2 * total - self.value)
 
     def settle(
         self, upper: float, stop: Callable[[], bool], tolerance: float = 0.003, enough: float = np.inf, most: int = 3000
     ) -> None:
-        """Improve until the bound passes `enough`, or a round gains less than this share of it.
+        """Raise the bound, a round at a time.
 
-        `upper` is the cost of some cover.
+        Parameters
+        ----------
+        upper
+            The cost of some cover, which sets the length of the steps.
+        stop
+            It is asked before each round whether to stop.
+        tolerance
+            Stop when a round gains less than this share of the value.
+        enough
+            Stop when the bound passes this.
+        most
+            Stop after about this many steps.
         """
         last = self.steps + most
         while self.steps < last and self.bound <= enough and not stop():
             before = self.value
             self._improve(upper)
             state = self._ascent.state
-            # While the stride is still far too long, a round gains nothing either.
-            is_calm = state["stride"] < max(2.5 * tolerance, 0.01) or self.steps > 200
-            if is_calm and state["value"] - before <= abs(self.value) * tolerance:
+            is_calm = state["step_size"] < max(_CALM_TOLERANCES * tolerance, _CALM_STEP_SIZE)
+            if (is_calm or self.steps > _CALM_STEPS) and state["value"] - before <= abs(self.value) * tolerance:
                 return
 
     def core(self, per_element: int, keep: Array) -> Array:
-        """Each element's sets of least reduced cost, and the sets to `keep`, in order."""
+        """Return each element's sets of least reduced cost, and the sets to `keep`, in rising order."""
         mask = best_per_element(self.matrix, self.reduced, per_element)
         mask[keep] = True
         return np.flatnonzero(mask)
 
-    def useful_sets(self, useful: float) -> Array:
-        """A mask of the sets that can be in a cover which costs no more than this."""
-        return self.bound + self.reduced - ROUNDING * self.matrix.costs <= useful
+    def useful_sets(self, cutoff: float) -> Array:
+        """Return a mask of the sets that can be in a cover which costs `cutoff` or less.
+
+        A cover that holds a set of positive reduced cost costs at least that much more than the bound.
+        """
+        return self.reduced <= max(cutoff - self.bound, 0) * (1 + SUM_ERROR)
 
     def _improve(self, upper: float) -> None:
         matrix, state = self.matrix, self._ascent.state
         sets = self._working_sets()
         core = matrix if len(sets) == matrix.n_sets else submatrix(matrix, sets)
         ascent = self._ascent._replace(usage=self.usage[sets], reduced=np.empty(len(sets)))
-        steps = int(min(self._round, 2 + _ROUND_WORK / (core.nonzeros + 8 * core.n_elements)))
-        state["patience"] = 3 + self.steps // 100
+        step_work = core.nonzeros + _WORK_PER_ELEMENT * core.n_elements
+        steps = int(min(self._round, 2 + _ROUND_WORK / step_work))
+        state["patience"] = _PATIENCE + self.steps // _PATIENCE_EVERY
         ascend(core, ascent, steps, float(upper), self.steps == 0)
         self.steps += steps
-        self.work += steps * (core.nonzeros + 8 * core.n_elements) + 3 * matrix.nonzeros + 100_000
+        self.work += steps * step_work + _PASSES_TO_PRICE * matrix.nonzeros + _ROUND_OVERHEAD
         self.usage[:] = 0
         self.usage[sets] = ascent.usage
+
         self._latest = np.empty(matrix.n_sets)
         value = price(matrix, ascent.multipliers, self._latest)
-        if state["value"] - value <= 0.02 * abs(state["value"]):  # the core holds what matters: price less often
-            self._round = min(self._round * 1.6, _LONGEST_ROUND)
-            state["blend"] = max(state["blend"] * 0.85, 0.02)
+        if state["value"] - value <= _CORE_ERROR * abs(state["value"]):
+            self._round = min(self._round * _ROUND_GROWTH, _LONGEST_ROUND)
+            state["blend"] = max(state["blend"] * _BLEND_DECAY, _LEAST_BLEND)
         if value > self.value:
             self.value, self.multipliers, self.reduced = value, ascent.multipliers.copy(), self._latest
 
     def _working_sets(self) -> Array:
-        """Without the sets of negative reduced cost, the multipliers of a large instance diverge."""
+        """The core. Without the sets of negative reduced cost, the multipliers of a large instance diverge."""
         matrix, reduced = self.matrix, self._latest
         if matrix.n_sets <= matrix.n_elements:
             return np.arange(matrix.n_sets)
-        mask = best_per_element(matrix, reduced, _PER_ELEMENT) | (self.usage > 1e-3)
-        promising = np.flatnonzero(reduced < 0.1 * self.multipliers.mean())
-        if len(promising) > (most := (_PER_ELEMENT + 1) * matrix.n_elements):
+        mask = best_per_element(matrix, reduced, _PER_ELEMENT) | (self.usage > _USED)
+        promising = np.flatnonzero(reduced < _PROMISING * self.multipliers.mean())
+        most = (_PER_ELEMENT + 1) * matrix.n_elements
+        if len(promising) > most:
             promising = promising[np.argpartition(reduced[promising], most)[:most]]
         mask[promising] = True
         return np.flatnonzero(mask)
