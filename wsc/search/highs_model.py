@@ -15,6 +15,7 @@ class Update(NamedTuple):
     bound: float = -np.inf
     status: str | None = None  # set at the end: "optimal", "infeasible" or "stopped"
     nodes: int = 0
+    objective: float = np.inf  # of its best solution, as HiGHS sees it
 
 
 def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str, Any]) -> None:
@@ -57,4 +58,4 @@ def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str
     status = {codes.kOptimal: "optimal", codes.kInfeasible: "infeasible"}.get(highs.getModelStatus())
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     sets = np.flatnonzero(np.asarray(highs.getSolution().col_value) > 0.5) if found else None
-    send(Update(sets, sent_bound, status or "stopped", max(info.mip_node_count, 0)))
+    send(Update(sets, sent_bound, status or "stopped", max(info.mip_node_count, 0), info.objective_function_value))

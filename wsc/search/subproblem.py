@@ -1,4 +1,4 @@
-"""A problem that a search works on: the instance in scaled costs, or a part of it."""
+"""The problem that a method works on: the instance in scaled costs, or a part of it."""
 
 import math
 from collections.abc import Callable
@@ -8,14 +8,17 @@ import numpy as np
 
 from wsc._support.numbers import tidy
 from wsc.arrays import INDEX, Array, Matrix, frozen
-from wsc.kernels.lagrange import ROUNDING
+from wsc.kernels.rounding import SUM_ERROR
 from wsc.kernels.sparse import cover_counts, submatrix
 from wsc.search.control import Control
 from wsc.search.scaling import scale_of
 
-REBUILDING = 15  # passes that it takes to make a part as large as the subproblem
-_SECONDS_PER_NONZERO = 3e-9
 NO_SETS = frozen(np.empty(0, INDEX))
+PASSES_TO_REBUILD = 15  # making a submatrix takes as long as this many passes over it
+_SECONDS_PER_NONZERO = 3e-9  # of one pass over a matrix that does not fit the cache
+_OVERRUN_SECONDS = 0.02  # a step this short is always made; time limits hold to within 50 ms
+# A target is scaled a little upwards, so that a cover which meets it exactly is not missed. Coarse costs need more.
+_TARGET_SLACK, _COARSE_TARGET_SLACK = 1e-13, 1e-6
 
 
 def _ignore(_: object) -> None:
@@ -24,55 +27,60 @@ def _ignore(_: object) -> None:
 
 @dataclass(eq=False)
 class Subproblem:
-    """Covers and bounds given to a subproblem pass up to the one that it is part of, and at last to the tracker."""
+    """A covering problem, with the best cost and the best lower bound that are known for it.
+
+    Covers and bounds pass up to the subproblem that this one was cut from, and at last to the tracker. Only covers
+    that are cheaper than `cost` matter. That cost may come from a cover that lies outside this subproblem, and then
+    `best` is None.
+    """
 
     matrix: Matrix
     tracker: Control
-    integral_costs: bool  # every cost is a whole number
-    unit: float  # one of its costs, in the instance's
+    integral_costs: bool
+    unit: float  # what one unit of its costs is in the instance's
     on_cover: Callable[[Array], None] = _ignore
-    on_bound: Callable[[float], None] = _ignore  # gets infinity once no better cover exists
+    on_bound: Callable[[float], None] = _ignore  # gets infinity once no cheaper cover exists
     target: float = -math.inf
-    cost: float = math.inf  # only cheaper covers matter
+    cost: float = math.inf
     bound: float = 0.0
-    best: Array | None = None  # a cover at that cost, if the subproblem holds one
-    element_ids: Array | None = None  # where its elements stand in the instance; None for the instance
+    best: Array | None = None
+    element_ids: Array | None = None  # where its elements stand in the instance; None if they are all there
 
     @classmethod
     def of(cls, tracker: Control, coarse: bool = False) -> "Subproblem":
-        """The tracker's instance. `coarse` is for `scale_of`, and rules out proofs."""
+        """Return the whole instance of a run. `coarse` is as for `scale_of`, and rules out proofs."""
         scale = scale_of(tracker.instance.costs, coarse)
-        subproblem = cls(
-            tracker.instance.matrix._replace(costs=scale.costs),
-            tracker,
-            scale.integral_costs,
-            scale.unit,
-            tracker.offer,
-        )
+        matrix = tracker.instance.matrix._replace(costs=scale.costs)
 
         def on_bound(bound: float) -> None:
-            if bound < math.inf:
-                bound = tidy(bound * scale.unit) if scale.integral_costs else bound * scale.unit
-                bound = min(bound, math.nextafter(tracker.cost, 0))  # rounding must not make a proof of it
-            tracker.prove(bound)
+            if bound == math.inf:
+                tracker.prove(tracker.cost)
+                return
+            unscaled = tidy(bound * scale.unit) if scale.integral_costs else bound * scale.unit
+            if unscaled < tracker.cost:  # a gap that only the change of unit rounds away is no proof
+                tracker.prove(unscaled)
 
-        subproblem.on_bound = _ignore if coarse else on_bound
+        whole = cls(matrix, tracker, scale.integral_costs, scale.unit, tracker.offer, _ignore if coarse else on_bound)
         if tracker.limits.target is not None:
-            subproblem.target = tracker.limits.target / scale.unit * (1 + (ROUNDING if scale.integral_costs else 1e-6))
-        return subproblem
+            slack = _TARGET_SLACK if scale.integral_costs else _COARSE_TARGET_SLACK
+            whole.target = tracker.limits.target / scale.unit * (1 + slack)
+        return whole
 
     @property
     def solved(self) -> bool:
+        """Whether it is proved to hold no cover that is cheaper than `cost`."""
         return self.bound >= self.cost
 
     @property
     def done(self) -> bool:
+        """Whether it is solved, or the run is over."""
         return self.solved or self.tracker.done
 
     @property
     def goal(self) -> float:
         """The cost at which a kernel should return at once, since the run may be over."""
-        return float(min(max(self.target, self.bound), self.cost * (1 - ROUNDING) - 1e-300))
+        just_below = math.nextafter(self.cost * (1 - _TARGET_SLACK), -math.inf)
+        return float(min(max(self.target, self.bound), just_below))
 
     @property
     def cutoff(self) -> float:
@@ -80,15 +88,27 @@ class Subproblem:
         return self.cost - 1 if self.integral_costs else self.cost
 
     @property
+    def gap(self) -> float:
+        """The share of the cost that the bound does not account for."""
+        return 1 - self.bound / self.cost
+
+    @property
     def is_unicost(self) -> bool:
+        """Whether all of its sets cost the same."""
         return bool(self.matrix.costs.min() == self.matrix.costs.max())
 
     def has_time_for(self, passes: float) -> bool:
-        """Whether a step that cannot be stopped, and takes so many passes over the matrix, ends in time."""
-        return passes * self.matrix.nonzeros * _SECONDS_PER_NONZERO < max(self.tracker.seconds_left, 0.02)
+        """Whether a step that cannot be stopped, and takes this many passes over the matrix, would end in time."""
+        return passes * self.matrix.nonzeros * _SECONDS_PER_NONZERO < max(self.tracker.seconds_left, _OVERRUN_SECONDS)
 
     def cost_of(self, sets: Array) -> float:
-        return float(self.matrix.costs[sets].sum())
+        """Return the cost of these sets: exact with integral costs, and otherwise correctly rounded."""
+        costs = self.matrix.costs[sets]
+        return float(costs.sum()) if self.integral_costs else math.fsum(costs.tolist())
+
+    def round_down(self, total: float) -> float:
+        """Return a number that is certainly no more than the exact value of a short sum of costs and bounds."""
+        return total if self.integral_costs else total * (1 - SUM_ERROR)
 
     def offer(self, sets: Array) -> bool:
         """Keep a cover if it is the best so far, and say whether it was."""
@@ -100,50 +120,76 @@ class Subproblem:
                 return False
             self.best, self.cost = np.sort(sets), cost
             self.on_cover(self.best)
-            if self.solved:
+            if self._is_consistent(self.bound) and self.solved:
                 self.on_bound(math.inf)
         return True
 
     def prove(self, bound: float) -> None:
-        """Record that no cover costs less than this. It must already allow for rounding errors."""
+        """Record that none of its covers costs less than `bound`, which must already allow for rounding errors."""
+        if bound == math.inf:
+            self.exhaust()
+            return
         with self.tracker.lock:
-            bound = min(bound, self.cost)
-            if self.integral_costs and math.isfinite(bound):
+            if self.integral_costs:
                 bound = float(math.ceil(bound))
-            if bound > self.bound or self.solved:
-                self.bound = max(bound, self.bound)
-                self.on_bound(math.inf if self.solved else self.bound)
+            if bound <= self.bound or not self._is_consistent(bound):
+                return
+            if bound >= self.cost:
+                self.exhaust()
+            else:
+                self.bound = bound
+                self.on_bound(bound)
+
+    def exhaust(self) -> None:
+        """Record that none of its covers is cheaper than `cost`."""
+        with self.tracker.lock:
+            self.bound = self.cost
+            self.on_bound(math.inf)
 
     def component(self, sets: Array, elements: Array) -> "Subproblem":
-        """These sets and marked elements as a subproblem of their own, which passes nothing up."""
+        """Return these sets and the marked elements as a subproblem of their own, which passes nothing up."""
         return Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
 
     def restrict(
         self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False
     ) -> "Subproblem":
-        """Take the `fixed` sets, and cover the rest (or the marked `elements`) with `sets`, given in order.
+        """Return the subproblem that is left when some sets are taken and only some others may be used.
 
-        `exact` promises that the part holds an optimal cover if any beats the best, so its bounds count.
+        Parameters
+        ----------
+        sets
+            The sets that may be used, in rising order.
+        fixed
+            The sets that are taken.
+        elements
+            A mask of the elements to cover. By default, those that `fixed` leaves uncovered.
+        exact
+            A promise that an optimal cover remains, if any beats the best so far. Only then do bounds pass up.
         """
         if elements is None and len(fixed):
             elements = cover_counts(self.matrix, fixed) == 0
         offset = self.cost_of(fixed)
-        matrix = submatrix(self.matrix, sets, elements)
-        part = Subproblem(
-            matrix, self.tracker, self.integral_costs, self.unit, target=self.target - offset, cost=self.cost - offset
-        )
-        part.bound = max(self.bound - offset - (0 if self.integral_costs else ROUNDING * self.bound), 0.0)
-        part.element_ids = self.element_ids
-        if elements is not None:
-            part.element_ids = np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
 
         def on_cover(cover: Array) -> None:
             self.offer(np.concatenate([fixed, sets[cover]]))
 
         def on_bound(bound: float) -> None:
-            self.prove((bound + offset) * (1 if self.integral_costs else 1 - ROUNDING))
+            self.prove(self.round_down(bound + offset))
 
+        part = Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
         part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
+        part.target, part.cost = self.target - offset, self.cost - offset
+        part.bound = max(self.round_down(self.bound) - offset, 0.0)
+        part.element_ids = self.element_ids
+        if elements is not None:
+            part.element_ids = np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
         if part.solved:  # the fixed sets alone cost as much as the best cover
             part.on_bound(math.inf)
         return part
+
+    def _is_consistent(self, bound: float) -> bool:
+        """Hold a bound against the best cover, and tell the tracker if it is above."""
+        if self.best is not None and self.round_down(bound) > self.cost:
+            self.tracker.contradict(bound * self.unit, self.cost * self.unit)
+            return False
+        return True
