@@ -6,10 +6,11 @@ import pytest
 import wsc
 from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instance
 from wsc.datasets import generators
-from wsc.search.bounding import initialise, solve_relaxation
+from wsc.search.bounding import solve_relaxation
+from wsc.search.construction import initialise
 from wsc.search.mip import run_highs
 from wsc.search.operators.branch_and_bound import Branching
-from wsc.search.reductions import priced_out, reduced
+from wsc.search.reductions import apply_reductions, fix_by_reduced_cost
 from wsc.search.scaling import scale_of
 from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Limits, Tracker
@@ -62,9 +63,9 @@ def test_reductions_and_fixing_keep_the_optimum(kind):
     for seed in range(40):
         instance = random_instance(seed, kind, sets=(1, 30))
         tracker = Tracker(instance, 0, Limits())
-        subproblem = reduced(initialise(tracker))
+        subproblem = apply_reductions(initialise(tracker))
         if not subproblem.done:
-            subproblem = reduced(priced_out(subproblem, solve_relaxation(subproblem), 0))
+            subproblem = apply_reductions(fix_by_reduced_cost(subproblem, solve_relaxation(subproblem), 0))
         shrunk += subproblem.matrix.n_sets < instance.n_sets
         if not subproblem.done:
             Branching(subproblem).run(np.inf)

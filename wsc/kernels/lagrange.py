@@ -189,6 +189,3 @@ def _find_least_costs(matrix: Matrix, shares: Array, costs: Array) -> None:
                 shares[e] = share
             if cost < costs[e]:
                 costs[e] = cost
-
-
-ROUNDING = 1e-13

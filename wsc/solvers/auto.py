@@ -1,18 +1,16 @@
-"""The default solver."""
+"""The solver `auto`, which is the default. `wsc.search.rounds` describes it."""
 
 from concurrent.futures import ThreadPoolExecutor
 
-from wsc.search.bounding import initialise
-from wsc.search.portfolio import Team
+from wsc.search.construction import searching
+from wsc.search.context import SearchContext
 from wsc.search.rounds import Search
 from wsc.solvers.parameters import AutoParameters
 from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, parameters: AutoParameters) -> None:
-    subproblem = initialise(tracker)
-    with ThreadPoolExecutor(parameters.threads) as executor:  # it starts no thread until one is needed
-        try:
-            Search(subproblem, Team(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()
-        finally:
-            tracker.cancelled = True  # after Ctrl-C, the other threads must stop too
+    """Search until the best cover is proved optimal or a limit is reached."""
+    # The executor starts no thread until one is needed.
+    with ThreadPoolExecutor(parameters.threads) as executor, searching(tracker) as subproblem:
+        Search(subproblem, SearchContext(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()

@@ -81,7 +81,7 @@ class Solver:
 
 @functools.cache
 def _module(name: str) -> Any:
-    return importlib.import_module(f"wsc.{name}" if name.startswith("search.") else f"wsc.solvers.{name}")
+    return importlib.import_module(f"wsc.solvers.{name}")
 
 
 @functools.cache

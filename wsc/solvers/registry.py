@@ -37,11 +37,11 @@ SOLVERS = {
         Solver("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
         Solver("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),
         Solver("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
-        _part("lagrangian", "search.bounding", "Part of auto: the bound, and a guided greedy", deterministic=True),
-        _part("weighting", "search.operators.weighting", "Part of auto: element weighting", "SearchParameters"),
-        _part("swap", "search.operators.swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
-        _part("diving", "search.operators.diving", "Part of auto: diving and refinement"),
-        _part("branching", "search.operators.branch_and_bound", "Part of auto: branch and bound", deterministic=True),
+        _part("lagrangian", "lagrangian", "Part of auto: the bound, and a guided greedy", deterministic=True),
+        _part("weighting", "weighting", "Part of auto: element weighting", "SearchParameters"),
+        _part("swap", "swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
+        _part("diving", "diving", "Part of auto: diving and refinement"),
+        _part("branching", "branching", "Part of auto: branch and bound", deterministic=True),
         Solver(
             "highs", "external.highs", "Peer: plain HiGHS, with a zero gap", "HighsParameters", kernels=("pruning",)
         ),

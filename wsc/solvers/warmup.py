@@ -69,7 +69,7 @@ def _relaxation() -> None:
 
 def _search() -> None:
     from wsc.kernels import reduce, sparse
-    from wsc.search import bounding as lagrangian
+    from wsc.search.construction import lagrangian_cover
     from wsc.search.operators import branch_and_bound as branching
     from wsc.search.operators import swap, weighting
     from wsc.search.relaxation import Relaxation
@@ -77,7 +77,7 @@ def _search() -> None:
 
     matrix = example().matrix
     relaxation = Relaxation(matrix)
-    lagrangian.guided(relaxation)
+    lagrangian_cover(relaxation)
     sparse.set_sums(matrix, relaxation.shares)
     reduce.undominated_sets(matrix, sparse.cheapest_sets(matrix))
     reduce.undominated_elements(matrix)
@@ -93,7 +93,7 @@ def _highs() -> None:
     from wsc._support import highs
     from wsc._support.child import ChildDiedError
 
-    with contextlib.suppress(OSError, ChildDiedError):  # the searches do without it
+    with contextlib.suppress(OSError, ChildDiedError):  # a run that needs HiGHS tries again, and warns
         highs.prestart(wait=True)
 
 

@@ -1,47 +1,37 @@
-"""Lagrangian branch and bound."""
-
-import math
+"""Lagrangian branch and bound, which `wsc.kernels.branch` describes."""
 
 from wsc.kernels.branch import branch, new_tree
-from wsc.kernels.lagrange import ROUNDING, least_costs
-from wsc.search.bounding import FINE, initialise, solve_relaxation
-from wsc.search.control import Control, slices
+from wsc.kernels.lagrange import least_costs
+from wsc.search.control import slices
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
-
-def solve(tracker: Control, _: None) -> None:
-    subproblem = initialise(tracker)
-    if not subproblem.done:
-        Branching(subproblem, solve_relaxation(subproblem, FINE)).run(math.inf)
+_FIRST_SLICE = 100_000  # work
+_FOREVER = 2**60
 
 
 class Branching:
+    """One search tree, which hears of the covers that other operators find between its slices."""
+
     def __init__(self, subproblem: Subproblem, relaxation: Relaxation | None = None) -> None:
         shares = relaxation.shares if relaxation else least_costs(subproblem.matrix)[0]
-        self._subproblem, self._until = subproblem, 0
-        self._tree = new_tree(
-            subproblem.matrix,
-            relaxation.multipliers if relaxation else shares,
-            shares,
-            subproblem.cost,
-            subproblem.integral_costs,
-        )
+        multipliers = relaxation.multipliers if relaxation else shares
+        self._subproblem, self._allowed_work = subproblem, 0
+        self._tree = new_tree(subproblem.matrix, multipliers, shares, subproblem.cost, subproblem.integral_costs)
 
     def run(self, work: float) -> None:
-        subproblem, tree, state = self._subproblem, self._tree, self._tree.state
-        for count in slices(lambda: subproblem.done, work, first=100_000):
+        """Visit nodes for this much work. An exhausted tree proves the best cover optimal."""
+        subproblem, tracker, tree, state = self._subproblem, self._subproblem.tracker, self._tree, self._tree.state
+        for count in slices(lambda: subproblem.done, work, first=_FIRST_SLICE):
             state["best_cost"] = known = min(state["best_cost"], subproblem.cost)
-            self._until += count
+            self._allowed_work += count
             nodes = int(state["nodes"])
-            branch(
-                subproblem.matrix,
-                tree,
-                self._until,
-                nodes + int(min(subproblem.tracker.iterations_left, 2**60)),
-                subproblem.goal,
-            )
-            subproblem.tracker.iterations += int(state["nodes"]) - nodes
+            allowed_nodes = nodes + int(min(tracker.iterations_left, _FOREVER))
+            branch(subproblem.matrix, tree, self._allowed_work, allowed_nodes, subproblem.goal)
+            tracker.count(int(state["nodes"]) - nodes)
             if state["best_cost"] < known:
                 subproblem.offer(tree.best[: state["best_size"]].copy())
-            subproblem.prove(math.inf if state["depth"] < 0 else state["bound"] * (1 - ROUNDING))
+            if state["depth"] < 0:
+                subproblem.exhaust()
+            else:
+                subproblem.prove(float(state["bound"]))

@@ -9,9 +9,8 @@ import numpy as np
 from wsc.arrays import Array, Matrix
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
-from wsc.search.bounding import FINE, guided, some_cover, tighten
-from wsc.search.control import Control
-from wsc.search.operators.weighting import Weighting, run_alone
+from wsc.search.construction import lagrangian_cover, some_cover
+from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import NO_SETS, Subproblem
 
@@ -22,10 +21,6 @@ _FIXED = 0.05  # the least share of a cover that a step of a dive fixes
 _TOLERANCE, _MOST_STEPS = 0.002, 200  # of each relaxation within a dive
 _FEW_ELEMENTS = 400  # from here on, a dive may hand over to element weighting
 _WEIGHTING_WORK = 2e4  # for each of them
-
-
-def solve(tracker: Control, _: None) -> None:
-    run_alone(tracker, lambda subproblem, relaxation, rng: Diving(subproblem, relaxation, rng).run)
 
 
 class Diving:
@@ -47,8 +42,6 @@ class Diving:
     def _open_pool(self) -> None:
         """Choose the sets to work with, which include the best cover; dive from the top the first time."""
         subproblem, relaxation, is_first = self._subproblem, self._relaxation, self._pool is None
-        if is_first:
-            tighten(subproblem, relaxation, 3 * FINE)
         cover = some_cover(subproblem, relaxation)
         sets = relaxation.core(_POOL, cover)
         self._pool = pool = subproblem.restrict(sets)
@@ -98,12 +91,12 @@ class Diving:
             relaxation.settle(
                 subproblem.cost, lambda: self._subproblem.done, _TOLERANCE, subproblem.cutoff, _MOST_STEPS
             )
-            subproblem.tracker.iterations += relaxation.steps + 1
+            subproblem.tracker.count(relaxation.steps + 1)
             self._credit -= relaxation.work + 12 * matrix.nonzeros
             subproblem.prove(relaxation.bound)
             if subproblem.done:
                 return
-            cover = guided(relaxation)
+            cover = lagrangian_cover(relaxation)
             subproblem.offer(cover)
             if matrix.n_elements <= (_FEW_ELEMENTS if self._random.random() < 0.5 else 30):
                 self._credit -= (work := _WEIGHTING_WORK * matrix.n_elements)

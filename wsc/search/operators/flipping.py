@@ -1,37 +1,56 @@
-"""Single-flip annealing as a part of `auto`. It finds the regular covers of large, sparse instances."""
+"""Simulated annealing with single flips. It finds the regular covers of large, sparse instances.
+
+The energy is the cost, plus the cost of its cheapest set for each uncovered element.
+"""
 
 import numpy as np
 
-from wsc.annealing.chain import Landscape
-from wsc.annealing.parameters import ChainParameters
-from wsc.arrays import Array, frozen
-from wsc.kernels.heuristic import pruned
+from wsc.arrays import Array, Matrix, frozen
+from wsc.kernels.anneal import anneal
+from wsc.kernels.cover import best_of, new_cover
+from wsc.kernels.heuristic import heuristic_cover, pruned
+from wsc.kernels.moves import new_walk
 from wsc.kernels.sparse import cheapest_sets
 from wsc.search.control import slices
 from wsc.search.subproblem import Subproblem
 
+_FEW_SETS = 6  # for each element, on average
+_HOT, _COLD = 0.25, 0.15  # as shares of the mean cost of a set in the first cover; sparse covers freeze between them
+_LEVELS = 500  # of the temperature
+_WEIGHT_BITS = 30  # the penalties are whole multiples of a unit, which the dearest has this many bits of
 _WORK_PER_FLIP = 9
-_LEVELS = 500
+_FLIPS_PER_ITERATION = 100  # so many take as long as a step of the other operators
+_FIRST_SLICE = 10_000
+_FOREVER = 2**62
+
+
+def has_few_sets(matrix: Matrix) -> bool:
+    """Whether an element lies in only a few sets, on average."""
+    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
 
 
 class Flipping:
+    """Independent coolings, each as long as its round."""
+
     def __init__(self, subproblem: Subproblem, rng: Array) -> None:
-        self._subproblem, self._runs = subproblem, 0
-        parameters = ChainParameters(neighbourhood="flip", core=0, start="heuristic")
-        self._landscape = Landscape(
-            subproblem, parameters, int(rng[0] >> 1), cheapest_sets(subproblem.matrix), publish=False
-        )
-        self._levels = frozen(np.geomspace(*self._landscape.temperatures(), _LEVELS))
+        self._subproblem, self._rng = subproblem, rng
+        self._cheapest = cheapest_sets(subproblem.matrix)
+        penalties = subproblem.matrix.costs[self._cheapest]
+        self._unit = 2.0 ** (np.frexp(penalties.max())[1] - _WEIGHT_BITS)
+        self._weights = np.maximum(np.ceil(penalties / self._unit), 1)
 
     def run(self, work: float) -> None:
-        """Cool once, from a new start."""
-        subproblem, tracker = self._subproblem, self._subproblem.tracker
-        self._runs += 1
-        chain, at = self._landscape.new_chain(self._runs), 0
-        hold = max(int(work / _WORK_PER_FLIP / _LEVELS), 1)
-        for count in slices(lambda: subproblem.done, hold * _LEVELS, first=10_000):
-            at, before = chain.advance(self._levels, hold, at, at + count), at
-            tracker.iterations += at // 100 - before // 100  # a hundred flips weigh as much as other steps
-            chain.publish()
-        if subproblem.best is not None:
-            subproblem.offer(pruned(subproblem.matrix, subproblem.best))
+        """Cool once, from a new random cover."""
+        subproblem, matrix = self._subproblem, self._subproblem.matrix
+        start = heuristic_cover(matrix, self._cheapest, self._rng)
+        levels = frozen(np.geomspace(_HOT, _COLD, _LEVELS) * max(subproblem.cost_of(start) / len(start), 1e-100))
+        cover = new_cover(matrix, start, self._weights)
+        moves = {"flip_share": 1, "flips_due": _FOREVER, "weight_cost": self._unit, "penalty": self._unit}
+        walk = new_walk(matrix, self._cheapest, self._rng, **moves)
+        hold, at = max(int(work / _WORK_PER_FLIP / _LEVELS), 1), 0
+        for count in slices(lambda: subproblem.done, hold * _LEVELS, first=_FIRST_SLICE):
+            before, at = at, anneal(matrix, cover, walk, levels, hold, at, at + count, subproblem.goal)
+            subproblem.tracker.count(at // _FLIPS_PER_ITERATION - before // _FLIPS_PER_ITERATION)
+            if cover.state["best_cost"] < subproblem.cost:
+                subproblem.offer(best_of(cover))
+        subproblem.offer(pruned(matrix, best_of(cover)))

@@ -3,18 +3,8 @@
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.errors import InputError
 from wsc.kernels.weighting import swap
-from wsc.search.control import Control
-from wsc.search.operators.weighting import Weighting, run_alone
-from wsc.solvers.parameters import SearchParameters
-
-
-def solve(tracker: Control, parameters: SearchParameters) -> None:
-    costs = tracker.instance.costs
-    if costs.min() != costs.max():
-        raise InputError("swap needs equal costs; use weighting")
-    run_alone(tracker, lambda subproblem, relaxation, rng: Swap(subproblem, relaxation, rng, parameters.core).run)
+from wsc.search.operators.weighting import Weighting
 
 
 class Swap(Weighting):

@@ -2,39 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from wsc.arrays import Array
 from wsc.kernels.cover import best_of, new_cover
-from wsc.kernels.rng import new_rng
 from wsc.kernels.weighting import weigh
-from wsc.search.bounding import initialise, solve_relaxation, some_cover
-from wsc.search.control import Control, slices
+from wsc.search.construction import some_cover
+from wsc.search.control import slices
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
-from wsc.solvers.parameters import SearchParameters
 
 CORE = 9  # sets for each element
 _WIDTHS = [1, 1.5, 1, 3]  # of the core in successive rounds, since none suits every instance
 _FIRST_WEIGHT = 15  # of an element whose multiplier is the mean
-_FIRST_WORK = 3e6
-
-
-def solve(tracker: Control, parameters: SearchParameters) -> None:
-    run_alone(tracker, lambda subproblem, relaxation, rng: Weighting(subproblem, relaxation, rng, parameters.core).run)
-
-
-def run_alone(tracker: Control, make: Callable[[Subproblem, Relaxation, Array], Callable[[float], None]]) -> None:
-    """Run one part by itself, in rounds of growing work as `auto` does."""
-    subproblem = initialise(tracker)
-    if subproblem.done:
-        return
-    run, work = make(subproblem, solve_relaxation(subproblem), new_rng(tracker.seed)), _FIRST_WORK
-    while not subproblem.done:
-        run(work)
-        work *= 1.5
 
 
 class Weighting:
@@ -55,7 +36,7 @@ class Weighting:
         core, cover, tracker = self._core, self._cover, subproblem.tracker
         core.bound = subproblem.bound
         for count in slices(lambda: subproblem.done, min(1 + work // self._work_per_step(), tracker.iterations_left)):
-            tracker.iterations += self._steps(count)
+            tracker.count(self._steps(count))
             if cover.state["best_cost"] < core.cost:
                 core.offer(best_of(cover))
             if core.solved:

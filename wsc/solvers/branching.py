@@ -1,0 +1,10 @@
+"""The solver `branching`: Lagrangian branch and bound alone."""
+
+from wsc.search.alone import run_operator
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, _: None) -> None:
+    """Search until the tree is exhausted or a limit is reached."""
+    run_operator(tracker, lambda subproblem, relaxation, _rng: Branching(subproblem, relaxation))

@@ -1,0 +1,10 @@
+"""The solver `diving`: diving and refinement alone."""
+
+from wsc.search.alone import run_operator
+from wsc.search.operators.diving import Diving
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, _: None) -> None:
+    """Search until a limit is reached."""
+    run_operator(tracker, Diving)

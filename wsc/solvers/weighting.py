@@ -1,0 +1,13 @@
+"""The solver `weighting`: element weighting alone."""
+
+import functools
+
+from wsc.search.alone import run_operator
+from wsc.search.operators.weighting import Weighting
+from wsc.solvers.parameters import SearchParameters
+from wsc.solvers.tracker import Tracker
+
+
+def solve(tracker: Tracker, parameters: SearchParameters) -> None:
+    """Search until a limit is reached."""
+    run_operator(tracker, functools.partial(Weighting, per_element=parameters.core))
