@@ -1,0 +1,142 @@
+"""Bounds at scale, where rounding errors pile up, and what happens when a bound is wrong all the same."""
+
+import math
+import os
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import wsc
+from tests.oracles import COSTS, optimum, random_instance, sets_of
+from tests.search import planted
+from wsc.datasets import generators
+from wsc.search import mip
+from wsc.search.construction import initialise
+from wsc.search.highs_model import Update
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.portfolio import Portfolio
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+from wsc.solvers.tracker import Limits, Tracker
+
+STRUCTURES = [planted.ring, planted.torus, planted.partitions]
+
+
+def assert_nothing_false(instance, best, solver="auto", **options):
+    bounds = []
+    result = wsc.solve(
+        instance, solver, on_progress=lambda progress: bounds.append(progress.lower_bound or 0), **options
+    )
+    assert max(bounds) <= float(best) <= result.cost * (1 + 1e-15)
+    assert not result.optimal or result.cost == pytest.approx(float(best), rel=1e-15)
+    return result
+
+
+@pytest.mark.parametrize("solver", ["auto", "exact"])
+def test_the_ring_whose_rounding_errors_all_point_one_way(solver):
+    instance, best = planted.planted(planted.ring, 147_000, "unit")
+    result = assert_nothing_false(instance, best, solver, iterations=10**9)
+    assert (result.cost, result.optimal) == (3000, True)
+
+
+@pytest.mark.parametrize("kind", planted.COSTS)
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize(("nonzeros", "threads"), [(10**4, 3), (10**5, 2), (10**6, 1)])
+def test_planted_optima(nonzeros, threads, structure, kind):
+    instance, best = planted.planted(structure, nonzeros, kind)
+    iterations = 10**9 // nonzeros // 10
+    assert_nothing_false(instance, best, threads=threads, iterations=iterations, time_limit=1)
+    assert assert_nothing_false(instance, best, "lagrangian", iterations=20).lower_bound > 0.7 * best
+
+
+@pytest.mark.parametrize("kind", ["unit", "thirds"])
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_the_root_of_a_large_tree(structure, kind):
+    instance, best = planted.planted(structure, 150_000, kind)
+    tracker = Tracker(instance, 0, Limits(iterations=3))
+    Branching(initialise(tracker)).run(math.inf)
+    assert 0.99 * best < tracker.bound <= float(best)
+
+
+def exact_value(instance, multipliers):
+    prices = list(map(Fraction, multipliers.tolist()))
+    costs = map(Fraction, instance.costs.tolist())
+    reduced = (cost - sum(prices[e] for e in elements) for cost, elements in zip(costs, sets_of(instance), strict=True))
+    return sum(prices) + sum(min(value, 0) for value in reduced)
+
+
+@pytest.mark.parametrize("size", [3, 7, 49, 1000])
+@pytest.mark.parametrize("nudge", [0, 1, -1])
+def test_the_bound_is_below_the_value_in_exact_arithmetic(size, nudge):
+    m = 6000 // size * size
+    instance = wsc.Instance.from_sets([[(s + i) % m for i in range(size)] for s in range(0, m, -(-size // 4))])
+    relaxation = Relaxation(instance.matrix, np.full(m, (1 + nudge * 2.0**-50) / size))
+    exact = exact_value(instance, relaxation.multipliers)
+    assert exact * (1 - 1e-11) < relaxation.bound <= exact
+
+
+def test_only_the_first_thread_changes_a_relaxation_that_threads_share(monkeypatch):
+    improve, threads = Relaxation._improve, {}
+
+    def watched(self, upper):
+        threads.setdefault(self, set()).add(threading.get_ident())
+        improve(self, upper)
+
+    monkeypatch.setattr(Relaxation, "_improve", watched)
+    monkeypatch.setattr(Portfolio, "_suitability", lambda self: {"diving": 1.0, "weighting": 0.1})
+    wsc.solve(generators.random_instance(300, 3000, 0.02, (5, 20)), threads=4, iterations=100_000)
+    assert len(set().union(*threads.values())) > 1  # each dive has relaxations of its own
+    for relaxation, users in threads.items():
+        assert len(users) == 1
+        priced = relaxation.multipliers.sum() + np.minimum(relaxation.reduced, 0).sum()
+        assert relaxation.value == pytest.approx(priced, rel=1e-12, abs=1e-9)
+
+
+@pytest.mark.parametrize("kind", COSTS)
+@pytest.mark.parametrize("solver", ["auto", "exact"])
+def test_no_set_is_redundant(solver, kind):
+    for seed in range(25):
+        instance = random_instance(seed, kind, elements=(5, 30), sets=(5, 60))
+        cover, sets = wsc.solve(instance, solver, iterations=1 + seed**3).sets, sets_of(instance)
+        assert all(sets[j].difference(*(sets[k] for k in cover if k != j)) for j in cover)
+
+
+def test_costs_too_far_apart_to_scale():
+    instance = wsc.Instance.from_sets([[0], [0], [0, 1], [1], [1]], [3e-300, 1e-300, 1e100, 2e-300, 1e-300])
+    assert wsc.solve(instance, reduce=False).cost == optimum(instance)
+
+
+CONTRADICTIONS = {
+    "a bound after a cover": lambda tracker: (tracker.offer([0, 1]), tracker.prove(3)),
+    "a cover after a proof": lambda tracker: (tracker.offer([2, 3, 4]), tracker.prove(3), tracker.offer([0, 1])),
+    "a subproblem's bound": lambda tracker: ((part := Subproblem.of(tracker)).offer(np.arange(2)), part.prove(2.1)),
+    "a subproblem's cover": lambda tracker: ((part := Subproblem.of(tracker)).prove(3), part.offer(np.arange(2))),
+}
+
+
+@pytest.mark.parametrize("case", CONTRADICTIONS)
+def test_a_bound_above_a_cover_raises_in_tests_and_is_dropped_for_users(case, monkeypatch, caplog):
+    monkeypatch.setenv("WSC_STRICT", "1")
+    with pytest.raises(AssertionError, match="bound of 3 is above the cost of a cover, 2"):
+        CONTRADICTIONS[case](Tracker(wsc.load("example"), 0, Limits()))
+    monkeypatch.delenv("WSC_STRICT")
+    CONTRADICTIONS[case](tracker := Tracker(wsc.load("example"), 0, Limits()))
+    tracker.prove(2)
+    assert (tracker.cost, tracker.bound, tracker.optimal, tracker.done) == (2, None, False, True)
+    assert tracker.details["contradiction"] in caplog.text
+
+
+def test_a_crash_of_highs_is_a_warning(monkeypatch, caplog):
+    monkeypatch.setattr(mip, "solve_mip", os.getpid)  # it takes no arguments, so the helper dies
+    subproblem = Subproblem.of(Tracker(wsc.load("example"), 0, Limits()))
+    mip.run_highs(subproblem, math.inf)
+    assert "HiGHS's process ended with exit status 1" in caplog.text
+
+
+def test_highs_proves_nothing_with_a_value_that_no_cover_has():
+    instance = wsc.Instance.from_sets([[0], [0], [0]], [10**8, 10**8 + 1, 10**8 + 2])
+    subproblem = Subproblem.of(Tracker(instance, 0, Limits()))
+    mip._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, 1.0)
+    assert not subproblem.tracker.optimal
