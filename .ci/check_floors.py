@@ -1,8 +1,9 @@
 """Run tests in a throwaway environment that has the lowest version of each dependency that pyproject.toml allows.
 
-The arguments go to pytest. Use the oldest Python that wsc supports, since old versions have no wheels for new ones.
+Other arguments go to pytest. Use the oldest Python that wsc supports, since old versions have no wheels for new ones.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -28,16 +29,20 @@ def floors() -> list[str]:
     ]
 
 
-def check(folder: Path) -> int:
+def check(folder: Path, pytest_arguments: list[str]) -> int:
     venv.create(folder / "env", with_pip=True)
     python = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
     print("Installing", *floors(), flush=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[dev]", *floors()], check=True)
+    install = [python, "-m", "pip", "install", "--quiet", "--no-compile"]
+    subprocess.run([*install, "--editable", f"{ROOT}[dev]", *floors()], check=True)
     # Another Numba must not replace the compiled kernels of the checkout.
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
-    return subprocess.run([python, "-m", "pytest", *sys.argv[1:]], cwd=ROOT, env=environment).returncode
+    return subprocess.run([python, "-m", "pytest", *pytest_arguments], cwd=ROOT, env=environment).returncode
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the environment here, for the next time")
+    options, others = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as name:
-        sys.exit(check(Path(name)))
+        sys.exit(check((options.keep or Path(name)).resolve(), others))
