@@ -12,7 +12,7 @@ from wsc.errors import MissingExtraError
 # is installed from a checkout or a git URL.
 EXTRAS = {
     "cluster": ["dask[distributed]>=2024.8"],
-    "peers": ["ortools>=9.15", "pycft>=1.0"],
+    "peers": ["ortools>=9.15.6755", "pycft>=1.0"],
     "tune": ["optuna>=4"],
 }
 
