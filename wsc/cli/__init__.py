@@ -9,8 +9,7 @@ from wsc.errors import SolverError, WscError
 
 
 def main() -> None:
-    # Imports make many objects and no garbage: looking for it would take a tenth of a short command.
-    gc.set_threshold(200_000)
+    """Run the command in `sys.argv`. What goes wrong through no fault of wsc's gives a message, and no traceback."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console's code page may lack a letter of a user's name
             stream.reconfigure(errors="backslashreplace")
@@ -28,10 +27,11 @@ def main() -> None:
         say_error("there is not enough memory")
         sys.exit(FAILED)
     except BrokenPipeError:
+        # The reader has left, as `head` does. Python flushes the output once more at exit, which must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(FAILED)
     except OSError as error:
         say_error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         sys.exit(BAD_INPUT)
     finally:
-        gc.freeze()  # and the last collection, at exit, would take as long again
+        gc.freeze()  # collecting Numba's many objects at exit would take a quarter of a short command
