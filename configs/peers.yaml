@@ -1,4 +1,4 @@
-# auto against the peers at equal time limits. It needs wsc[peers], and about 20 minutes of two cores.
+# auto against the peers at equal time limits. It needs the peers extra, and about 20 minutes of two cores.
 name: auto against the peers
 instances: ["scp*", rail507, rail516, rail582]
 stop_at_best_known: true  # saves time, and changes no gap

@@ -1,4 +1,4 @@
-"""Reading and the report's algorithms, each beside its like in OR-Tools' C++ set cover module. It needs wsc[peers]."""
+"""Reading and the report's algorithms, each beside its like in OR-Tools' set cover module. It needs the peers extra."""
 
 import contextlib
 import functools

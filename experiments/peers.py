@@ -1,4 +1,4 @@
-"""Run configs/peers.yaml afresh, and print the mean gap by family, time limit and solver. It needs wsc[peers]."""
+"""Run configs/peers.yaml afresh, and print the mean gap by family, time limit and solver. It needs the peers extra."""
 
 import pandas as pd
 

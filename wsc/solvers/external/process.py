@@ -1,6 +1,5 @@
 """Running a peer in a process that can be killed."""
 
-import math
 import os
 from collections.abc import Callable
 from typing import Any
@@ -10,22 +9,25 @@ from wsc.errors import SolverError, SolverTimeoutError
 from wsc.solvers.tracker import Tracker
 
 READY = "ready"  # a peer sends this once it holds the model, and its clock starts
+_DEFAULT_SECONDS = 10.0  # the peers count no iterations, so they need a time limit even when given a number of those
+_LEAST_GRACE_SECONDS = 1.0
 
 
 def run_peer(tracker: Tracker, peer: Callable[..., None]) -> None:
     """Run `peer(send, matrix, seed, time_limit)` in a process of its own, since a peer may never return.
 
-    It sends READY, then covers, then None. It may overrun its limit by as much again, or by a second.
+    The peer sends READY, and then its covers. It may overrun its limit by as much again, or by a second.
     """
-    limit = tracker.limits.time_limit or 10.0
+    limit, target = tracker.limits.time_limit or _DEFAULT_SECONDS, tracker.limits.target
+    patience = limit + max(limit, _LEAST_GRACE_SECONDS)
     child = Child()
     try:
         child.call(_quietly, peer, tracker.instance.matrix, tracker.seed, limit)
-        child.receive()
+        _receive(child, float("inf"))
         tracker.restart_clock()
-        while (sets := child.receive(limit + max(limit, 1) - tracker.seconds)) is not None:
+        while (sets := _receive(child, patience - tracker.seconds)) is not None:
             tracker.offer(sets)
-            if tracker.cost <= (tracker.limits.target or -math.inf):
+            if target is not None and tracker.cost <= target:
                 break
     except TimeoutError:
         if tracker.sets is None:
@@ -39,8 +41,20 @@ def run_peer(tracker: Tracker, peer: Callable[..., None]) -> None:
         child.kill(descendants=False)
 
 
+def _receive(child: Child, seconds: float) -> Any:
+    message = child.receive(seconds)
+    if isinstance(message, SolverError):
+        raise message
+    return message
+
+
 def _quietly(send: Send, peer: Callable[..., None], *arguments: Any) -> None:
+    """Run the peer in the child. The last message is None, or the error that ended it."""
     for stream in (1, 2):  # both libraries log from C++
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    peer(send, *arguments)
-    send(None)
+    try:
+        peer(send, *arguments)
+    except Exception as error:
+        send(SolverError(f"it raised {type(error).__name__}: {error}"))
+    else:
+        send(None)
