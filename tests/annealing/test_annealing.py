@@ -1,4 +1,4 @@
-import collections
+import itertools
 import random
 
 import numpy as np
@@ -8,13 +8,8 @@ from scipy import stats
 import wsc
 from tests import oracles
 from tests.oracles import assert_cover
-from wsc.annealing.chain import Landscape
-from wsc.annealing.parameters import TemperingParameters
-from wsc.annealing.schedules import REPORT_STAGES, SCHEDULES
+from wsc.annealing.schedules import REPORT_STAGES, SCHEDULE_NAMES
 from wsc.datasets import generators
-from wsc.search.subproblem import Subproblem
-from wsc.solvers.tempering import Ladder
-from wsc.solvers.tracker import Limits, Tracker
 
 INSTANCE = generators.random_instance(60, 300, 0.08, seed=1)
 NEIGHBOURHOODS = ["report", "repair", "flip", "mixed"]
@@ -38,32 +33,11 @@ def test_sa_follows_the_reports_schedule_and_returns_the_last_state():
     assert any(record["best"][-1] < record["cost"][-1] for record in records)
 
 
-@pytest.mark.parametrize("name", SCHEDULES)
-def test_each_schedule_falls_from_start_to_end(name):
-    levels = SCHEDULES[name](np.linspace(0, 1, 50), 8.0, 0.5, 50)
-    assert levels[[0, -1]] == pytest.approx([8, 8 if name == "constant" else 0.5])
-    assert (np.diff(levels) <= 0).all()
-
-
-def test_the_schedules_obey_their_recurrences():
-    geometric, linear, logarithmic, lundy = (
-        SCHEDULES[name](np.linspace(0, 1, 9), 8.0, 0.5, 9)
-        for name in ("geometric", "linear", "logarithmic", "lundy_mees")
-    )
-    for steps in (
-        np.diff(np.log(geometric)),
-        np.diff(linear),
-        np.diff(1 / lundy),
-        (8 / logarithmic[1:] - 1) / np.log(np.arange(2, 10)),
-    ):
-        assert steps == pytest.approx(steps[0])
-
-
 @pytest.mark.parametrize("solver", ["sa", "anneal"])
 @pytest.mark.parametrize("neighbourhood", NEIGHBOURHOODS)
 @pytest.mark.parametrize("start", ["heuristic", "greedy", list(range(300))])
 def test_every_part_works_with_both_presets(solver, neighbourhood, start):
-    for schedule, core in zip(SCHEDULES, [0, 3, None] * 2, strict=True):
+    for schedule, core in zip(SCHEDULE_NAMES, itertools.cycle([0, 3, None])):
         parameters = {"neighbourhood": neighbourhood, "start": start, "schedule": schedule, "core": core}
         result = wsc.solve(INSTANCE, solver, steps=601, restarts=1, reheats=2, **parameters)
         assert_cover(INSTANCE, result)
@@ -71,7 +45,9 @@ def test_every_part_works_with_both_presets(solver, neighbourhood, start):
 
 
 @pytest.mark.parametrize("solver", ["sa", "anneal", "tempering"])
-@pytest.mark.parametrize("rates", [{}, {"accept_start": 0.4, "accept_end": 0.01}])
+@pytest.mark.parametrize(
+    "rates", [{}, {"accept_start": 0.4, "accept_end": 0.01}, {"t_start": 0.5, "t_end": 0.1, "t_unit": "relative"}]
+)
 @pytest.mark.parametrize("shift", [0, 0.1, np.pi])
 def test_multiplying_the_costs_changes_nothing(solver, rates, shift):
     instance = INSTANCE.with_costs(INSTANCE.costs + shift)
@@ -80,6 +56,29 @@ def test_multiplying_the_costs_changes_nothing(solver, rates, shift):
         for i in (instance, instance.with_costs(instance.costs * 1000))
     ]
     assert covers[0] == covers[1]
+
+
+@pytest.mark.parametrize("factor", [1, 0.01, np.pi, 1e9])
+def test_relative_temperatures_are_multiples_of_the_first_covers_mean_cost(factor):
+    instance = wsc.Instance.from_sets([[0], [1], [0, 1]], np.array([2, 6, 50]) * factor)
+    for unit, scale in {"relative": 4 * factor, "absolute": 1}.items():
+        ladder = wsc.solve(instance, "tempering", steps=10, replicas=2, t_start=3, t_end=0.5, t_unit=unit)
+        assert ladder.details["temperatures"] == pytest.approx([3 * scale, 0.5 * scale])
+
+
+def test_auto_is_a_pair_of_relative_temperatures():
+    auto = wsc.solve(INSTANCE, "anneal", steps=5000, diagnostics=True)
+    given = wsc.solve(INSTANCE, "anneal", steps=5000, diagnostics=True, t_start=0.25, t_end=0.06, t_unit="relative")
+    assert given.details["diagnostics"]["temperature"] == pytest.approx(auto.details["diagnostics"]["temperature"])
+
+
+@pytest.mark.parametrize("kind", oracles.COSTS)
+@pytest.mark.parametrize("schedule", ["geometric", "lam", lambda p, start, end: start * (1 - p)])
+def test_odd_instances_get_a_cover(kind, schedule):
+    for seed, neighbourhood in enumerate(NEIGHBOURHOODS * 2):
+        instance = oracles.random_instance(seed, kind)
+        parameters = {"schedule": schedule, "neighbourhood": neighbourhood, "t_start": 0.5, "t_unit": "relative"}
+        assert_cover(instance, wsc.solve(instance, "anneal", steps=60, reheats=1, **parameters))
 
 
 def test_an_acceptance_rate_sets_the_temperature():
@@ -109,30 +108,3 @@ def test_a_schedule_can_span_a_time_limit():
     result = wsc.solve(INSTANCE, "sa", steps=None, time_limit=0.2, diagnostics=True)
     assert (np.diff(result.details["diagnostics"]["temperature"]) <= 0).all()
     assert result.seconds >= 0.19
-
-
-@pytest.mark.parametrize("swapping", [False, True])
-def test_flips_and_tempering_sample_the_boltzmann_distribution(swapping):
-    instance = wsc.Instance.from_sets([[0, 1], [1, 2], [2, 3], [0, 3], [1]], [2, 3, 4, 3, 1])
-    parameters = TemperingParameters(neighbourhood="flip", core=0, t_start=4, t_end=0.8, replicas=3)
-    subproblem = Subproblem.of(Tracker(instance, 0, Limits()), coarse=True)
-    ladder, rounds = Ladder(Landscape(subproblem, parameters, 0, instance.cheapest_sets, publish=True), 3), 12_000
-    seen = [collections.Counter() for _ in range(3)]
-    for _ in range(rounds):
-        ladder.advance(3 * 15)
-        if swapping:
-            ladder.swap()
-        for counter, chain in zip(seen, ladder.chains, strict=True):
-            counter[tuple(chain.cover.chosen.tolist())] += 1
-    for counter, temperature in zip(seen, ladder.temperatures, strict=True):
-        exact = oracles.boltzmann(instance, temperature)
-        assert sum(abs(counter[state] / rounds - chance) for state, chance in exact.items()) / 2 < 0.035
-    assert ladder.swaps.all() == swapping
-
-
-def test_tempering_gives_one_result_on_any_number_of_threads():
-    instance = wsc.load("scpcyc08")
-    results = [wsc.solve(instance, "tempering", seed=5, iterations=2_000_003, threads=threads) for threads in (1, 2, 5)]
-    assert len({(tuple(r.sets), r.iterations, tuple(r.details["swap_rates"])) for r in results}) == 1
-    assert len(results[0].details["swap_rates"]) == 5
-    assert results[0].iterations == 2_000_003

@@ -7,26 +7,33 @@ from wsc.search.subproblem import Subproblem
 
 
 class Diagnostics:
-    """Temperature, cost and acceptance at up to about POINTS moments of a run."""
+    """Temperature, cost and acceptance at up to about POINTS moments of a run, as columns in its `details`."""
 
     POINTS = 200
 
     def __init__(self, subproblem: Subproblem) -> None:
-        self._unit, self._next, self._accepted = subproblem.unit, 0.0, 0
+        self._control, self._unit = subproblem.tracker, subproblem.unit
+        self._next_point = 0
+        self._step, self._accepted, self._best = 0, 0, math.inf  # at the last point
         self._columns: dict[str, list[float]] = {
             name: [] for name in ("step", "temperature", "cost", "best", "acceptance")
         }
-        self._tracker = subproblem.tracker
-        subproblem.tracker.details["diagnostics"] = self._columns
+        self._control.details["diagnostics"] = self._columns
 
     def record(self, chain: Chain, temperature: float, progress: float, accepted: int) -> None:
-        """`accepted` counts from the start of the run."""
-        columns, step = self._columns, self._tracker.iterations
-        proposals = step - (columns["step"][-1] if columns["step"] else 0)
-        if progress * self.POINTS < self._next or not proposals:
+        """Add a point if one is due. `progress`, from 0 to 1, and `accepted` count from the start of the run."""
+        step = self._control.iterations
+        if progress * self.POINTS < self._next_point or step == self._step:
             return
-        best = min([chain.cover.state["best_cost"] * self._unit, self._tracker.cost, *columns["best"][-1:]])
-        row = step, temperature * self._unit, chain.energy * self._unit, best, (accepted - self._accepted) / proposals
-        for column, value in zip(columns.values(), row, strict=True):
-            column.append(float(value))
-        self._next, self._accepted = math.floor(progress * self.POINTS) + 1, accepted
+        self._best = min(self._best, chain.best_cost * self._unit, self._control.cost)
+        point = {
+            "step": step,
+            "temperature": temperature * self._unit,
+            "cost": chain.energy * self._unit,
+            "best": self._best,
+            "acceptance": (accepted - self._accepted) / (step - self._step),
+        }
+        for name, value in point.items():
+            self._columns[name].append(float(value))
+        self._step, self._accepted = step, accepted
+        self._next_point = math.floor(progress * self.POINTS) + 1

@@ -1,0 +1,119 @@
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983): one Metropolis chain, whose temperature falls.
+
+A run is cut into equal coolings. After a reheat the chain goes on from where it is, and after a restart a new
+chain begins. A cooling spans a number of proposals, or, if the run has only a time limit, a length of time.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wsc.annealing.chain import Chain, prune_best
+from wsc.annealing.diagnostics import Diagnostics
+from wsc.annealing.landscape import Landscape
+from wsc.annealing.parameters import AnnealParameters
+from wsc.annealing.thermostat import Thermostat, most_levels, new_thermostat
+from wsc.arrays import Array
+from wsc.kernels.moves import FOREVER
+from wsc.search.control import slices
+
+_LEAST_TIMED_SLICES = 100  # in a cooling by the clock, whose temperature can only change between slices
+
+
+class _Moment(NamedTuple):
+    """Where a cooling stands after a slice of proposals."""
+
+    temperature: float
+    progress: float
+
+
+class Annealing:
+    """One run of the annealer on a landscape."""
+
+    def __init__(self, landscape: Landscape, parameters: AnnealParameters) -> None:
+        self._landscape, self._parameters = landscape, parameters
+        self._subproblem, self._control = landscape.subproblem, landscape.subproblem.tracker
+        self._t_start, self._t_end = landscape.temperatures()
+        self._diagnostics = Diagnostics(self._subproblem) if parameters.diagnostics else None
+        self._accepted_before = 0  # by the chains that restarts have replaced
+        self._chain = self._new_chain(0)
+
+    def run(self, steps: int | None) -> None:
+        """Cool once for each reheat and restart, within these proposals, or else within the time limit."""
+        coolings_per_chain = self._parameters.reheats + 1
+        coolings = min(coolings_per_chain * (self._parameters.restarts + 1), steps or FOREVER)
+        try:
+            for number in range(coolings):
+                if self._stopped():
+                    break
+                if number and number % coolings_per_chain == 0:
+                    self._accepted_before += self._chain.accepted
+                    self._chain = self._new_chain(number)
+                if steps is None:
+                    cooling = self._cool_for(self._control.seconds_left / (coolings - number))
+                else:
+                    cooling = self._cool_over(steps * (number + 1) // coolings - steps * number // coolings)
+                for moment in cooling:
+                    self._report(moment.temperature, (number + moment.progress) / coolings)
+        finally:  # Ctrl-C must leave a cover too
+            if self._parameters.keep == "last":
+                self._subproblem.offer(self._chain.state())
+            else:
+                prune_best(self._subproblem)
+
+    def _cool_over(self, steps: int) -> Iterator[_Moment]:
+        """Cool over this many proposals. The result does not depend on how they fall into slices."""
+        hold = math.ceil(steps / most_levels(self._parameters.schedule))  # proposals on each level
+        thermostat = self._new_thermostat(math.ceil(steps / hold), steps)
+        pause_every = math.ceil(steps / Diagnostics.POINTS) if self._diagnostics else steps
+        made = 0
+        for count in slices(self._stopped, math.inf):
+            stop = made + int(min(count, steps - made, pause_every - made % pause_every, self._control.iterations_left))
+            while True:
+                level, at = divmod(made, hold)
+                known = thermostat.temperatures_from(level, made)
+                wanted = min(stop - made, len(known) * hold - at)
+                reached = self._advance(known, hold, at, at + wanted)
+                made += reached - at
+                if made == stop or reached < at + wanted:
+                    break
+            yield _Moment(known[max(reached - 1, 0) // hold], made / steps)
+            if made == steps:
+                return
+
+    def _cool_for(self, seconds: float) -> Iterator[_Moment]:
+        """Cool over this much time. The clock says which level each slice is on."""
+        began, n_levels = self._control.seconds, most_levels(self._parameters.schedule)
+        thermostat = self._new_thermostat(n_levels, n_levels)
+        made = 0
+        for count in slices(self._stopped, math.inf, seconds=seconds / _LEAST_TIMED_SLICES):
+            spent = self._control.seconds - began
+            if spent >= seconds:
+                return
+            known = thermostat.temperatures_from(min(int(spent / seconds * n_levels), n_levels - 1), made)
+            made += self._advance(known, FOREVER, 0, count)
+            yield _Moment(known[0], spent / seconds)
+
+    def _advance(self, temperatures: Array, hold: int, at: int, stop: int) -> int:
+        reached = self._chain.advance(temperatures, hold, at, stop)
+        self._control.iterations += reached - at
+        return reached
+
+    def _report(self, temperature: float, progress: float) -> None:
+        if self._parameters.keep == "best":
+            self._chain.publish()
+        if self._diagnostics:
+            self._diagnostics.record(self._chain, temperature, progress, self._accepted_before + self._chain.accepted)
+
+    def _stopped(self) -> bool:
+        # Where only the last state counts, the subproblem has not heard of a cover that meets the target.
+        has_met_target = self._parameters.keep == "last" and self._chain.best_cost <= self._subproblem.goal
+        return has_met_target or self._subproblem.done
+
+    def _new_chain(self, number: int) -> Chain:
+        chain = self._landscape.new_chain(number)
+        chain.set_activity(self._parameters.activity, self._t_start)
+        return chain
+
+    def _new_thermostat(self, n_levels: int, steps: int) -> Thermostat:
+        return new_thermostat(self._parameters.schedule, self._chain, self._t_start, self._t_end, n_levels, steps)

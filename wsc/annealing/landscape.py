@@ -1,0 +1,122 @@
+"""What the chains of one run share: the sets that they may use, their moves, and their start."""
+
+import math
+
+import numpy as np
+
+from wsc.annealing.chain import Chain
+from wsc.annealing.neighbourhoods import Moves, has_few_sets
+from wsc.annealing.parameters import ChainParameters
+from wsc.annealing.temperatures import temperature_range
+from wsc.arrays import Array
+from wsc.check import checked_cover
+from wsc.errors import ConfigError, InputError
+from wsc.kernels.cover import new_cover
+from wsc.kernels.greedy import greedy_cover
+from wsc.kernels.heuristic import heuristic_cover, pruned
+from wsc.kernels.moves import penalty_weights
+from wsc.kernels.rng import new_rng
+from wsc.kernels.sparse import cheapest_sets
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+
+_CORE = 16  # sets for each element: wider than `auto`'s core, since this one is never priced again
+_CORE_PASSES = 20  # over the matrix, that it takes at least to choose a core
+_CORE_TIME_SHARE = 0.3  # of the time limit, at most, so that a short run still anneals
+# A run without a limit offers each set this many flips, but makes no more flips than take a second or two.
+_DEFAULT_SWEEPS, _MOST_DEFAULT_FLIPS = 20_000, 2e8
+# The proposals that are sampled for an acceptance rate: many where nearly all are flips, which are quick.
+_SAMPLED_EXCHANGES, _SAMPLED_FLIPS, _MOSTLY_FLIPS = 200, 4000, 0.9
+
+
+class Landscape:
+    """The space that a run's chains walk in.
+
+    Parameters
+    ----------
+    subproblem
+        The problem. The attribute of this name is its core, if one is chosen.
+    parameters
+        The user's choices.
+    seed
+        The run's seed.
+    cheapest
+        Each element's cheapest set.
+    publish
+        Whether to offer the start at once, so that the run has a cover while the core is chosen.
+    """
+
+    def __init__(
+        self, subproblem: Subproblem, parameters: ChainParameters, seed: int, cheapest: Array, publish: bool
+    ) -> None:
+        self.subproblem, self.parameters, self.seed = subproblem, parameters, seed
+        self._whole, self._cheapest = subproblem.matrix, cheapest
+        self.moves = Moves(parameters, subproblem.matrix)
+        self._first_rng = new_rng(seed)
+        self._start = self._first_cover()
+        if publish:
+            subproblem.offer(self._start)
+        core = self._core_size()
+        if core and not subproblem.tracker.done and subproblem.has_time_for(_CORE_PASSES):
+            self._restrict_to_core(core)
+
+    def new_chain(self, number: int = 0) -> Chain:
+        """Make a chain. Each number gives its own random draws, and its own start if that is random."""
+        matrix, start = self.subproblem.matrix, self._start
+        # The first chain goes on with the draws that made its start, as the report's annealer does.
+        rng = new_rng(self.seed, number) if number else self._first_rng.copy()
+        if number and self.parameters.start == "heuristic":
+            start = heuristic_cover(matrix, self._cheapest, rng)
+        weights, weight_cost = penalty_weights(matrix, self._cheapest) if self.moves.uses_scores else (None, 0.0)
+        cover = new_cover(matrix, start, weights, scores_all=self.moves.uses_scores)
+        return Chain(self.subproblem, cover, self.moves.new_walk(matrix, self._cheapest, rng, weight_cost))
+
+    def temperatures(self) -> tuple[float, float]:
+        """The highest and the lowest temperature, in the subproblem's costs."""
+        rises = np.empty(0)
+        if self.parameters.accept_start or self.parameters.accept_end:
+            count = _SAMPLED_FLIPS if self.moves.flip_share >= _MOSTLY_FLIPS else _SAMPLED_EXCHANGES
+            rises = self.new_chain().uphill_rises(count)
+        mean_set_cost = self.subproblem.cost_of(self._start) / len(self._start)
+        return temperature_range(self.parameters, self._whole, self.subproblem.unit, mean_set_cost, rises)
+
+    def proposals_in(self, sweeps: float) -> int:
+        """About as many proposals as take the time of offering each set this many flips."""
+        return math.ceil(sweeps * self.subproblem.matrix.n_sets / self.moves.flips_per_proposal)
+
+    def planned_steps(self) -> int | None:
+        """The proposals that a run spans, or None if it spans its time limit."""
+        limits = self.subproblem.tracker.limits
+        steps = self.parameters.steps or limits.iterations
+        if steps is None and limits.time_limit is None:
+            return self.proposals_in(min(_DEFAULT_SWEEPS, _MOST_DEFAULT_FLIPS / self.subproblem.matrix.n_sets))
+        return steps
+
+    def _first_cover(self) -> Array:
+        matrix, start = self.subproblem.matrix, self.parameters.start
+        if start == "heuristic":
+            return heuristic_cover(matrix, self._cheapest, self._first_rng)
+        if start == "greedy":
+            return pruned(matrix, greedy_cover(matrix))
+        try:
+            sets, _ = checked_cover(self.subproblem.tracker.instance, start)
+        except InputError as error:
+            raise ConfigError(f"start is not a cover: {error}") from None
+        return pruned(matrix, sets)
+
+    def _core_size(self) -> int:
+        """The sets to keep for each element, or 0 to keep all."""
+        if self.parameters.core is not None:
+            return self.parameters.core
+        has_sets_to_spare = self._whole.n_sets > self._whole.n_elements and not has_few_sets(self._whole)
+        return _CORE if self.moves.uses_scores and has_sets_to_spare else 0
+
+    def _restrict_to_core(self, per_element: int) -> None:
+        """Keep each element's sets of least Lagrangian reduced cost, its cheapest set, and the start."""
+        control = self.subproblem.tracker
+        seconds = _CORE_TIME_SHARE * (control.limits.time_limit or math.inf)
+        relaxation = Relaxation(self.subproblem.matrix)
+        relaxation.settle(self.subproblem.cost_of(self._start), lambda: control.seconds > seconds)
+        sets = relaxation.core(per_element, np.concatenate([self._start, self._cheapest]))
+        self.subproblem = self.subproblem.restrict(sets)
+        self._start, self._cheapest = np.searchsorted(sets, self._start), cheapest_sets(self.subproblem.matrix)

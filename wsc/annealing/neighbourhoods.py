@@ -1,0 +1,80 @@
+"""Which moves a chain proposes, and how often.
+
+Every neighbourhood is a mixture of flips and of kinds of exchange, which `wsc.kernels.moves` explains. To add one:
+
+1. Write its move in `wsc.kernels.moves`, under a new kind.
+2. Give its name to `Neighbourhood` and to `Mix`, in `wsc.annealing.parameters`.
+3. Put that name in `_EXCHANGES` below, at the position of its kind.
+"""
+
+import functools
+import math
+
+from wsc.annealing.parameters import MOST_DROPS, ChainParameters, Mix
+from wsc.arrays import Array, Matrix
+from wsc.kernels.moves import FOREVER, Walk, new_walk
+
+_EXCHANGES = ("repair", "report")  # in the order of the kinds in `wsc.kernels.moves`
+_REPAIR_DROPS = 3  # at most; a small repair is quick, and is accepted often enough to be of use
+_FLIPS_PER_EXCHANGE = 200  # about how many flips take as long as one exchange
+_FEW_SETS = 6  # the CYC instances have 4 for each element, and the OR-Library's others about 20 or more
+
+
+def has_few_sets(matrix: Matrix) -> bool:
+    """Whether an element lies in few sets, on average. Then there is no core to choose, and repairs do not pay."""
+    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
+
+
+class Moves:
+    """The neighbourhood that the parameters ask for, on one instance."""
+
+    def __init__(self, parameters: ChainParameters, matrix: Matrix) -> None:
+        self._parameters = parameters
+        mix = _mix_of(parameters, matrix)
+        weights = [getattr(mix, name) for name in _EXCHANGES]
+        exchange_weight = sum(weights)
+        self.flip_share = mix.flip / (exchange_weight + mix.flip)
+        self._exchange_shares = [weight / (exchange_weight or 1) for weight in weights]
+        # The report's move only ever adds an element's cheapest set. The others choose by the sets' scores.
+        self.uses_scores = bool(mix.flip) or exchange_weight > mix.report
+        self._report_drops = parameters.drops or _report_drops(matrix)
+
+    @property
+    def flips_per_proposal(self) -> float:
+        """About how long a proposal takes, in flips."""
+        return 1 + (1 - self.flip_share) * _FLIPS_PER_EXCHANGE
+
+    def new_walk(self, matrix: Matrix, cheapest: Array, rng: Array, weight_cost: float) -> Walk:
+        """These moves as the kernels take them. `weight_cost` is the cost of a unit of the elements' weights."""
+        parameters = self._parameters
+        return new_walk(
+            matrix,
+            cheapest,
+            rng,
+            self._exchange_shares,
+            flip_share=self.flip_share,
+            flips_due=FOREVER if self.flip_share == 1 else 0,
+            report_drops=self._report_drops,
+            repair_drops=parameters.drops or _REPAIR_DROPS,
+            max_tries=parameters.activity,
+            noise=parameters.noise,
+            weight_cost=weight_cost,
+            penalty=parameters.penalty * weight_cost,
+        )
+
+
+def _mix_of(parameters: ChainParameters, matrix: Matrix) -> Mix:
+    name = parameters.neighbourhood
+    if name == "auto":
+        name = "flip" if has_few_sets(matrix) else "mixed"
+    return parameters.mix if name == "mixed" else _only(name)
+
+
+@functools.cache
+def _only(name: str) -> Mix:
+    return Mix.model_validate({name: 1})
+
+
+def _report_drops(matrix: Matrix) -> int:
+    """The report's number of drops: 0.2 over the density of the matrix, rounded up."""
+    return min(math.ceil(matrix.n_sets * matrix.n_elements / (5 * matrix.nonzeros)), MOST_DROPS)
