@@ -13,16 +13,11 @@ import math
 from wsc.annealing.parameters import MOST_DROPS, ChainParameters, Mix
 from wsc.arrays import Array, Matrix
 from wsc.kernels.moves import FOREVER, Walk, new_walk
+from wsc.search.operators.flipping import has_few_sets
 
 _EXCHANGES = ("repair", "report")  # in the order of the kinds in `wsc.kernels.moves`
 _REPAIR_DROPS = 3  # at most; a small repair is quick, and is accepted often enough to be of use
 _FLIPS_PER_EXCHANGE = 200  # about how many flips take as long as one exchange
-_FEW_SETS = 6  # the CYC instances have 4 for each element, and the OR-Library's others about 20 or more
-
-
-def has_few_sets(matrix: Matrix) -> bool:
-    """Whether an element lies in few sets, on average. Then there is no core to choose, and repairs do not pay."""
-    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
 
 
 class Moves:
@@ -65,7 +60,7 @@ class Moves:
 
 def _mix_of(parameters: ChainParameters, matrix: Matrix) -> Mix:
     name = parameters.neighbourhood
-    if name == "auto":
+    if name == "auto":  # repairs do not pay where they have few sets to choose from
         name = "flip" if has_few_sets(matrix) else "mixed"
     return parameters.mix if name == "mixed" else _only(name)
 
