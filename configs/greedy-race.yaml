@@ -2,7 +2,7 @@
 name: Annealing in greedy's time
 instances: ["scp*"]
 seeds: 3
-anchors: &limits {time_limit: [0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1]}
+anchors: &limits {time_limit: [0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03]}
 solvers:
   - greedy
   - sa

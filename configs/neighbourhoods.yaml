@@ -1,8 +1,9 @@
 # The neighbourhoods at equal time, over all sets and over a core.
+# The default temperatures are relative to the costs, so they suit every family.
 name: Neighbourhoods
-instances: [5, B, NRE, NRG, CLR, CYC]
+instances: [A, B, NRE, NRG, CLR, CYC]
 seeds: 3
-time_limit: 0.25
+time_limit: 0.1
 solvers:
   - name: anneal
     paired:

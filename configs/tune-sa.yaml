@@ -1,8 +1,8 @@
 # For wsc tune: better settings for the report's annealer, with its own moves and 1,000 steps.
 solver: sa
-params: {steps: 1000}
+params: {steps: 1000, t_unit: relative}
 space:
-  t_start: {from: 0.1, to: 500, scale: log}
+  t_start: {from: 0.01, to: 100, scale: log}
   drops: {from: 1, to: 30}
   schedule: [stages, geometric, linear, lundy_mees]
   keep: [last, best]

@@ -78,8 +78,8 @@ class Landscape:
         if self.parameters.accept_start or self.parameters.accept_end:
             count = _SAMPLED_FLIPS if self.moves.flip_share >= _MOSTLY_FLIPS else _SAMPLED_EXCHANGES
             rises = self.new_chain().uphill_rises(count)
-        mean_set_cost = self.subproblem.cost_of(self._start) / len(self._start)
-        return temperature_range(self.parameters, self._whole, self.subproblem.unit, mean_set_cost, rises)
+        start_costs = self.subproblem.matrix.costs[self._start]
+        return temperature_range(self.parameters, self._whole, self.subproblem.unit, start_costs, rises)
 
     def proposals_in(self, sweeps: float) -> int:
         """About as many proposals as take the time of offering each set this many flips."""

@@ -10,6 +10,8 @@ Every neighbourhood is a mixture of flips and of kinds of exchange, which `wsc.k
 import functools
 import math
 
+import numpy as np
+
 from wsc.annealing.parameters import MOST_DROPS, ChainParameters, Mix
 from wsc.arrays import Array, Matrix
 from wsc.kernels.moves import FOREVER, Walk, new_walk
@@ -29,7 +31,7 @@ class Moves:
         weights = [getattr(mix, name) for name in _EXCHANGES]
         exchange_weight = sum(weights)
         self.flip_share = mix.flip / (exchange_weight + mix.flip)
-        self._exchange_shares = [weight / (exchange_weight or 1) for weight in weights]
+        self._exchange_shares = np.array([weight / (exchange_weight or 1) for weight in weights])
         # The report's move only ever adds an element's cheapest set. The others choose by the sets' scores.
         self.uses_scores = bool(mix.flip) or exchange_weight > mix.report
         self._report_drops = parameters.drops or _report_drops(matrix)

@@ -26,7 +26,7 @@ _BISECTIONS = 30
 
 
 def temperature_range(
-    parameters: ChainParameters, matrix: Matrix, unit: float, mean_set_cost: float, rises: Array
+    parameters: ChainParameters, matrix: Matrix, unit: float, start_costs: Array, rises: Array
 ) -> tuple[float, float]:
     """Return the first and the last temperature, in the matrix's costs.
 
@@ -38,21 +38,21 @@ def temperature_range(
         The whole instance, in scaled costs.
     unit
         What one of those costs is in the instance's.
-    mean_set_cost
-        c, in scaled costs.
+    start_costs
+        The scaled costs of the sets in the first cover.
     rises
         A sample of uphill moves. If it is empty, acceptance rates say nothing, and `t_start` and `t_end` hold.
     """
 
     def scaled(number: float) -> float:
-        return number * mean_set_cost if parameters.t_unit == "relative" else number / unit
+        return number * _mean(start_costs) if parameters.t_unit == "relative" else number / unit
 
     if parameters.accept_start and len(rises):
         start = _temperature_for(rises, parameters.accept_start)
     elif parameters.t_start == "report":
-        start = float(matrix.costs.mean()) * math.log2(matrix.nonzeros)
+        start = _mean(matrix.costs) * math.log2(matrix.nonzeros)
     elif parameters.t_start == "auto":
-        start = _AUTO_START * mean_set_cost
+        start = _AUTO_START * _mean(start_costs)
     else:
         start = scaled(parameters.t_start)
     start = min(max(start, COLDEST), _HOTTEST)
@@ -66,6 +66,10 @@ def temperature_range(
     else:
         end = scaled(parameters.t_end)
     return start, min(max(end, COLDEST), start)
+
+
+def _mean(costs: Array) -> float:
+    return float(costs.sum()) / len(costs)
 
 
 def _temperature_for(rises: Array, rate: float) -> float:
