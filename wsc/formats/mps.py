@@ -23,6 +23,12 @@ _SAFE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.]{0,200}")
 _WORDS = re.compile(
     r"e\d*|obj|rhs|bnd|st|s\.t\.|end|free|inf.*|nan.*|min.*|max.*|bin.*|gen.*|int.*|bounds?|sos.?|semis?|name|rows|ranges|columns|endata|marker|obj.*"
 )
+_SENSE = re.compile(rb"^OBJSENSE\s+\w+[ \t]*\n", _FLAGS)
+_MAXIMISES = re.compile(rb"^(OBJSENSE\s+|\* ?SENSE: ?)MAX", _FLAGS)  # the second is PuLP's
+_OBJECTIVE_NAME = re.compile(rb"^OBJNAME\s+(\S+)", _FLAGS)
+_FREE_ROW = re.compile(rb"^ +N +(\S+)", _FLAGS)
+_FIXING_BOUND = re.compile(rb"^ +(FX .*|U[PI] .* 0\.?0*|L[OI] .* 1\.?0*) *$", _FLAGS)
+_CONSTANT = re.compile(r"(^|[\s:+-])\d+\.?\d*\s*[-+=]")
 _HARMLESS = re.compile(r"free format|fixed format", re.IGNORECASE)
 
 
@@ -36,15 +42,46 @@ def read(source: Source) -> Instance:
     # HiGHS takes a file that stops halfway for a smaller model.
     if not re.search(rb"^ENDATA\b" if is_mps else rb"(^|\s)end\s*$", source.utf8, _FLAGS):
         raise InputError(f"the closing {'ENDATA' if is_mps else 'End'} is missing; the file may be cut short")
-    model, complaints = _read_model(source.utf8, ".mps" if is_mps else ".lp")
+    text = _with_plain_objective(source.utf8) if is_mps else source.utf8
+    model, complaints = _read_model(text, ".mps" if is_mps else ".lp")
     if model is None:
         raise InputError(f"HiGHS cannot read it as {'MPS' if is_mps else 'LP'}: {listing(complaints, 3)}")
+    _check_nothing_lost(text, complaints)
     source.warnings += [f"HiGHS: {complaint}" for complaint in complaints[:5] if not _HARMLESS.search(complaint)]
     _check_covering(model)
     if not model.is_integer:
         source.warnings.append("some variables are continuous; they are read as 0 or 1")
     costs = -model.costs if model.maximises else model.costs
     return Instance.from_lists(model.start, model.rows, costs, model.column_names, model.row_names)
+
+
+def _with_plain_objective(text: bytes) -> bytes:
+    """HiGHS overlooks some ways of saying 'maximise', and always takes the first free row for the objective."""
+    head = text.partition(b"\nCOLUMNS")[0]
+    named, first = _OBJECTIVE_NAME.search(head), _FREE_ROW.search(head)
+    if named and first and named[1] != first[1]:
+        raise InputError(f"the objective {named[1].decode()} must be the first N row, but {first[1].decode()} is")
+    if _MAXIMISES.search(head):
+        return _MPS.sub(b"OBJSENSE\n    MAX\nROWS", _SENSE.sub(b"", text), count=1)
+    return text
+
+
+def _check_nothing_lost(text: bytes, complaints: list[str]) -> None:
+    """HiGHS only warns when it drops a part of the model."""
+    for complaint in complaints:
+        if "constant" in complaint:
+            raise InputError(f"not a covering model: {_constant_row(text.decode())}; move the constant to the right")
+        is_harmless = "BOUNDS" in complaint and not _FIXING_BOUND.search(text)  # such as both BV and UP 1
+        if "ignored" in complaint and not is_harmless:
+            raise InputError(f"a part of the model cannot be read: {complaint.removesuffix(': ignored')}")
+
+
+def _constant_row(text: str) -> str:
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.partition("\\")[0].strip()
+        if re.search("[<>=]", line) and _CONSTANT.search(re.split("[<>=]", line)[0] + "="):
+            return f"line {number:,}: the row {line!r:.80} has a constant on its left side"
+    return "a row has a constant on its left side"
 
 
 def _read_model(text: bytes, suffix: str) -> tuple[Model | None, list[str]]:
@@ -70,12 +107,16 @@ def _check_covering(model: Model) -> None:
     if model.is_quadratic or model.offset:
         raise refuse("the objective must be a plain sum of costs, with no constant or square")
     sign = np.where((low == 1) & (high == np.inf), 1, np.where((high == -1) & (low == -np.inf), -1, 0))
-    for e in np.flatnonzero(sign == 0)[:1]:
+    if not sign.all():
+        e = int(np.argmin(sign != 0))
         raise refuse(f"row {model.row_names[e]} lies between {low[e]:g} and {high[e]:g}, and is not '>= 1'")
-    for k in np.flatnonzero(model.values != sign[model.rows])[:1]:
+    if (model.values != sign[model.rows]).any():
+        k = int(np.argmax(model.values != sign[model.rows]))
         column = model.column_names[np.searchsorted(model.start, k, side="right") - 1]
         raise refuse(f"row {model.row_names[model.rows[k]]} has the coefficient {model.values[k]:g} for {column}")
-    for j in np.flatnonzero((least != 0) | (most < 1))[:1]:
+    is_restricted = (least != 0) | (most < 1)
+    if is_restricted.any():
+        j = int(np.argmax(is_restricted))
         raise refuse(f"variable {model.column_names[j]} lies between {least[j]:g} and {most[j]:g}, not 0 and 1")
     if model.maximises and (model.costs > 0).any():
         raise refuse("it maximises")
