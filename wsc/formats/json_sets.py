@@ -1,17 +1,24 @@
-"""JSON: an object from set name to a list of elements, or to {"cost": ..., "elements": [...]}."""
+"""JSON: an object from set name to a list of elements, or any other shape of `wsc.builders.records`."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from wsc._support.numbers import plain
-from wsc._support.wording import suggestion
+from wsc.builders import records
+from wsc.builders.collections import from_groups
 from wsc.builders.limits import bad_cost
+from wsc.builders.matrices import numbers_of
+from wsc.builders.records import Family
 from wsc.errors import InputError
-from wsc.formats.source import Source
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.source import Part, Source
 from wsc.instance import Instance
+
+_NAME_TYPES = {str, int, float}
 
 
 def recognises(source: Source) -> bool:
@@ -37,26 +44,91 @@ def read(source: Source) -> Instance:
     document = parse_json(source)
     if not isinstance(document, dict | list):
         raise InputError("expected an object from set names to their elements")
-    sets, costs = {}, {}
-    for name, entry in document.items() if isinstance(document, dict) else enumerate(document):
-        if isinstance(entry, dict):
-            fields = _fields(name, entry)
-            entry = fields["elements"]
-            if "cost" in fields:
-                costs[name] = json_cost(name, fields["cost"])
-        if not isinstance(entry, list):
-            raise InputError(f"set {name}: expected a list of elements, not {json.dumps(entry):.40}")
-        if not set(map(type, entry)) <= {str, int, float}:
-            odd = next(e for e in entry if type(e) not in (str, int, float))
-            raise InputError(f"set {name}: an element must be text or a number, not {json.dumps(odd):.40}")
-        sets[name] = entry
-    if "universe" in sets:
-        source.warnings.append("'universe' is read as a set like any other; remove it if it is not one")
-    instance = Instance.from_sets(sets, costs if costs and not source.costs_follow else None)
-    for name, count in Counter(map(str, instance.element_labels)).items():
+    if _lists_pairs(document):
+        raise InputError("this is a list of pairs; wsc.load(pandas.read_json(path)) reads it as a table")
+    family = _with_universe(source, records.family_of(document, source.costs_follow))
+    source.left_out += [Part(f"key {key!r}", "it holds neither elements nor costs") for key in family.left_out]
+    entries = family.sets.items() if isinstance(family.sets, dict) else enumerate(family.sets)
+    sets = {name: _names(f"set {name}", entry) for name, entry in entries}
+    universe = family.universe
+    if universe is not None and type(universe) is not int:
+        universe = _names("the universe", universe)
+    instance = _from_masks(source, sets) or Instance.from_lists(*from_groups(sets, None, universe))
+    _check_spellings({*instance.element_labels}.union(*sets.values()) if universe else instance.element_labels)
+    if family.costs is None or source.costs_follow:
+        return instance
+    return instance.with_costs(_costs(family.costs, instance))
+
+
+def _lists_pairs(document: Any) -> bool:
+    first = document[0] if isinstance(document, list) and document else None
+    return isinstance(first, dict) and {"set", "element"} <= first.keys() and not isinstance(first["element"], list)
+
+
+def _with_universe(source: Source, family: Family) -> Family:
+    """Take the universe from among the sets, where it stands there."""
+    key = source.options.universe
+    if key is None and family.universe is None and (found := records.universe_key(family.sets)):
+        key, is_sure = found
+        if isinstance(family.costs, dict) and key in family.costs:
+            return family  # only a set has a cost
+        if not is_sure:
+            choices = [
+                Choice({"universe": key}, f"{key!r} lists what must be covered"),
+                Choice({"universe": "none"}, f"{key!r} is a set like any other"),
+            ]
+            raise QuestionError(f"{key!r} holds every element, and may be the universe", choices)
+    if key is None or key == "none":
+        return family
+    if not isinstance(family.sets, dict) or key not in family.sets:
+        raise InputError(f"--universe names {key!r}, but there is no such key among the sets")
+    source.parts.append(Part(f"key {key!r}", "the universe"))
+    source.notes.append(f"the universe from {key!r}")
+    sets = {name: entry for name, entry in family.sets.items() if name != key}
+    return family._replace(sets=sets, universe=family.sets[key])
+
+
+def _names(owner: str, entry: Any) -> list[Any]:
+    """A list within a set, such as an edge, is one name."""
+    if not isinstance(entry, list):
+        raise InputError(f"{owner}: expected a list of elements, not {json.dumps(entry):.40}")
+    if set(map(type, entry)) <= _NAME_TYPES:
+        return entry
+    for element in entry:
+        if not set(map(type, element if isinstance(element, list) else [element])) <= _NAME_TYPES:
+            raise InputError(f"{owner}: an element must be text or a number, not {json.dumps(element):.40}")
+    return [tuple(element) if isinstance(element, list) else element for element in entry]
+
+
+def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Instance | None:
+    """Lists of 0 and 1 are the rows of a matrix."""
+    rows = source.options.rows
+    if rows is None:
+        if records.is_mask_matrix(list(lists.values())):
+            choices = [Choice({"rows": side}, f"the lists are the {side}", True) for side in ("sets", "elements")]
+            raise QuestionError("the lists look like the rows of a 0/1 matrix", choices)
+        return None
+    source.notes.append(f"a matrix with the {rows} as rows")
+    matrix = numbers_of(list(lists.values()), "with --rows, the lists")
+    if rows == "sets":
+        return replace(Instance.from_matrix(matrix.T), set_labels=tuple(lists))
+    return replace(Instance.from_matrix(matrix), element_labels=tuple(lists))
+
+
+def _check_spellings(elements: Iterable[Any]) -> None:
+    for name, count in Counter(map(str, elements)).items():
         if count > 1:
             raise InputError(f'element {name} is written both as {name} and as "{name}"; use one of them')
-    return instance
+
+
+def _costs(costs: Any, instance: Instance) -> Any:
+    if isinstance(costs, dict):
+        by_text = {str(name): json_cost(name, cost) for name, cost in costs.items()}  # JSON's keys are always text
+        return {label: by_text[str(label)] for label in instance.set_labels if str(label) in by_text}
+    if not isinstance(costs, list):
+        raise InputError(f"expected a list or an object of costs, not {json.dumps(costs):.40}")
+    labels = [*instance.set_labels, *range(instance.n_sets, len(costs))]
+    return [json_cost(label, cost) for label, cost in zip(labels, costs, strict=False)]
 
 
 def json_cost(name: object, value: Any) -> float:
@@ -65,19 +137,6 @@ def json_cost(name: object, value: Any) -> float:
     if type(value) not in (int, float):
         raise InputError(bad_cost(name, value))
     return value
-
-
-def _fields(name: object, entry: dict[str, Any]) -> dict[str, Any]:
-    fields = {key.strip().lower(): value for key, value in entry.items()}
-    others = [key for key in fields if key not in ("cost", "elements")]
-    if "elements" not in fields:
-        raise InputError(f'set {name}: the key "elements" is missing, among {", ".join(others) or "none"}')
-    # Without a cost, another number is probably the cost under a wrong name.
-    for key in others:
-        near = suggestion(key, ["cost"])
-        if "cost" not in fields and (near or type(fields[key]) in (int, float)):
-            raise InputError(f'set {name}: it has "{key}" but no "cost"{near}')
-    return fields
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from wsc.arrays import Labels
 
 # What nobody can see: spaces that do not break, and marks with no width.
 _UNSEEN = str.maketrans(dict.fromkeys("\xa0\u2007\u202f", " ") | dict.fromkeys("\u200b\u2060\ufeff"))
+_STRAY = ".,;:!?'\"`"  # left over from a sentence or a list
 
 
 def visible(text: str) -> str:
@@ -36,10 +37,11 @@ class Positions:
 
 
 def look_alikes(labels: Labels) -> tuple[str, str] | None:
-    """Two names that differ only in letter case, width or spaces. Single letters are meant to."""
+    """Two names that differ only in case, width, spaces or punctuation at their ends. Single letters may."""
     seen: dict[str, str] = {}
     names = [label for label in labels if isinstance(label, str) and len(label) > 1]
-    folded = unicodedata.normalize("NFKC", visible("\0".join(names))).casefold().replace(" ", "").split("\0")
+    folded_text = unicodedata.normalize("NFKC", visible("\0".join(names))).casefold().replace(" ", "")
+    folded = [key.strip(_STRAY) or key for key in folded_text.split("\0")]
     if len(folded) == len(names) > len(set(folded)):
         for name, key in zip(names, folded, strict=True):
             if seen.setdefault(key, name) != name:

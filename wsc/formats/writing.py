@@ -19,7 +19,7 @@ from wsc.formats.source import Source, about, split_name
 from wsc.instance import Instance
 
 _NAME_ELEMENTS = ("table", "json", "fimi")  # these number the elements as they first appear
-_AS_WRITTEN: dict[str, dict[str, Any]] = {"table": {"separator": "none", "decimal": "."}}
+_AS_WRITTEN: dict[str, dict[str, Any]] = {"table": {"separator": "none", "decimal": "."}, "json": {"universe": "none"}}
 _READ_ONLY_SUFFIXES = (*ARCHIVE_SUFFIXES, ".xls", ".xlsm", ".ods")
 
 
