@@ -71,6 +71,7 @@ def test_a_row_without_an_element_is_an_empty_set():
         (",0,1\n0,1,0\n1,0,1\n", {"0": (1, {"0"}), "1": (1, {"1"})}),
         ("1,0,1\n0,1,1\n", {"1": (1, {"1"}), "2": (1, {"2"}), "3": (1, {"1", "2"})}),
         ("A,B\n1,0\n1,1\n0,1\n", {"A": (1, {"1", "2"}), "B": (1, {"2", "3"})}),
+        ("A,B,element\n1,0,a\n1,1,b\n2,3,cost\n", {"A": (2, {"a", "b"}), "B": (3, {"b"})}),
         ("A,B\na,1,0\nb,1,1\nc,0,1\n", UNIT),
     ],
 )
@@ -135,7 +136,6 @@ def test_where_two_readings_fit_it_asks_for_the_option_that_settles_it(content, 
         (",A,B\na,1,oops\nb,0,1\n", "line 2: column 'B' holds 'oops'"),
         (",A,B\na,1,-1\nb,0,1\n", "line 2: column 'B' holds '-1'"),
         (",A,B\na,1,0\nb,1", "line 3: 2 cells under 3 headings"),
-        ("A,B,element\n1,0,a\n1,1,b\n2,3,cost\n", "seems to name the rows"),
         (",A,A\na,1,0\nb,0,1\n", "more than one column of the matrix is named A"),
     ],
 )

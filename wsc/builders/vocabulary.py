@@ -5,13 +5,15 @@ Every pattern is matched against the whole of a heading in its `normal` form.
 
 import re
 
+Words = re.Pattern[str]
+
 
 def normal(heading: str) -> str:
     """A heading without its letter case, punctuation and stray spaces."""
     return " ".join(re.split(r"[\W_]+", heading.casefold())).strip() or heading.strip()
 
 
-def _among(words: str) -> re.Pattern[str]:
+def _among(words: str) -> Words:
     """Any heading that has one of these words."""
     return re.compile(rf"(.* )?({words})s?( .*)?")
 
@@ -32,7 +34,7 @@ NAME = re.compile(
 )
 COORDINATE = _among("lat|latitude|lon|lng|long|longitude|easting|northing")
 # Numbers that describe a set or an element, and are neither its cost nor a distance.
-ATTRIBUTE = _among("demand|population|capacity|priority|rank|rating|year|date|phone|requirement|required|size")
+ATTRIBUTE = _among("demand|population|capacity|priority|rank|rating|year|date|phone|requirement|size")
 QUANTITY = _among("quantity|qty|amount|count|unit|hit")
 TOTAL = re.compile(r"totals?|grand total|sum")
 

@@ -15,9 +15,10 @@ from wsc.errors import InputError
 from wsc.formats import json_sets
 from wsc.formats.names import Positions
 from wsc.formats.source import Source, opened
-from wsc.formats.table.grid import HEAD_ROWS, read_grid
+from wsc.formats.table.grid import HEAD_ROWS
 from wsc.formats.table.headings import columns_for, totals
 from wsc.formats.table.numbers import number
+from wsc.formats.table.opening import read_grid
 from wsc.instance import Instance
 from wsc.result import Result
 

@@ -1,72 +1,87 @@
-"""CSV, TSV and xlsx: either columns of sets and elements, or a matrix."""
+"""Tables: CSV files, workbooks and DataFrames.
 
-import functools
-from collections.abc import Iterator
-from pathlib import Path
+`opening` turns each into a `Grid` of cells. A grid is then read as `pairs` (columns of sets and of elements, with
+perhaps costs, flags and distances beside them), as a `matrix` either way round, or as a graph's `edges`. Each of
+these readers accounts for every column and row. Where more than one account fits, it raises a question, and
+`wsc.formats.questions` collects the readings that the answers lead to.
+"""
 
-from wsc._support.extras import import_extra
-from wsc._support.numbers import plain
-from wsc._support.spreadsheet import csv_text, guarded
+from dataclasses import replace
+
 from wsc._support.wording import listing, suggestion
 from wsc.errors import InputError
-from wsc.formats.source import Source
-from wsc.formats.table import matrix, pairs
-from wsc.formats.table.grid import HEAD_ROWS, read_grid
-from wsc.formats.table.headings import columns_for
+from wsc.formats.questions import Choice, QuestionError, UnfitError
+from wsc.formats.source import Part, Source
+from wsc.formats.table import edges, matrix, pairs, unnamed
+from wsc.formats.table.grid import Grid
+from wsc.formats.table.headings import columns_for, named
+from wsc.formats.table.marks import are_marks
+from wsc.formats.table.numbers import any_number
+from wsc.formats.table.opening import read_grid
+from wsc.formats.table.writing import write, write_workbook
 from wsc.instance import Instance
 
-_SHEET_ROWS = 2**20
+__all__ = ["read", "write", "write_workbook"]
 
 
 def read(source: Source) -> Instance:
     options = source.options
-    is_header = functools.partial(pairs.is_header, options=options)
-    grid = read_grid(source, is_header)
-    if not len(grid):
-        raise InputError("the table is empty")
-    head = [grid.row(r) for r in range(min(len(grid), HEAD_ROWS))]
-    for r, row in enumerate(head):
-        # 'set, element 1, element 2' heads a list as well as it heads a matrix.
-        if is_header(row) and not options.rows and not _heads_matrix(row, head[r + 1 :]):
-            return pairs.read(source, grid, r)
-    if options.set_column or options.element_column:
-        wanted = options.set_column or "set", options.element_column or "element"
-        headings = max(head, key=len)
-        near = "".join(suggestion(name, headings) for name in wanted if not columns_for("set", headings, name))
-        raise InputError(f"no row has the headings {wanted[0]!r} and {wanted[1]!r}, among {listing(headings)}{near}")
-    return matrix.read(source, grid)
+    grid = read_grid(source, lambda row: pairs.is_header(row, options) or bool(unnamed.site_columns(row, options)))
+    if source.frame is not None and options.header is False:
+        raise InputError("its columns have names, so --no-header would do nothing")
+    if options.problem:
+        return edges.read(source, grid)
+    if options.header is False and options.set_column and options.element_column:
+        return pairs.read(source, grid, pairs.NO_HEADER)
+    header = None if options.rows or options.header is False else _find_header(source, grid)
+    if header is not None:
+        if header:
+            source.left_out.append(Part("the title", f"{' '.join(grid.row(0)):.60}"))
+        return pairs.read(source, grid, header)
+    if options.element_column or (options.set_column and not source.shares_options):
+        raise _columns_not_found(source, grid)
+    try:
+        return matrix.read(source, grid)
+    except UnfitError as error:
+        choices = [] if options.rows else unnamed.pair_choices(source, grid)
+        if not choices:
+            raise
+        if all(any_number(cell) >= 0 for cell in grid.row(len(grid) - 1)) and options.radius is None:
+            choices.append(Choice({"quantities": True}, "it is a matrix of quantities", needs_consent=True))
+        raise QuestionError(f"{error}; it may list sets and elements in columns", choices) from None
+
+
+def _find_header(source: Source, grid: Grid) -> int | None:
+    """The row that heads columns of sets and of elements. For sites and customers, their headings become options."""
+    head = grid.head()
+    for r, row in enumerate(head[:1] if source.frame is not None else head):
+        if pairs.is_header(row, source.options):
+            return None if _heads_matrix(row, head[r + 1 :]) else r
+        if found := unnamed.site_columns(row, source.options):
+            source.options = replace(source.options, set_column=found[0], element_column=found[1])
+            return r
+    return None
 
 
 def _heads_matrix(header: list[str], rows: list[list[str]]) -> bool:
-    columns = columns_for("element", header)
-    cells = {row[c].lower() for row in rows for c in columns if c < len(row)}
-    return len(columns) > 1 and cells <= {"", "0", "1", "x"}
+    """'set, element 1, element 2' heads a list as well as it heads a matrix, and so does 'element, set 1, set 2'."""
+    for role in ("element", "set"):
+        columns = columns_for(role, header)
+        if len(columns) > 1:
+            cells = [row[c] for row in rows for c in columns if c < len(row)]
+            are_numbers = all(any_number(cell) >= 0 for cell in cells)
+            return bool(cells) and (are_marks(cells) or (role == "set" and are_numbers))
+    return False
 
 
-def write(instance: Instance, delimiter: str = ",") -> Iterator[str]:
-    yield csv_text(_rows(instance), delimiter)
-
-
-def write_workbook(instance: Instance, path: Path) -> None:
-    openpyxl = import_extra("openpyxl", "excel")
-    if instance.nonzeros + instance.n_sets >= _SHEET_ROWS:
-        raise InputError(f"a sheet has room for only {_SHEET_ROWS:,} rows")
-    book = openpyxl.Workbook()
-    try:
-        for r, row in enumerate(_rows(instance), 1):
-            for c, value in enumerate(row, 1):
-                cell = book.active.cell(r, c, guarded(str(value)) if str(value).startswith("'") else value)
-                if isinstance(value, str):
-                    cell.data_type = "s"  # or else =1+1 becomes a formula
-    except openpyxl.utils.exceptions.IllegalCharacterError:
-        raise InputError("a name holds a control character") from None
-    book.save(path)
-
-
-def _rows(instance: Instance) -> Iterator[tuple[str, str, str | float]]:
-    yield "set", "element", "cost"
-    names = [str(label) for label in instance.element_labels]
-    for j, label in enumerate(instance.set_labels):
-        cost = plain(instance.costs[j])
-        for name in [names[e] for e in instance.elements_of(j)] or [""]:
-            yield str(label), name, cost
+def _columns_not_found(source: Source, grid: Grid) -> InputError:
+    options, headings = source.options, max(grid.head(), key=len)
+    given = [name for name in (options.set_column, options.element_column) if name]
+    missing = [name for name in given if not any(named(name, row) for row in grid.head())]
+    if options.rows:
+        return UnfitError("--rows is for a matrix, and --set-column and --element-column are for pairs")
+    if not missing and len(given) == 1 and (choices := unnamed.pair_choices(source, grid)):
+        return QuestionError(f"only {given[0]!r} has a known role", choices)
+    wanted = options.set_column or "set", options.element_column or "element"
+    near = "".join(suggestion(name, headings) for name in missing)
+    return UnfitError(f"no row has the headings {wanted[0]!r} and {wanted[1]!r}, among {listing(headings)}{near}")

@@ -1,22 +1,37 @@
-"""Whether a cell such as 'New York' or 'a b c' is one element or several."""
+"""Whether a cell such as 'New York' or 'a b c' is one name or several."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 
-from wsc.errors import InputError
+from wsc.formats.names import spelling
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.table import printed
 
-_BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)", re.DOTALL)
 _PUNCTUATION = ";|,\n"
+_DATE_TIME = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m|[+-][\d:]+)?", re.IGNORECASE
+)
 
 
 def elements_in(cells: Sequence[str], separator: str) -> list[list[str]]:
-    """The elements in each cell. A list as Python or JSON prints it loses its brackets and quotes."""
-    if _all_bracketed(cells):
-        pieces = (cell[1:-1].split(None if separator == " " else separator) for cell in cells)
-        return [[name for piece in cell if (name := piece.strip().strip("'\""))] for cell in pieces]
-    pieces = (cell.split(None if separator == " " else separator) for cell in cells)
-    return [[name for piece in cell if (name := piece.strip())] for cell in pieces]
+    """The names in each cell. A list that a program printed loses its brackets and quotes."""
+    return [names_in(cell, separator) for cell in cells]
+
+
+def names_in(cell: str, separator: str) -> list[str]:
+    if printed.inside(cell) is not None:
+        names = printed.members(cell, separator)
+    elif _DATE_TIME.fullmatch(cell):
+        names = [cell]
+    else:
+        try:
+            names = printed.split_outside_brackets(cell, separator)
+        except printed.PrintedListError:  # a stray bracket in a name
+            names = [piece.strip() for piece in cell.split(separator) if piece.strip()]
+        if "..." in names or "…" in names:
+            raise printed.PrintedListError("was cut short; save the whole list")
+    return names if cell.isascii() and "\\u" not in cell else list(map(spelling, names))
 
 
 def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_row_each: bool) -> str | None:
@@ -25,31 +40,102 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
     `plural` tells whether the heading is, and `one_row_each` whether no set has a second row.
     """
     if given:
-        return {"none": None, "space": " "}.get(given.lower(), given)
-    if _all_bracketed(cells) and (plural or one_row_each):
-        return "," if any("," in cell for cell in cells) else " "
-    everything = "\0".join(cells)
-    marks = [mark for mark in _PUNCTUATION if mark in everything] or [" "] * (" " in everything)
-    if not marks:
+        return _given(given)
+    if lists := _printed_lists(cells):
+        return _printed_separator(cells, lists, plural, one_row_each, "separator")
+    separator = _mark_in(cells)
+    if separator is None:
         return None
-    separator, pieces = marks[0], elements_in(cells, marks[0])
+    pieces = _pieces(cells, separator)
     uses = Counter(piece for cell in pieces for piece in set(cell))
     # If each cell has a piece of its own, covering the pieces is the same task as covering the cells.
     same_covers = all(any(uses[piece] == 1 for piece in cell) for cell in pieces)
-    if separator in ";|\n" or all(map(str.isdigit, uses)):
+    if separator in ";|\n" or (all(map(str.isdigit, uses)) and (plural or one_row_each or separator == " ")):
         return separator
     if one_row_each and (plural or not same_covers or separator == ","):
         return separator
-    whole = set(cells)
-    overlaps = any(piece in whole for cell in pieces if len(cell) > 1 for piece in cell)
-    if same_covers or (separator == " " and not plural and not overlaps):
+    if same_covers or (separator == " " and not plural and not _overlap(cells, pieces)):
         return None
-    example = next(cell for cell, parts in zip(cells, pieces, strict=True) if parts != [cell])
-    option = "space" if separator == " " else repr(separator)
-    raise InputError(
-        f"the cell {example!r:.60} can be one element or several; add --separator none or --separator {option}"
-    )
+    raise _question(cells, separator, "separator")
 
 
-def _all_bracketed(cells: Sequence[str]) -> bool:
-    return all(map(_BRACKETED.fullmatch, cells))
+def choose_set_separator(cells: Sequence[str], given: str | None, plural: bool, is_after: bool) -> str | None:
+    """The same for cells of sets, in a table with one row for each element.
+
+    Here any split changes the covers, so only a plural heading or a printed list is trusted. `is_after` tells
+    whether the sets stand to the right of the elements, as lists usually do.
+    """
+    if given:
+        return _given(given)
+    if lists := _printed_lists(cells):
+        return _printed_separator(cells, lists, plural, True, "set_separator")
+    separator = _mark_in(cells)
+    if separator is None:
+        return None
+    pieces = _pieces(cells, separator)
+    # Parts of names keep their places, as in 'North Hub' and 'East Hub'. Members of lists move about.
+    places = {(piece, k) for cell in pieces for k, piece in enumerate(dict.fromkeys(cell))}
+    moves = len(places) > len({piece for piece, _ in places}) or _overlap(cells, pieces)
+    if plural and (separator != " " or moves):
+        return separator
+    if plural or moves or (separator != " " and is_after):
+        raise _question(cells, separator, "set_separator")
+    return None
+
+
+def _given(separator: str) -> str | None:
+    return {"none": None, "space": " ", "newline": "\n"}.get(separator.lower(), separator)
+
+
+def _printed_lists(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if printed.inside(cell) is not None]
+
+
+def _printed_separator(
+    cells: Sequence[str], lists: list[str], plural: bool, one_row_each: bool, option: str
+) -> str | None:
+    separator = printed.separator_of(lists)
+    if plural:
+        return separator
+    # Tuples of one length, such as edges or coordinates, are names.
+    are_tuples = all(cell[0] == "(" for cell in lists) and len({cell.count(",") for cell in lists}) == 1
+    if are_tuples and not one_row_each:
+        return None
+    is_from_program = any(cell[1:2] in ("'", '"') for cell in lists)
+    if not are_tuples and (is_from_program or (one_row_each and len(lists) == len(cells))):
+        return separator
+    if all(len(names) == 1 for names in _pieces(lists, separator)):
+        return None
+    raise _question(lists, separator, option)
+
+
+def _mark_in(cells: Sequence[str]) -> str | None:
+    everything = "\0".join(cell for cell in cells if ":" not in cell or not _DATE_TIME.fullmatch(cell))
+    return next((mark for mark in _PUNCTUATION + " " if mark in everything), None)
+
+
+def _pieces(cells: Sequence[str], separator: str) -> list[list[str]]:
+    """For weighing a separator; a cell's faults are reported once it is really split."""
+    pieces = []
+    for cell in cells:
+        try:
+            pieces.append(names_in(cell, separator))
+        except printed.PrintedListError:
+            pieces.append(cell.split(separator))
+    return pieces
+
+
+def _overlap(cells: Sequence[str], pieces: list[list[str]]) -> bool:
+    """Whether a part of one cell is the whole of another."""
+    whole = set(cells)
+    return any(piece in whole for cell in pieces if len(cell) > 1 for piece in cell)
+
+
+def _question(cells: Sequence[str], separator: str, option: str) -> QuestionError:
+    kind = "set" if option == "set_separator" else "element"
+    example = max(cells[:1000], key=lambda cell: cell.count(separator))
+    choices = [
+        Choice({option: {" ": "space", "\n": "newline"}.get(separator, separator)}, f"a cell lists several {kind}s"),
+        Choice({option: "none"}, f"a cell is one {kind}"),
+    ]
+    return QuestionError(f"the cell {example!r:.60} can be one {kind} or several", choices)

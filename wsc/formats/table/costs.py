@@ -20,14 +20,19 @@ def set_costs(grid: Grid, rows: Array, cells: Array, sets: Array, labels: Labels
     by_code = np.zeros(len(grid.texts))
     by_code[codes] = numbers([grid.texts[code] for code in codes], decimal, grid.usual_decimal)
     values = by_code[cells[given]]
-    for k in given[~((values >= 0) & (values <= MAX_COST))][:1]:
+    bad = given[~((values >= 0) & (values <= MAX_COST))]
+    if len(bad):
+        k = bad[0]
         raise grid.fault(rows[k], bad_cost(labels[sets[k]], grid.texts[cells[k]]))
     first = np.full(len(labels), -1)
     first[sets[given[::-1]]] = given[::-1]
-    for j in np.flatnonzero(first < 0)[:1]:
+    if (first < 0).any():
+        j = int(np.argmax(first < 0))
         raise grid.fault(rows[np.argmax(sets == j)], f"set {labels[j]} has no cost")
     costs = by_code[cells[first]]
-    for k in given[values != costs[sets[given]]][:1]:
+    differing = given[values != costs[sets[given]]]
+    if len(differing):
+        k = differing[0]
         other = first[sets[k]]
         cause = f"set {labels[sets[k]]} costs {grid.texts[cells[k]]} here, but {grid.texts[cells[other]]}"
         raise grid.fault(rows[k], f"{cause} on {grid.place(rows[other])}")

@@ -1,11 +1,9 @@
-"""The cells of a CSV file or a worksheet, each distinct text held once."""
+"""The cells of a table, wherever it came from, with each distinct text held once."""
 
-import csv
-import io
 import itertools
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +12,14 @@ from wsc._support.spreadsheet import unguarded
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.formats.names import spelling, visible
-from wsc.formats.source import Source
-from wsc.kernels.cells import QuoteError, copy_column, recode_rows, split_cells
+from wsc.kernels.cells import copy_column, recode_rows
 from wsc.kernels.distinct import by_first_use
 
 HEAD_ROWS = 50  # how far down a header is looked for
-_HEAD_BYTES = 120_000  # and the delimiter; the csv module takes no longer cell
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+MAX_CELLS = 50_000_000  # of a worksheet, whose file may be tiny however many it has
+HEADINGS = -1  # stands for the header, where a column's number is asked for
+
+IsHeader = Callable[[Sequence[str]], bool]  # recognises a row that proves a delimiter or a sheet to be the right one
 
 
 class Grid:
@@ -28,9 +27,13 @@ class Grid:
 
     def __init__(self, raw: Iterable[str], codes: Array, widths: Array, place: Callable[[int], str]) -> None:
         """`codes` point into `raw`, for all rows in turn, and are taken over. `place` words a row's number."""
+        self.note = ""  # how the cells were found, in words
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
+        # Of a DataFrame: for each column the objects behind its texts, and what its columns are called together.
+        self.originals: Mapping[int, Callable[[], dict[str, Hashable]]] = {}
+        self.across = ""
         self._place = place
-        self.texts, recode = _merged(raw)
+        self.texts, recode = _merged(list(raw))
         starts, used = np.empty((2, len(widths)), np.int32)
         recode_rows(codes, recode, widths, starts, used)
         self._numbers: Any = range(len(widths))
@@ -40,11 +43,24 @@ class Grid:
         self._cells, self._starts = codes, starts
         self.widths, self.written_widths = used, widths  # without, and with, the blank cells at the end
 
+    @classmethod
+    def of_rows(cls, rows: Iterable[Sequence[str]], place: Callable[[int], str]) -> "Grid":
+        raw: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+        codes, widths = array("i"), array("i")
+        for row in rows:
+            widths.append(len(row))
+            codes.extend(map(raw.__getitem__, row))
+        return cls(raw, np.asarray(codes), np.asarray(widths), place)
+
     def __len__(self) -> int:
         return len(self._starts)
 
     def row(self, r: int) -> list[str]:
         return [self.texts[code] for code in self._cells[self._starts[r] :][: self.widths[r]]]
+
+    def head(self) -> list[list[str]]:
+        """The rows among which a header is looked for."""
+        return [self.row(r) for r in range(min(len(self), HEAD_ROWS))]
 
     def column(self, c: int, rows: Array) -> Array:
         cells = np.empty(len(rows), np.int32)
@@ -64,6 +80,13 @@ class Grid:
         numbers, used = by_first_use(codes, len(self.texts))
         return numbers, list(map(self.texts.__getitem__, used.tolist()))
 
+    def labels(self, names: Sequence[str], column: int | None) -> Sequence[Hashable]:
+        """Names as the user knows them: a DataFrame's numbers and tuples do not become text."""
+        if column is None or column not in self.originals:
+            return names
+        originals = self.originals[column]()
+        return [originals.get(name, name) for name in names]
+
     def place(self, r: int) -> str:
         return self._place(int(self._numbers[r]))
 
@@ -71,55 +94,12 @@ class Grid:
         return InputError(f"{self.place(r)}: {cause}")
 
 
-def read_grid(source: Source, is_header: Callable[[Sequence[str]], bool]) -> Grid:
-    """`is_header` recognises a row that proves the delimiter, or the sheet, to be the right one."""
-    if source.is_workbook:
-        from wsc.formats.table.workbook import sheet_grid
-
-        return sheet_grid(source, is_header)
-    data, delimiter = source.utf8, source.options.delimiter
-    if announced := re.match(rb'"?sep=([,;|\t])"?\n', data, re.IGNORECASE):  # as Excel reads it
-        data, delimiter = data[announced.end() - 1 :], delimiter or announced[1].decode()
-    delimiter = delimiter or _guess_delimiter(data[:_HEAD_BYTES].decode(errors="ignore"), is_header)
-    source.notes.append(f"cells split at {_DELIMITERS.get(delimiter, repr(delimiter))}")
-    try:
-        codes, widths, lines, spans = split_cells(data, delimiter)
-    except QuoteError as error:
-        raise InputError(f"line {error.args[0]:,}: a quote is misplaced or never closed") from None
-    raw = (_unquoted(data[first:last].decode()) for first, last in zip(*spans.T.tolist(), strict=True))
-    grid = Grid(raw, codes, widths, lambda row: f"line {lines[row]:,}")
-    grid.usual_decimal = "." if delimiter == "," else None
-    return grid
-
-
-def _merged(raw: Iterable[str]) -> tuple[list[str], Array]:
+def _merged(raw: list[str]) -> tuple[list[str], Array]:
     """The distinct texts, each as it was first spelt, and the place of each raw one among them."""
-    texts, codes = [""], {"": 0}
-
-    def code_of(text: str) -> int:
-        text = unguarded(visible(text))
-        if (code := codes.setdefault(text if text.isascii() else spelling(text), len(texts))) == len(texts):
-            texts.append(text)
-        return code
-
-    return texts, np.array(list(map(code_of, raw)), np.int32)
-
-
-def _unquoted(text: str) -> str:
-    is_quoted = text[:1] == '"' and (text := text.rstrip())[-1] == '"'
-    return text[1:-1].replace('""', '"') if is_quoted else text
-
-
-def _guess_delimiter(head: str, is_header: Callable[[Sequence[str]], bool]) -> str:
-    def merit(delimiter: str) -> tuple[bool, int]:
-        filled = (
-            row
-            for row in csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
-            if any(map(str.strip, row))
-        )
-        rows = list(itertools.islice(filled, HEAD_ROWS))
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return any(map(is_header, rows)), max(widths.values(), default=0)
-
-    best = max(_DELIMITERS, key=merit)
-    return best if merit(best)[1] else " "
+    cleaned = [text.strip() if text.isascii() and "'" not in text else unguarded(visible(text)) for text in raw]
+    spellings = cleaned if all(map(str.isascii, cleaned)) else list(map(spelling, cleaned))
+    firsts: dict[str, int] = {"": -1}
+    first_of = np.fromiter(map(firsts.setdefault, spellings, itertools.count()), np.int32, len(raw))
+    is_first = first_of == np.arange(len(raw))
+    codes = np.append(np.cumsum(is_first, dtype=np.int32), np.int32(0))  # a blank's -1 finds the last
+    return ["", *itertools.compress(cleaned, is_first.tolist())], codes[first_of]

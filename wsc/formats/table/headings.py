@@ -4,29 +4,35 @@ import re
 from collections.abc import Sequence
 
 from wsc._support.wording import listing, unknown
+from wsc.builders.vocabulary import MAYBE_COST, TOTAL, normal
 from wsc.errors import InputError
+from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
 
 # For each role: the headings that surely mean it, then those that do if no sure one is there.
 _HEADINGS = {
-    "set": ("sets?", r"(sub)?sets?( ?(name|id|label))?"),
+    "set": ("sets?|set s", r"(sub)?sets?( ?(name|id|label)s?)?", r"covered by( sets?)?|covering sets", r"sets? ?\d+"),
     "element": (r"elements?|element s", r"elements? ?(name|id|label|covered|\d+)s?|covered elements"),
     "cost": ("costs?", r"(.* )?costs?( .*)?"),
 }
 
 
-def normal(heading: str) -> str:
-    """A heading without its letter case, punctuation and stray spaces."""
-    return " ".join(re.split(r"[\W_]+", heading.casefold())).strip() or heading.strip()
-
-
 def columns_for(role: str, headings: Sequence[str], given: str | None = None) -> list[int]:
     """The columns that fit a role best, or that have the heading which the user gave for it."""
+    if given is not None:
+        return named(given, headings)
     names = [normal(heading) for heading in headings]
-    for pattern in _HEADINGS[role] if given is None else [re.escape(normal(given))]:
+    for pattern in _HEADINGS[role]:
         if found := [c for c, name in enumerate(names) if re.fullmatch(pattern, name)]:
             return found
     return []
+
+
+def named(given: str, names: Sequence[str]) -> list[int]:
+    """Where a name stands that the user gave: in that very spelling, or else in one like it."""
+    exact = [k for k, name in enumerate(names) if name == given]
+    key = normal(given)
+    return exact or [k for k, name in enumerate(names) if name and normal(name) == key]
 
 
 def column_for(role: str, headings: Sequence[str], given: str | None = None) -> int | None:
@@ -34,20 +40,23 @@ def column_for(role: str, headings: Sequence[str], given: str | None = None) -> 
     if given is not None and not found:
         raise InputError(unknown("column", given, filter(None, headings)))
     if len(found) > 1:
-        names = listing([repr(headings[c]) for c in found])
-        raise InputError(f"each of {names} can be the {role}; choose one with --{role}-column, or rename the others")
+        names = [headings[c] for c in found]
+        if len(set(names)) < len(names):
+            raise InputError(f"more than one column is named {names[0]!r}; rename all but the {role}")
+        choices = [Choice({f"{role}_column": name}, f"{name!r} is the {role}", needs_consent=True) for name in names]
+        raise QuestionError(f"each of {listing(list(map(repr, names)))} can be the {role}", choices)
     return found[0] if found else None
 
 
 def without(headings: Sequence[str], ignored: Sequence[str]) -> list[str]:
     """The headings, with those that the user wants ignored made blank."""
-    dropped = set(map(normal, ignored))
-    return ["" if normal(heading) in dropped else heading for heading in headings]
+    dropped = {c for name in ignored for c in named(name, headings)}
+    return ["" if c in dropped else heading for c, heading in enumerate(headings)]
 
 
 def totals(source: Source, names: Sequence[str]) -> list[str]:
     """The names of rows or columns that only add up the others. They are to be left out."""
-    found = [name for name in names if normal(name) in ("total", "totals", "grand total", "sum")]
+    found = [name for name in names if TOTAL.fullmatch(normal(name))]
     source.warnings += [f"{name!r} is taken for a sum, and left out" for name in dict.fromkeys(found)]
     return found
 
@@ -55,8 +64,14 @@ def totals(source: Source, names: Sequence[str]) -> list[str]:
 def check_no_other_cost(headings: Sequence[str]) -> None:
     """With no cost heading, refuse to drop one that probably holds the costs."""
     for heading in headings:
-        if re.fullmatch(r"(.* )?(weight|price)s?( .*)?", normal(heading)):
-            raise InputError(
-                f"there is no cost, but there is {heading!r}; "
-                f"add --cost-column {heading!r} if those are the costs, or --ignore {heading!r}"
-            )
+        if MAYBE_COST.fullmatch(normal(heading)):
+            choices = [as_cost(heading), as_ignored(heading)._replace(needs_consent=True)]
+            raise QuestionError(f"there is no cost, but there is {heading!r}", choices)
+
+
+def as_cost(name: str) -> Choice:
+    return Choice({"cost_column": name}, f"{name!r} holds the costs")
+
+
+def as_ignored(name: str) -> Choice:
+    return Choice({"ignore": (name,)}, f"{name!r} plays no part")

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.errors import InputError
+from wsc.formats.questions import Choice, QuestionError
 
 _CURRENCY = "$€£¥₹ "
+_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -35,20 +36,37 @@ def any_number(text: str) -> float:
     return number(text, ",") if np.isnan(value) else value
 
 
+def any_numbers(texts: Sequence[str]) -> Array:
+    """`any_number` of each text."""
+    values = _plain_numbers(texts)
+    return np.array([any_number(text) for text in texts], float) if values is None else values
+
+
 def numbers(texts: Sequence[str], decimal: str | None, usual: str | None) -> Array:
     """Read a column under one decimal mark: the given one, or the only one that fits.
 
     Where both fit and differ, as for 1,234, `usual` decides; without that the user must.
     """
-    readings = {mark: np.array([number(text, mark) for text in texts]) for mark in decimal or ".,"}
+    if (decimal or usual) == "." and (values := _plain_numbers(texts)) is not None:
+        return values
+    readings = {mark: np.array([number(text, mark) for text in texts], float) for mark in decimal or ".,"}
     misfits = {mark: int(np.isnan(values).sum()) for mark, values in readings.items()}
     if len(set(misfits.values())) == len(misfits):
         return readings[min(misfits, key=misfits.__getitem__)]
     point, comma = readings["."], readings[","]
-    if not misfits["."] and usual is None:
-        for k in np.flatnonzero(point != comma)[:1]:
-            raise InputError(
-                f"the cost {texts[k]} can be {point[k]:g} or {comma[k]:g}; "
-                "give the decimal mark with --decimal . or --decimal ,"
-            )
+    differ = (point < comma) | (point > comma)
+    if usual is None and differ.any():
+        k = int(np.argmax(differ))
+        choices = [Choice({"decimal": mark}, f"{texts[k]} is {readings[mark][k]:g}") for mark in ".,"]
+        raise QuestionError(f"the number {texts[k]} can be {point[k]:g} or {comma[k]:g}", choices)
     return readings[usual or "."]
+
+
+def _plain_numbers(texts: Sequence[str]) -> Array | None:
+    """Numbers as programs write them, some ten times as fast; None if there is any other text."""
+    if _NOT_PLAIN.search("".join(texts)):
+        return None
+    try:
+        return np.array([float(text) if text else np.nan for text in texts], float)
+    except ValueError:
+        return None

@@ -1,19 +1,39 @@
-"""A table with columns named set, element and perhaps cost."""
+"""A table with a column of sets and a column of elements. Either may list several, in one cell or in further cells."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from wsc.arrays import Array, starts_of
+from wsc._support.wording import counted, suggestion
+from wsc.arrays import Array
+from wsc.builders.lists import from_pairs
+from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
-from wsc.formats.source import Source
-from wsc.formats.table.cell_lists import choose_separator, elements_in
+from wsc.formats.source import Part, Source
+from wsc.formats.table import distances, sides
+from wsc.formats.table.cell_lists import choose_separator, choose_set_separator
 from wsc.formats.table.costs import set_costs
+from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.headings import check_no_other_cost, column_for, columns_for, normal, totals, without
-from wsc.formats.table.numbers import any_number
+from wsc.formats.table.headings import column_for, columns_for, named, totals, without
+from wsc.formats.table.other_columns import Column, OtherColumns, Roles
+from wsc.formats.table.sides import Side
 from wsc.instance import Instance
+
+NO_HEADER = -1
+
+
+class _Table(NamedTuple):
+    grid: Grid
+    rows: Array
+    headings: list[str]
+    set_columns: list[int]
+    element_columns: list[int]
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return self.grid.fault(self.rows[row], cause)
 
 
 def is_header(row: Sequence[str], options: ReadOptions) -> bool:
@@ -22,84 +42,186 @@ def is_header(row: Sequence[str], options: ReadOptions) -> bool:
 
 
 def read(source: Source, grid: Grid, header: int) -> Instance:
+    """`header` is the number of the header's row, or NO_HEADER, and then the columns go by their numbers from 1."""
     options = source.options
-    headings = without(grid.row(header), options.ignore)
-    set_column = column_for("set", headings, options.set_column)
-    element_columns = columns_for("element", headings, options.element_column)
-    if set_column is None or not element_columns:
-        raise InputError("the set and element columns cannot be ignored")
-    rows = _data_rows(grid, header, [set_column, element_columns[0]])
-    last = grid.row(rows[-1]) + [""] * len(headings) if len(rows) else None
-    if last and not last[element_columns[0]] and totals(source, last[: set_column + 1]):
-        rows = rows[:-1]
-    set_cells = grid.column(set_column, rows)
-    for r in rows[set_cells == 0][:1]:
-        raise grid.fault(r, "the set's name is missing")
-    sets, set_labels = grid.numbered(set_cells)
-    owners, cells = _element_cells(grid, rows, sets, len(headings), element_columns)
-    elements, element_labels = grid.numbered(cells)
+    if options.rows or options.keep or options.quantities is not None or options.row_names is not None:
+        raise InputError("it is no matrix, so --rows, --row-names, --keep and --quantities would do nothing")
+    table = _table(source, grid, header)
+    sets, elements = _sides(source, table)
+    roles = OtherColumns(source, _other_columns(source, table), sets, elements).roles()
+    _tell_roles(source, table, roles)
 
-    # Where further cells list further elements, a cell is one element.
-    several = len(cells) > len(rows)
-    plural = normal(headings[element_columns[0]]).endswith("s") and not several
-    separator = choose_separator(
-        element_labels, options.separator, plural, len(set_labels) == len(rows) and not several
+    # One side has a name on each row, and the other may have any number.
+    many = sets if sets.rows is not None else elements
+    pair_sets = sets.ids if many is sets else many.spread(sets.ids)
+    pair_elements = many.spread(elements.ids) if many is sets else elements.ids
+    kept_sets, kept_elements = _kept(source, table, sets, elements)
+    covers = np.ones(len(pair_sets), bool) if roles.flag is None else many.spread(roles.flag.flags())
+    costs = np.ones(int(kept_sets.sum()))
+    set_names, element_names = _kept_names(sets, kept_sets), _kept_names(elements, kept_elements)
+    if roles.cost is not None:
+        priced = slice(None) if kept_sets.all() else kept_sets[sets.ids]
+        owners = _renumbered(sets.ids[priced], kept_sets)
+        costs = set_costs(grid, table.rows[priced], roles.cost.cells[priced], owners, set_names, options.decimal)
+    if not (kept_sets.all() and kept_elements.all()):
+        covers &= kept_sets[pair_sets] & kept_elements[pair_elements]
+    if not covers.all():
+        pair_sets, pair_elements = pair_sets[covers], pair_elements[covers]
+    pair_sets, pair_elements = _renumbered(pair_sets, kept_sets), _renumbered(pair_elements, kept_elements)
+    if roles.distance is not None and options.radius is not None:
+        lengths = many.spread(roles.distance.distances(options.decimal))[covers]
+        is_near = distances.within(options.radius, lengths, pair_elements, element_names)
+        pair_sets, pair_elements = pair_sets[is_near], pair_elements[is_near]
+    labels = grid.labels(set_names, table.set_columns[0]), grid.labels(element_names, table.element_columns[0])
+    return Instance.from_lists(*from_pairs(pair_sets, pair_elements, costs, *labels))
+
+
+def _table(source: Source, grid: Grid, header: int) -> _Table:
+    options = source.options
+    written = _numbered_headings(grid, options) if header == NO_HEADER else grid.row(header)
+    headings = without(written, options.ignore)
+    source.left_out += [Part(f"column {name!r}", "--ignore") for name in written if name and name not in headings]
+    set_columns = columns_for("set", headings, options.set_column)
+    element_columns = [c for c in columns_for("element", headings, options.element_column) if c not in set_columns]
+    if not set_columns or not element_columns:
+        raise InputError("the columns of the sets and the elements must be there, and cannot be ignored")
+    for role, columns in (("set", set_columns), ("element", element_columns)):
+        if len({normal(headings[c]).rstrip("0123456789 ") for c in columns}) > 1:
+            column_for(role, headings)  # an id and a name are not two elements; this asks which to take
+    rows = np.arange(header + 1, len(grid), dtype=np.int32)
+    if header != NO_HEADER:  # files that were joined together repeat their header
+        repeats = [
+            grid.column(c, rows) == grid.column(c, np.array([header])) for c in (set_columns[0], element_columns[0])
+        ]
+        rows = rows[~(repeats[0] & repeats[1])]
+    if len(rows) and not grid.column(element_columns[0], rows[-1:])[0]:
+        sums = totals(source, grid.row(rows[-1])[: set_columns[0] + 1])
+        if sums:
+            source.left_out.append(Part(f"row {sums[0]!r}", "it is a sum"))
+            rows = rows[:-1]
+    if not len(rows):
+        raise InputError("the file has no data: no rows follow the header")
+    return _Table(grid, rows, written, set_columns, element_columns)
+
+
+def _numbered_headings(grid: Grid, options: ReadOptions) -> list[str]:
+    """Rows of different lengths are lists, which run on from the last column that an option names."""
+    width = int(grid.widths.max())
+    if (grid.widths < width).any():
+        given = (options.set_column, options.element_column, options.cost_column)
+        width = min(width, max((int(name) for name in given if name and name.isdecimal()), default=width))
+    return [str(c + 1) for c in range(width)]
+
+
+def _sides(source: Source, table: _Table) -> tuple[Side, Side]:
+    options, (grid, rows, headings, set_columns, element_columns) = source.options, table
+    are_sets_plural, are_elements_plural = (
+        normal(headings[columns[0]]).endswith(("s", "covered by")) for columns in (set_columns, element_columns)
     )
+    lists_sets = len(set_columns) > 1 or (are_sets_plural and not are_elements_plural)
+    width, long_rows = len(headings), np.flatnonzero(grid.widths[rows] > len(headings))
+    runs_on = (set_columns if lists_sets else element_columns)[-1] == width - 1
+    if len(long_rows) and not runs_on:
+        cause = f"{grid.widths[rows[long_rows[0]]]} cells under {width} headings"
+        raise table.fault(long_rows[0], f"{cause}; put quotes around a cell that holds the delimiter")
+    further = width if len(long_rows) else None
+    sets = sides.side_of(grid, rows, set_columns, further if lists_sets else None)
+    elements = sides.side_of(grid, rows, element_columns, None if lists_sets else further)
+
+    for_sets, for_elements = options.set_separator, options.separator
+    if lists_sets and for_sets is None:
+        for_sets, for_elements = for_elements, None
+    for side, given in ((sets, for_sets), (elements, for_elements)):
+        if "none" not in (given, options.separator):
+            sides.check_cells(side, table.fault)
+    set_separator = None
+    is_row_an_element = elements.rows is None and len(elements.names) == len(rows)
+    are_sets_single = are_elements_plural or for_elements or columns_for("cost", headings, options.cost_column)
+    may_list = for_sets or lists_sets or (is_row_an_element and not are_sets_single)
+    if may_list and not sets.has_crowded_row:
+        set_separator = choose_set_separator(sets.names, for_sets, lists_sets, set_columns[0] > element_columns[0])
+    if set_separator:
+        source.notes.append(f"sets split at {_in_words(set_separator)}")
+        sets = sides.split(sets, set_separator, table.fault)
+    if sets.rows is not None:
+        if not (set_separator or lists_sets):
+            raise table.fault(_first_without(sets, len(rows)), "the set's name is missing")
+        if elements.rows is not None:
+            raise table.fault(_first_without(elements, len(rows)), "a row that lists sets must name one element")
+        return sets, elements
+    is_single = not elements.has_crowded_row  # where further cells list further elements, a cell is one element
+    is_row_a_set = len(sets.names) == len(rows) and is_single
+    separator = choose_separator(elements.names, for_elements, are_elements_plural and is_single, is_row_a_set)
+    if separator:
+        source.notes.append(f"elements split at {_in_words(separator)}")
+        elements = sides.split(elements, separator, table.fault)
+    return sets, elements
+
+
+def _in_words(separator: str) -> str:
+    return "spaces" if separator == " " else repr(separator)
+
+
+def _first_without(side: Side, n_rows: int) -> int:
+    """The first row that does not have exactly one name."""
+    return int(np.argmax(np.bincount(side.spread(np.arange(n_rows)), minlength=n_rows) != 1))
+
+
+def _other_columns(source: Source, table: _Table) -> list[Column]:
+    columns, headings = [], without(table.headings, source.options.ignore)
+    for c, heading in enumerate(table.headings):
+        is_index = c == 0 and source.frame is not None and has_plain_index(source.frame)
+        if is_index or c in table.set_columns or c in table.element_columns:
+            continue
+        if headings[c]:
+            columns.append(Column(table.grid, table.rows, c, heading))
+        elif not heading and table.grid.column(c, table.rows).any():
+            if c > max(table.element_columns) and c > max(table.set_columns):
+                row = int(np.argmax(table.grid.column(c, table.rows) > 0))
+                raise table.fault(row, f"column {c + 1} has a value but no heading")
+            source.left_out.append(Part(f"column {c + 1}", "it has no heading"))
+    return columns
+
+
+def _tell_roles(source: Source, table: _Table, roles: Roles) -> None:
     source.notes.append("sets and elements in columns")
-    if separator and element_labels:
-        source.notes.append(f"elements split at {'spaces' if separator == ' ' else repr(separator)}")
-        owners, elements, element_labels = _split(owners, elements, elements_in(element_labels, separator))
-
-    cost_column = None if source.costs_follow else column_for("cost", headings, options.cost_column)
-    if cost_column is None:
-        costs = np.ones(len(set_labels))
-        others = {c: name for c, name in enumerate(headings) if name and c not in (set_column, *element_columns)}
-        _doubt_unit_costs(source, grid, rows, others)
-    else:
-        source.notes.append(f"costs from {headings[cost_column]!r}")
-        costs = set_costs(grid, rows, grid.column(cost_column, rows), sets, set_labels, options.decimal)
-    start = starts_of(np.bincount(owners, minlength=len(set_labels)))
-    if (owners[1:] < owners[:-1]).any():
-        elements = np.sort(owners.astype(np.int64) << 32 | elements).astype(np.uint32)
-    return Instance.from_lists(start, elements, costs, set_labels, element_labels)
+    for role, columns in (("the sets", table.set_columns), ("the elements", table.element_columns)):
+        source.parts += [Part(f"column {table.headings[c]!r}", role) for c in columns]
+    if roles.flag is not None:
+        off = counted(int((~roles.flag.flags()).sum()), "row")
+        source.parts.append(Part(f"column {roles.flag.heading!r}", f"whether the row covers; it is off on {off}"))
+        source.notes.append(f"only where {roles.flag.heading!r} is on")
+    if roles.distance is not None:
+        source.parts.append(Part(f"column {roles.distance.heading!r}", "the distances"))
+        source.notes.append(f"only where {roles.distance.heading!r} is at most {source.options.radius:.12g}")
+    if roles.cost is not None:
+        source.parts.append(Part(f"column {roles.cost.heading!r}", "the costs"))
+        source.notes.append(f"costs from {roles.cost.heading!r}")
+    elif not source.costs_follow:
+        source.notes.append("every cost 1")
 
 
-def _data_rows(grid: Grid, header: int, columns: list[int]) -> Array:
-    """The rows below the header, less its repeats in files that were joined together."""
-    rows = np.arange(header, len(grid), dtype=np.int32)
-    is_repeat = np.logical_and(*((cells := grid.column(c, rows)) == cells[0] for c in columns))
-    return rows[~is_repeat]
+def _kept(source: Source, table: _Table, sets: Side, elements: Side) -> tuple[Array, Array]:
+    """Which sets and elements stay. What --ignore names must be a column, a set or an element."""
+    kept = np.ones(len(sets.names), bool), np.ones(len(elements.names), bool)
+    names = [*sets.names, *elements.names] if source.options.ignore else []
+    for name in source.options.ignore:
+        if named(name, table.headings):
+            continue
+        found = named(name, names)
+        if not found:
+            near = suggestion(name, [*table.headings, *names[:20_000]])
+            raise InputError(f"--ignore names {name!r}, but no column, set or element has that name{near}")
+        for k in found:
+            is_set = k < len(sets.names)
+            kept[0 if is_set else 1][k if is_set else k - len(sets.names)] = False
+            source.left_out.append(Part(f"{'set' if is_set else 'element'} {names[k]!r}", "--ignore"))
+    return kept
 
 
-def _element_cells(grid: Grid, rows: Array, sets: Array, width: int, columns: list[int]) -> tuple[Array, Array]:
-    """The cells that hold elements, row after row, and the set of each."""
-    beyond = rows[(grid.widths > width)[rows]]
-    if len(columns) == 1 and not len(beyond):  # the usual file, which needs no sort and no copies
-        cells = grid.column(columns[0], rows)
-        return (sets, cells) if cells.all() else (sets[cells > 0], cells[cells > 0])
-    found = [(np.flatnonzero(cells := grid.column(c, rows)), cells[cells > 0]) for c in columns]
-    if len(beyond):
-        if columns[-1] != width - 1:
-            cause = f"{grid.widths[beyond[0]]} cells under {width} headings"
-            raise grid.fault(beyond[0], f"{cause}; put quotes around a cell that holds the delimiter")
-        found.append(grid.cells_from(width, rows)[::2])
-    places, cells = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(places, kind="stable")
-    return sets[places[order]], cells[order]
+def _kept_names(side: Side, kept: Array) -> list[str]:
+    return side.names if kept.all() else [side.names[k] for k in np.flatnonzero(kept)]
 
 
-def _split(owners: Array, cells: Array, pieces: list[list[str]]) -> tuple[Array, Array, list[str]]:
-    numbers: dict[str, int] = {}
-    ids = [[numbers.setdefault(name, len(numbers)) for name in cell] for cell in pieces]
-    elements = np.array([e for cell in cells.tolist() for e in ids[cell]], np.int32)
-    return np.repeat(owners, np.array([len(cell) for cell in ids])[cells]), elements, list(numbers)
-
-
-def _doubt_unit_costs(source: Source, grid: Grid, rows: Array, others: dict[int, str]) -> None:
-    if source.costs_follow:
-        return
-    check_no_other_cost(list(others.values()))
-    source.notes.append("every cost 1")
-    for c, name in others.items():
-        if len(rows) and all(any_number(grid.texts[code]) >= 0 for code in grid.column(c, rows[:1])):
-            source.warnings.append(f"no column is named cost; if {name!r} holds the costs, add --cost-column {name!r}")
+def _renumbered(ids: Array, kept: Array) -> Array:
+    return ids if kept.all() else (np.cumsum(kept) - 1)[ids]

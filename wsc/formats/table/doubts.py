@@ -1,0 +1,154 @@
+"""What makes a matrix doubtful: a line unlike the others, numbers that look like distances, and its direction."""
+
+import re
+
+import numpy as np
+
+from wsc.builders import vocabulary
+from wsc.builders.vocabulary import CUSTOMER_WORDS, SITE_WORDS, normal
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.table.headings import as_cost, as_ignored
+from wsc.formats.table.layout import UNITS
+from wsc.formats.table.lines import Axis, Body, Line, as_kept
+
+# A table of distances has few gaps, or else large numbers and no zeros. One of quantities is mostly 0 or small.
+_FEW_GAPS = 0.25
+_LARGE = 5
+_SET_NAME = re.compile(rf"(s|(sub)?set|{SITE_WORDS}) ?(\d+|(?<= )[a-z])")
+_ELEMENT_NAME = re.compile(rf"(e|elem|element|item|{CUSTOMER_WORDS}) ?(\d+|(?<= )[a-z])")
+_ROWS = {
+    "sets": Choice({"rows": "sets"}, "each row is a set"),
+    "elements": Choice({"rows": "elements"}, "each row is an element"),
+}
+
+
+def doubt_odd_lines(body: Body, cost_line: Line | None) -> None:
+    """Ask about a line that may be costs or demands under another name."""
+    needs_costs = cost_line is None and not body.source.costs_follow
+    for line in _odd_lines(body):
+        would_be_element = cost_line is not None and line.axis is cost_line.axis
+        is_positive = body.count(line.axis, body.values > 0)[line.number] == body.other(line.axis).is_in.sum()
+        if would_be_element and is_positive and body.source.options.radius is None:
+            continue  # every set would cover it, so it changes no cover
+        choices = [as_ignored(line.name), as_kept(line)]
+        if needs_costs and body.count(line.axis, body.is_quantity)[line.number]:
+            choices.insert(0, as_cost(line.name))
+        elif body.source.costs_follow and vocabulary.MAYBE_COST.fullmatch(normal(line.name)):
+            choices[0] = as_ignored(line.name)._replace(meaning="the costs that are given apart replace it")
+        raise QuestionError(f"{line} is unlike the other {line.axis.kind}s of the matrix", choices)
+
+
+def _odd_lines(body: Body) -> list[Line]:
+    found = []
+    for axis in body.axes:
+        has_quantities = body.count(axis, body.is_quantity) > 0
+        is_headed = axis.headed(vocabulary.MAYBE_COST, vocabulary.ATTRIBUTE)
+        found += [Line(axis, k) for k in axis.doubtful(is_headed & has_quantities)]
+    return found or _numbers_among_marks(body) or _words_among_numbers(body)
+
+
+def _numbers_among_marks(body: Body) -> list[Line]:
+    """The few lines that are mostly quantities, if there is none outside them."""
+    is_odd = {}
+    for axis in body.axes:
+        length, quantities = body.other(axis).is_in.sum(), body.count(axis, body.is_quantity)
+        is_positive = (body.count(axis, body.values > 0) == length) & (quantities > 0)
+        is_odd[axis] = is_positive | ((quantities > 1) & (2 * quantities > length))
+    # A column of costs makes the full rows look odd too, so each direction is first tried alone.
+    for axes in ([body.columns], [body.rows], body.axes):
+        elsewhere = body.is_in & body.is_quantity
+        for axis in axes:
+            elsewhere &= ~is_odd[axis][axis.of_cell]
+        if not elsewhere.any() and all(2 * is_odd[axis].sum() <= axis.is_in.sum() for axis in axes):
+            return [Line(axis, k) for axis in axes for k in axis.doubtful(is_odd[axis])]
+    return []
+
+
+def _words_among_numbers(body: Body) -> list[Line]:
+    """Columns of letters or of yes and no, where the others have digits."""
+    columns = body.columns
+    words, filled = body.count(columns, body.is_word & (body.values > 0)), body.count(columns)
+    only_words = (words > 0) & (body.count(columns, body.is_word) == filled)
+    lines = [Line(columns, k) for k in columns.doubtful(only_words)]
+    if (words[~only_words] == 0).all() and 2 * len(lines) <= (filled > 0).sum():
+        return lines
+    return [line for line in lines[:100] if {"x", "y"} <= body.texts_of(line)]
+
+
+def looks_like_distances(body: Body) -> bool:
+    values = body.values[body.is_in]
+    quantities = body.values[body.is_in & body.is_quantity]
+    if np.isnan(values).any():  # such as 'inf' or '3 km'; any other word is a fault under both readings
+        return len(quantities) > 0 or bool(np.isnan(values).all())
+    if not len(quantities):
+        return False
+    name_column = body.layout.name_column
+    corner = "" if name_column is None else body.columns.names[name_column]
+    if any(vocabulary.DISTANCE.fullmatch(normal(text)) for text in (corner, body.layout.title, body.source.stem)):
+        return True
+    has_marks = (body.is_in & body.is_word & (body.values > 0)).any()
+    if has_marks or body.columns.headed(UNITS).any():
+        return False
+    is_zero = (body.values == 0) & ~body.is_word
+    zeros = [body.count(axis, is_zero) for axis in body.axes]
+    if max(count.max() for count in zeros) > 1:
+        # A site may share its place with several customers, but quantities are far more often 0.
+        return (values > 0).mean() > 0.9 and 2 * len(quantities) > len(values)
+    n_cells = len(body.rows.lines) * len(body.columns.lines)
+    if (values > 0).sum() >= (1 - _FEW_GAPS) * n_cells or is_square(body):
+        return 2 * len(quantities) >= (values > 0).sum()
+    return not zeros[0].any() and np.median(quantities) > _LARGE
+
+
+def is_square(body: Body) -> bool:
+    """Whether the rows and the columns are the same places: by their names, or by a diagonal of zeros."""
+    rows, columns = body.rows.lines, body.columns.lines
+    if len(rows) != len(columns):
+        return False
+    zeros = body.is_in & (body.values == 0) & ~body.is_word
+    is_diagonal = np.array_equal(body.rows.of_cell[zeros], rows) and np.array_equal(
+        body.columns.of_cell[zeros], columns
+    )
+    return (is_diagonal and len(rows) > 2) or body.rows.labels == body.columns.labels
+
+
+def sets_are_rows(body: Body, cost_line: Line | None) -> bool:
+    """Costs show the direction. Without them the elements are the rows, unless the names say otherwise."""
+    options, name_column = body.source.options, body.layout.name_column
+    if options.rows:
+        return options.rows == "sets"
+    corner = "" if name_column is None else body.columns.names[name_column]
+    by_corner = _side_named(corner, options.radius is not None)
+    by_columns = {"sets": "elements", "elements": "sets"}.get(_side_named(body.grid.across, True) or "")
+    if cost_line is not None:
+        if cost_line.axis is body.columns and _side_named(corner, False) == "elements":
+            raise direction_question(f"the corner says {corner!r}, but a cost column means that the sets are the rows")
+        return cost_line.axis is body.columns
+    if by_columns and by_corner in (None, by_columns):
+        return by_columns == "sets"
+    if by_corner == "sets":
+        raise direction_question(f"the corner says {corner!r}, but a matrix without costs has the elements as rows")
+    rows_say, columns_say = _side_of_names(body.rows), _side_of_names(body.columns)
+    if by_corner is None and rows_say != columns_say and (rows_say == "sets" or columns_say == "elements"):
+        raise direction_question("the names suggest that the sets are the rows, but usually the elements are")
+    return False
+
+
+def direction_question(cause: str) -> QuestionError:
+    return QuestionError(cause, list(_ROWS.values()))
+
+
+def _side_named(heading: str, knows_sites: bool) -> str | None:
+    heading = normal(heading)
+    if re.fullmatch(r"(sub)?sets?( (name|id|label))?", heading) or (knows_sites and vocabulary.SITE.fullmatch(heading)):
+        return "sets"
+    if re.fullmatch(r"elements?", heading) or (knows_sites and vocabulary.CUSTOMER.fullmatch(heading)):
+        return "elements"
+    return None
+
+
+def _side_of_names(axis: Axis) -> str | None:
+    for side, pattern in (("sets", _SET_NAME), ("elements", _ELEMENT_NAME)):
+        if all(pattern.fullmatch(normal(name)) for name in axis.labels):
+            return side
+    return None

@@ -1,0 +1,75 @@
+"""A table that lists the edges of a graph, one a row."""
+
+import re
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.builders.graphs import Graph
+from wsc.builders.vocabulary import normal
+from wsc.errors import InputError
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.source import Part, Source
+from wsc.formats.table.frames import has_plain_index
+from wsc.formats.table.grid import Grid
+from wsc.formats.table.marks import are_marks
+from wsc.instance import Instance
+
+_END = re.compile(r"source|target|src|dst|from|to|tail|head|start|end|origin|destination|(node|vertex|id) ?[12abuv]")
+_OPTIONS = ("problem", "header", "format", "member", "encoding", "delimiter", "sheet")
+
+
+def read(source: Source, grid: Grid) -> Instance:
+    options = source.options
+    if idle := options.unused(
+        [*_OPTIONS, *(("decimal", "set_column", "cost_column") if source.shares_options else ())]
+    ):
+        raise InputError(f"it is read as a list of edges, where {idle} would do nothing")
+    first = 1 if source.frame is not None and has_plain_index(source.frame) else 0
+    head = grid.head()
+    top = next((r for r, row in enumerate(head) if not row[0].startswith(("#", "%"))), 0)  # past any comments
+    rows = np.arange(top + _has_header(source, grid, top), len(grid))
+    if not len(rows):
+        raise InputError("the file has no data: no edges follow the header")
+    if grid.widths[rows].max() > 2 and all(are_marks(row[1:]) for row in head[rows[0] :]):
+        raise InputError("this looks like an adjacency matrix; --problem takes a list of edges, one a row")
+    ends = np.column_stack([grid.column(c, rows) for c in (first, first + 1)])
+    if not ends.all():
+        raise grid.fault(rows[np.argmin(ends.all(axis=1))], "an edge must have two ends")
+    source.notes += ["a list of edges", str(options.problem).replace("-", " ")]
+    source.parts.append(Part("the first two columns", "the ends of the edges"))
+    if grid.widths[rows].max() > first + 2:
+        source.left_out.append(Part("the further columns", "what an edge weighs plays no part"))
+    return Instance.from_graph(_graph(grid, ends, first), str(options.problem))
+
+
+def _graph(grid: Grid, ends: Array, first: int) -> Graph:
+    numbers, names = grid.numbered(ends.ravel())
+    if all(name.isdecimal() for name in names):  # numbered vertices go in their own order, as a list of costs does
+        order = sorted(range(len(names)), key=lambda k: (len(names[k]), names[k]))
+        numbers, names = np.argsort(order)[numbers], [names[k] for k in order]
+    as_tails, as_heads = grid.labels(names, first), grid.labels(names, first + 1)
+    labels = [head if isinstance(tail, str) else tail for tail, head in zip(as_tails, as_heads, strict=True)]
+    return Graph(numbers[0::2], numbers[1::2], labels)
+
+
+def _has_header(source: Source, grid: Grid, top: int) -> bool:
+    if source.frame is not None:
+        return True
+    if source.options.header is not None:
+        return source.options.header
+    row, below = grid.row(top)[:2], np.arange(top + 1, len(grid))
+    if all(_END.fullmatch(normal(cell)) for cell in row):
+        return True
+    vertices = set(grid.numbered(np.append(grid.column(0, below), grid.column(1, below)))[1])
+    are_numbers = [cell.isdecimal() for cell in row]
+    if all(are_numbers):
+        if row[-1] != str(len(below)):
+            return False
+    elif vertices.intersection(row):
+        return False
+    elif all(name.isdecimal() for name in vertices):
+        return True
+    place = grid.place(top)
+    choices = [Choice({"header": True}, f"{place} is a header"), Choice({"header": False}, f"{place} is an edge")]
+    raise QuestionError(f"{place} can be a header or an edge", choices)

@@ -1,0 +1,187 @@
+"""The rows and columns of a matrix, which are treated alike, and those among them that are no part of it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wsc._support.wording import suggestion
+from wsc.arrays import Array
+from wsc.builders.vocabulary import COORDINATE, NAME, TOTAL, Words, normal
+from wsc.errors import InputError
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.source import Part, Source
+from wsc.formats.table.distances import NO_WAY, WITH_UNIT
+from wsc.formats.table.frames import has_plain_index
+from wsc.formats.table.grid import Grid
+from wsc.formats.table.headings import as_ignored, named, totals
+from wsc.formats.table.layout import NAMING, UNITS, Layout
+from wsc.formats.table.marks import MARKS, values_of
+
+
+class Axis:
+    """The rows, or the columns."""
+
+    def __init__(self, kind: str, names: list[str], of_cell: Array) -> None:
+        self.kind, self.names, self.of_cell = kind, names, of_cell
+        self.is_in = np.ones(len(names), bool)  # whether a line is still part of the matrix
+        self.is_kept = np.zeros(len(names), bool)  # by --keep, and so beyond doubt
+
+    @property
+    def lines(self) -> Array:
+        return np.flatnonzero(self.is_in)
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.names[k] for k in self.lines]
+
+    def headed(self, *vocabularies: Words) -> Array:
+        """For each line, whether its name is one of these words."""
+        names = map(normal, self.names)
+        return np.array([bool(name) and any(words.fullmatch(name) for words in vocabularies) for name in names], bool)
+
+    def doubtful(self, mask: Array) -> list[int]:
+        return np.flatnonzero(mask & self.is_in & ~self.is_kept).tolist()
+
+
+class Line(NamedTuple):
+    axis: Axis
+    number: int
+
+    @property
+    def name(self) -> str:
+        return self.axis.names[self.number]
+
+    def __str__(self) -> str:
+        return f"{self.axis.kind} {self.name!r}" if self.name else f"{self.axis.kind} {self.number + 1}"
+
+
+class Body:
+    """The cells of a matrix that are not blank."""
+
+    def __init__(self, source: Source, grid: Grid, layout: Layout) -> None:
+        self.source, self.grid, self.layout = source, grid, layout
+        at, columns, self.codes = grid.cells_from(0, layout.rows)
+        if layout.name_column is None:
+            names = [str(r + 1) for r in range(len(layout.rows))]
+        else:
+            names = [grid.texts[code] for code in grid.column(layout.name_column, layout.rows).tolist()]
+        if not all(names):
+            raise grid.fault(layout.rows[names.index("")], "the row has no name")
+        headings = layout.headings + [""] * (columns.max(initial=0) + 1 - len(layout.headings))
+        self.rows, self.columns = Axis("row", names, at), Axis("column", headings, columns)
+        self.axes = self.columns, self.rows
+        self.is_in = np.ones(len(self.codes), bool)
+        self.values = np.zeros(len(self.codes))
+        self.is_word = np.zeros(len(self.codes), bool)  # a mark or any other text
+        if layout.name_column is not None:
+            self.take_out(Line(self.columns, layout.name_column))
+        numbering, texts = grid.numbered(self.codes[self.is_in])
+        values = values_of(texts)
+        is_word = np.isnan(values)
+        is_word[[k for k in np.flatnonzero(values <= 1).tolist() if texts[k].casefold() in MARKS]] = True
+        self.values[self.is_in], self.is_word[self.is_in] = values[numbering], is_word[numbering]
+        self.is_quantity = (self.values != 0) & (self.values != 1) & ~self.is_word
+
+    def count(self, axis: Axis, cells: Array | bool = True) -> Array:
+        """For each line, how many of these cells it has within the matrix."""
+        return np.bincount(axis.of_cell[self.is_in & cells], minlength=len(axis.names))
+
+    def other(self, axis: Axis) -> Axis:
+        return self.rows if axis is self.columns else self.columns
+
+    def texts_of(self, line: Line) -> set[str]:
+        codes = np.unique(self.codes[self.is_in & (line.axis.of_cell == line.number)])
+        return {self.grid.texts[code].casefold() for code in codes}
+
+    def place(self, cell: int) -> str:
+        row = self.layout.rows[self.rows.of_cell[cell]]
+        return f"{self.grid.place(row)}: {Line(self.columns, self.columns.of_cell[cell])}"
+
+    def find(self, name: str) -> Iterator[Line]:
+        """The lines that an option names."""
+        headings = ["" if c == self.layout.name_column else text for c, text in enumerate(self.columns.names)]
+        for k in named(name, [*headings, *self.rows.names]):
+            yield Line(self.columns, k) if k < len(headings) else Line(self.rows, k - len(headings))
+
+    def take_out(self, line: Line) -> None:
+        line.axis.is_in[line.number] = False
+        self.is_in &= line.axis.of_cell != line.number
+
+    def leave_out(self, line: Line, reason: str) -> None:
+        self.take_out(line)
+        self.source.left_out.append(Part(str(line), reason))
+
+
+def as_kept(line: Line) -> Choice:
+    return Choice({"keep": (line.name,)}, f"{line.name!r} is part of the matrix like any other {line.axis.kind}")
+
+
+def apply_options(body: Body) -> None:
+    """Follow --ignore and --keep."""
+    options = body.source.options
+    for option, names in (("--ignore", options.ignore), ("--keep", options.keep)):
+        for name in names:
+            lines = list(body.find(name))
+            if not lines:
+                near = suggestion(name, [*body.columns.names, *body.rows.names][:20_000])
+                raise InputError(f"{option} names {name!r}, but no row or column has that name{near}")
+            for line in lines:
+                if option == "--keep":
+                    line.axis.is_kept[line.number] = True
+                else:
+                    body.leave_out(line, option)
+
+
+def leave_out_descriptions(body: Body) -> None:
+    """Leave out the lines that name or describe the others. They cannot be sets or elements."""
+    source, columns = body.source, body.columns
+    if body.layout.name_column and not columns.names[0]:
+        if source.frame is not None and has_plain_index(source.frame):
+            body.take_out(Line(columns, 0))
+        else:
+            body.leave_out(Line(columns, 0), "it numbers the rows")
+    for axis in body.axes:
+        filled, is_named = body.count(axis), np.array([bool(name) for name in axis.names])
+        is_described = axis.headed(NAME, NAMING, COORDINATE, UNITS)
+        for k in axis.doubtful((body.count(axis, body.is_word) == filled) & (filled > 0) & is_named):
+            line = Line(axis, k)
+            if axis is columns or is_described[k]:
+                _leave_out_if_text(body, line, is_described[k])
+        for k in axis.doubtful(is_described & (body.count(axis, body.is_quantity) > 0)):
+            if axis is columns or NAMING.fullmatch(normal(axis.names[k])):
+                body.leave_out(Line(axis, k), "it numbers or describes the others")
+    for c in columns.doubtful((body.count(columns) == 0) & np.array([not name for name in columns.names])):
+        columns.is_in[c] = False  # blank from top to bottom
+
+
+def _leave_out_if_text(body: Body, line: Line, is_described: bool) -> None:
+    texts = body.texts_of(line)
+    is_full = body.count(line.axis)[line.number] == body.other(line.axis).is_in.sum()
+    if all(text in NO_WAY or WITH_UNIT.fullmatch(text) for text in texts) and not is_described:
+        return  # distances
+    if texts <= MARKS.keys() and not NAMING.fullmatch(normal(line.name)):
+        return
+    words = texts - MARKS.keys()
+    if not is_described and len(words) == 1 and (texts != words or not is_full) and len(min(words)) <= 2:
+        cause = f"{line} holds {min(words)!r}, which is no known mark; write 1 or x for 'covers'"
+        raise QuestionError(cause, [as_ignored(line.name)._replace(needs_consent=True)])
+    if not is_described and len(words) == 1 and len(texts) > 1:
+        return  # marks with one slip, which is reported with its place
+    body.source.warnings.append(f"{line} holds text, and is left out")
+    body.leave_out(line, "it holds text")
+
+
+def leave_out_totals(body: Body) -> None:
+    """A line that is called a sum is one, unless it holds only 0 and 1 and does not add up."""
+    lines = [Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(TOTAL))]
+    for line in lines:
+        across, is_own = body.other(line.axis), line.axis.of_cell == line.number
+        own, rest = (
+            np.bincount(across.of_cell[cells], body.values[cells], len(across.names))
+            for cells in (body.is_in & is_own, body.is_in & ~is_own)
+        )
+        if np.isin(own, (0, 1)).all() and own.any() and not np.array_equal(own, rest):
+            raise QuestionError(f"{line} is not the sum of the others", [as_ignored(line.name), as_kept(line)])
+        totals(body.source, [line.name])
+        body.leave_out(line, "it is a sum")

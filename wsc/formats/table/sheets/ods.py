@@ -1,0 +1,84 @@
+"""OpenDocument's .ods, read from its XML. The quick readers of this format give neither merged cells nor errors."""
+
+import datetime
+import functools
+import io
+import re
+import zipfile
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from wsc.formats.table.sheets import Fault, Merge, Sheet, Sheets, check_cells
+
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
+
+
+def sheets(data: bytes) -> Sheets:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = ElementTree.fromstring(archive.read("content.xml"))
+    tables = content.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
+    return {table.get(f"{_TABLE}name", ""): functools.partial(_read, table) for table in tables}
+
+
+def _read(table: Element, most_rows: int | None) -> Sheet:
+    """Equal rows and cells stand once, with a count. The blank ones that pad a sheet are never spelt out."""
+    rows: list[list[Any]] = []
+    merges: list[Merge] = []
+    r = cells = 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        if most_rows is not None and r >= most_rows:
+            break
+        values, repeats = _row(row, r, merges), _count(row, "number-rows-repeated")
+        if values:
+            cells += r - len(rows) + repeats * (len(values) + 1)
+            check_cells(cells)
+            rows += [[] for _ in range(r - len(rows))] + [values.copy() for _ in range(repeats)]
+        r += repeats
+    return Sheet(rows, merges)
+
+
+def _row(row: Element, r: int, merges: list[Merge]) -> list[Any]:
+    values: list[Any] = []
+    c = 0
+    for cell in row:
+        repeats = _count(cell, "number-columns-repeated")
+        value = _value(cell) if cell.tag == f"{_TABLE}table-cell" else ""  # the other kind is hidden by a merge
+        if value != "":
+            check_cells(c + repeats)
+            values += [""] * (c - len(values)) + [value] * repeats
+            height, width = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
+            if height * width > 1:
+                merges.append(Merge(range(r, r + height), range(c, c + width)))
+        c += repeats
+    return values
+
+
+def _count(element: Element, name: str) -> int:
+    return max(1, int(element.get(_TABLE + name, 1)))
+
+
+def _value(cell: Element) -> Any:
+    text = "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
+    if cell.get(_CALC_TYPE) == "error" or (cell.get(f"{_TABLE}formula") and _ERROR.fullmatch(text)):
+        return Fault(f"holds the error {text}")
+    match cell.get(f"{_OFFICE}value-type"):
+        case "float" | "percentage" | "currency":
+            return text if re.fullmatch(r"0\d+", text) else float(cell.attrib[f"{_OFFICE}value"])
+        case "date":
+            return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+        case "boolean":
+            return cell.get(f"{_OFFICE}boolean-value", "").lower() == "true"
+    return text or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _text(element: Element) -> str:
+    if element.tag in (f"{_TEXT}s", f"{_TEXT}tab"):
+        return " " * min(int(element.get(f"{_TEXT}c", 1)), 1000)
+    if element.tag == f"{_TEXT}line-break":
+        return "\n"
+    return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

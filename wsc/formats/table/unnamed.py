@@ -1,0 +1,101 @@
+"""Tables of pairs whose headings do not say 'set' and 'element': which columns could be those."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wsc.builders import vocabulary
+from wsc.builders.vocabulary import normal
+from wsc.formats.options import ReadOptions
+from wsc.formats.questions import Choice
+from wsc.formats.source import Source
+from wsc.formats.table.grid import Grid
+from wsc.formats.table.headings import columns_for, named, without
+from wsc.formats.table.layout import counts_up, top_row
+from wsc.formats.table.marks import are_marks
+from wsc.formats.table.numbers import any_numbers
+
+_NO_NAMES = (vocabulary.MAYBE_COST, vocabulary.DISTANCE, vocabulary.COORDINATE)
+_WIDEST = 4  # columns of numbers; a wider table of them is a matrix
+
+
+def site_columns(row: Sequence[str], options: ReadOptions) -> tuple[str, str] | None:
+    """The headings of the sites and the customers, if this row heads a list of distances between them."""
+    row = without(row, options.ignore)
+    has_distances = options.distance_column or _matching(row, vocabulary.DISTANCE)
+    if not has_distances and (options.radius is None or sum(map(bool, row)) > _WIDEST):
+        return None
+    sites, customers = _sides(row, options)
+    others = [c for c in _free(row, options) if c not in sites + customers]
+    if has_distances and len(others) == 1 and bool(sites) != bool(customers):
+        sites, customers = sites or others, customers or others
+    if len(sites) == len(customers) == 1 and sites != customers and (has_distances or " " not in row[sites[0]]):
+        return row[sites[0]], row[customers[0]]
+    return None
+
+
+def pair_choices(source: Source, grid: Grid) -> list[Choice]:
+    """The ways in which two of the columns could be the sets and the elements."""
+    options, head = source.options, grid.head()
+    top = top_row(source, grid)
+    if top and len(head[top - 1]) > 1:
+        top -= 1  # the rows below run on beyond a short header
+    first, below = head[top], head[top + 1 :]
+    columns = [[row[c] for row in below if c < len(row)] for c in range(len(first))]
+    is_data = np.isfinite(any_numbers(first)).any() or any(map(list.__contains__, columns, first))
+    words = (*_NO_NAMES, vocabulary.SITE, vocabulary.CUSTOMER, vocabulary.NAME)
+    is_known = (
+        source.frame is not None or any(_matching(first, known) for known in words) or any(_sides(first, options))
+    )
+    choices = []
+    if options.header or source.frame is not None or (options.header is None and (is_known or not is_data)):
+        choices += _choices(without(first, options.ignore), columns, options, {})
+    if options.header is False or (options.header is None and not is_known):
+        columns = [[cell, *column] for cell, column in zip(first, columns, strict=True)]
+        choices += _choices([str(c + 1) for c in range(len(first))], columns, options, {"header": False})
+    return choices
+
+
+def _choices(
+    headings: list[str], columns: list[list[str]], options: ReadOptions, more: dict[str, bool]
+) -> list[Choice]:
+    free = [c for c in _free(headings, options) if columns[c] and not are_marks(columns[c])]
+    texts = [c for c in free if np.isnan(any_numbers(columns[c])).any()]
+    if len(texts) < 2 and len(free) > _WIDEST:
+        return []
+    likely = free
+    if len(free) > 2:
+        likely = texts if len(texts) > 1 else [c for c in free if not counts_up(columns[c])]
+    known_sets, known_elements = ([c for c in side if c in free] for side in _sides(headings, options))
+    sets = known_sets or [c for c in likely if c not in known_elements][:2]
+    elements = known_elements or [c for c in likely if c not in known_sets][:2]
+    return [
+        Choice(
+            more | {"set_column": headings[s], "element_column": headings[e]},
+            f"column {headings[s]!r} holds the sets, and {headings[e]!r} what they cover",
+            needs_consent=True,
+        )
+        for s in sets
+        for e in elements
+        if s != e
+    ]
+
+
+def _sides(row: Sequence[str], options: ReadOptions) -> tuple[list[int], list[int]]:
+    sets = columns_for("set", row, options.set_column) or _matching(row, vocabulary.SITE)
+    elements = columns_for("element", row, options.element_column) or _matching(row, vocabulary.CUSTOMER)
+    if len(elements) > 1:
+        elements = [c for c in elements if normal(row[c]) != "demand"]  # beside the customers, that is a quantity
+    return sets, elements
+
+
+def _free(row: Sequence[str], options: ReadOptions) -> list[int]:
+    """The columns that no word and no option gives another role."""
+    taken = {c for words in _NO_NAMES for c in _matching(row, words)}
+    for given in (options.cost_column, options.distance_column, options.flag_column):
+        taken.update(named(given, row) if given else ())
+    return [c for c, heading in enumerate(row) if heading and c not in taken]
+
+
+def _matching(row: Sequence[str], words: vocabulary.Words) -> list[int]:
+    return [c for c, heading in enumerate(row) if heading and words.fullmatch(normal(heading))]
