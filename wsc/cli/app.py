@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from wsc._support.version import __version__
-from wsc.cli import configs, data, report, reproduce, run, solving, tune
+from wsc.cli import configs, data, inspecting, report, reproduce, run, solvers, solving, tune, verifying
 
 app = typer.Typer(
     help="Fast solvers and a research harness for weighted set cover.\n\nExample: wsc solve example",
@@ -15,7 +15,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(solving.solve, solving.verify, solving.solvers),
+    *(solving.solve, inspecting.inspect, verifying.verify, solvers.solvers),
     *(reproduce.reproduce, run.run, report.report, tune.tune, configs.configs, configs.schema),
     *(data.instances, data.fetch, data.convert),
 ):

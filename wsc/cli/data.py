@@ -27,7 +27,7 @@ def instances(patterns: Annotated[list[str] | None, Argument(metavar="[NAME]..."
 
     entries = _selected(patterns or ["all"])
     headings = "Name", "Family", "Elements", "Sets", "Nonzeros", "Best", "Source", "Copy"
-    columns = [Column(heading, is_number=2 <= k <= 5) for k, heading in enumerate(headings)]
+    columns = [Column(heading, is_number=heading in ("Elements", "Sets", "Nonzeros", "Best")) for heading in headings]
     rows = []
     for e in entries:
         best = f"{e.best_known}{'*' if e.proven else ' '}"

@@ -1,4 +1,4 @@
-"""The options for reading an instance, which three commands share."""
+"""The options for reading an instance, which several commands share."""
 
 import functools
 import inspect
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 InstanceName = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, a catalogue name such as scp41, or 'example'.")
 ]
+SolutionFormat = Annotated[
+    str | None, Option(help="How a cover's file is laid out, if that is not plain: names, pace, mask or values.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+MOST_NAMES = 500  # of sets or elements, in what is printed
 
 _OPTIONS: dict[str, tuple[Any, Any]] = {
     "format": (
@@ -76,10 +81,14 @@ def load_and_tell(name: str, reading: dict[str, Any]) -> "Instance":
     from wsc.loading import load
 
     instance = load(name, **reading)
+    note(how_read(name, instance))
+    return instance
+
+
+def how_read(name: str, instance: "Instance") -> str:
     sizes = (
         counted(instance.n_elements, "element"),
         counted(instance.n_sets, "set"),
         counted(instance.nonzeros, "nonzero"),
     )
-    note(f"Read {name} ({instance.origin}): {', '.join(sizes)}")
-    return instance
+    return f"Read {name} ({instance.origin}): {', '.join(sizes)}"

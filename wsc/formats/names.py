@@ -24,7 +24,8 @@ class Positions:
     """Finds a set by the name that another file gives it."""
 
     def __init__(self, labels: Iterable[Hashable]) -> None:
-        self.exact = {str(label): j for j, label in enumerate(labels)}
+        self.names = [str(label) for label in labels]
+        self.exact = {name: j for j, name in enumerate(self.names)}
         self._alike = {key: j for name, j in self.exact.items() if (key := spelling(name)) not in (name, "")}
 
     def get(self, name: str) -> int | None:

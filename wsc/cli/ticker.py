@@ -1,0 +1,49 @@
+"""The progress of `wsc solve`, on standard error."""
+
+import threading
+from typing import TYPE_CHECKING
+
+from wsc.cli.output import note
+from wsc.result import proved_gap
+
+if TYPE_CHECKING:
+    from wsc.solvers.tracker import Progress
+
+_SECONDS_APART = 0.25
+
+
+class Ticker:
+    """Shows cost, bound and gap as they improve. Improvements that come in a rush share one line."""
+
+    def __init__(self) -> None:
+        self._latest: Progress | None = None
+        self._shown: Progress | None = None
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._print_now_and_then, daemon=True)
+        self._thread.start()
+
+    def show(self, progress: "Progress") -> None:
+        self._latest = progress
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+        if self._latest and (self._shown or self._latest.lower_bound):
+            self._print_news()
+
+    def _print_now_and_then(self) -> None:
+        while not self._closed.wait(_SECONDS_APART):
+            self._print_news()
+
+    def _print_news(self) -> None:
+        progress, shown = self._latest, self._shown
+        if progress is None or (shown and (progress.cost, progress.lower_bound) == (shown.cost, shown.lower_bound)):
+            return
+        self._shown = progress
+        gap = proved_gap(progress.cost, progress.lower_bound)
+        bound = "" if gap is None else f"  bound {short(progress.lower_bound)}  gap {gap:.2f}%"
+        note(f"{progress.seconds:8.2f} s  cost {short(progress.cost)}{bound}")
+
+
+def short(number: float | None) -> str:
+    return f"{number:.10g}" if isinstance(number, float) else str(number)
