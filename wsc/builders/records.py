@@ -181,4 +181,4 @@ def _keys_that_are_on(name: Hashable, entry: Mapping[Any, Any], fields: dict[str
     is_record = any(key in fields for key in (*_COST_KEYS, "elements", "element", "name"))
     if is_record or any(isinstance(value, list | tuple | set | str) for value in entry.values()):
         raise InputError(f'set {name}: the list "elements" is missing, among {listing(list(fields))}')
-    return [key for key, value in entry.items() if not isinstance(value, Real | np.bool_) or value > 0]
+    return [key for key, value in entry.items() if not isinstance(value, Real | np.bool_) or float(value) > 0]

@@ -64,7 +64,9 @@ def _numeric_format(source: Source) -> str:
         if lists.fitting_leads(tokens):
             return "lists"
         raise _no_format_fits(source, tokens, misfits)
-    leads = lists.rivals(tokens) if _is_sound(tokens, names[0], fits[names[0]]) else lists.fitting_leads(tokens)
+    if not any(_is_sound(tokens, name, fits[name]) for name in names) and lists.fitting_leads(tokens):
+        return "lists"
+    leads = lists.rivals(tokens)
     if len(names) == 1 and not leads:
         return names[0]
     choices = [Choice({"format": name}, module_of(name).LAYOUT) for name in names] + lists.choices_for(leads)
@@ -73,16 +75,14 @@ def _numeric_format(source: Source) -> str:
 
 
 def _is_sound(tokens: Tokens, name: str, fit: Reading) -> bool:
-    """Whether a standard format fits with no sign that it does so by chance, as it can for a small file."""
+    """A small file can fit a standard format by chance. It then has no cover, or a triple that repeats a set."""
     if len(tokens) > _HEAD_BYTES or not lists.has_header(tokens):
         return True
     try:
         instance = fit.build()
     except InputError:
         return False
-    if name == "steiner":
-        return instance.nonzeros == 3 * instance.n_elements
-    return tokens.begin_lines(fit.heads)
+    return name != "steiner" or instance.nonzeros == 3 * instance.n_elements
 
 
 def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) -> InputError:

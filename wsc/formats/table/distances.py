@@ -38,10 +38,11 @@ def within(radius: float, distances: Array, elements: Array, labels: Labels) -> 
     """Which pairs cover. It is an error if that leaves an element out."""
     nearest = _nearest(distances, elements, len(labels))
     if np.isinf(nearest).any():
-        names = [labels[e] for e in np.flatnonzero(np.isinf(nearest))]
+        names = [labels[e] for e in np.flatnonzero(np.isinf(nearest)).tolist()]
         raise InputError(f"there is no cover at any radius: no set has a distance to {listing(names)}")
     if (nearest > radius).any():
-        raise InputError(out_of_reach([labels[e] for e in np.flatnonzero(nearest > radius)], radius, nearest.max()))
+        names = [labels[e] for e in np.flatnonzero(nearest > radius).tolist()]
+        raise InputError(out_of_reach(names, radius, nearest.max()))
     return distances <= radius
 
 

@@ -33,8 +33,6 @@ def doubt_odd_lines(body: Body, cost_line: Line | None) -> None:
         choices = [as_ignored(line.name), as_kept(line)]
         if needs_costs and body.count(line.axis, body.is_quantity)[line.number]:
             choices.insert(0, as_cost(line.name))
-        elif body.source.costs_follow and vocabulary.MAYBE_COST.fullmatch(normal(line.name)):
-            choices[0] = as_ignored(line.name)._replace(meaning="the costs that are given apart replace it")
         raise QuestionError(f"{line} is unlike the other {line.axis.kind}s of the matrix", choices)
 
 
@@ -44,11 +42,13 @@ def _odd_lines(body: Body) -> list[Line]:
         has_quantities = body.count(axis, body.is_quantity) > 0
         is_headed = axis.headed(vocabulary.MAYBE_COST, vocabulary.ATTRIBUTE)
         found += [Line(axis, k) for k in axis.doubtful(is_headed & has_quantities)]
+    if body.source.options.radius is not None:
+        return found  # among distances, only its name can set a line apart
     return found or _numbers_among_marks(body) or _words_among_numbers(body)
 
 
 def _numbers_among_marks(body: Body) -> list[Line]:
-    """The few lines that are mostly quantities, if there is none outside them."""
+    """The few lines that are mostly quantities, if the rest is a 0/1 matrix with its share of ones."""
     is_odd = {}
     for axis in body.axes:
         length, quantities = body.other(axis).is_in.sum(), body.count(axis, body.is_quantity)
@@ -56,10 +56,12 @@ def _numbers_among_marks(body: Body) -> list[Line]:
         is_odd[axis] = is_positive | ((quantities > 1) & (2 * quantities > length))
     # A column of costs makes the full rows look odd too, so each direction is first tried alone.
     for axes in ([body.columns], [body.rows], body.axes):
-        elsewhere = body.is_in & body.is_quantity
+        rest = body.is_in.copy()
         for axis in axes:
-            elsewhere &= ~is_odd[axis][axis.of_cell]
-        if not elsewhere.any() and all(2 * is_odd[axis].sum() <= axis.is_in.sum() for axis in axes):
+            rest &= ~is_odd[axis][axis.of_cell]
+        are_few = all(2 * is_odd[axis].sum() <= axis.is_in.sum() for axis in axes)
+        shorter_side = min(axis.is_in.sum() - (is_odd[axis].sum() if axis in axes else 0) for axis in body.axes)
+        if are_few and not body.is_quantity[rest].any() and (body.values[rest] == 1).sum() >= shorter_side:
             return [Line(axis, k) for axis in axes for k in axis.doubtful(is_odd[axis])]
     return []
 

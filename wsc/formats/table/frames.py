@@ -35,7 +35,7 @@ def frame_grid(frame: Any, decimal: str | None) -> Grid:
     raw = ["", *map(shown, headings)]
     codes = np.empty((len(frame) + 1, width), np.int32)
     codes[0] = np.arange(1, width + 1)
-    originals = {HEADINGS: functools.partial(_by_text, raw[1:], headings)}
+    originals: dict[int, Callable[[], dict[str, Hashable]]] = {HEADINGS: functools.partial(_by_text, raw[1:], headings)}
     for c, values in enumerate(_index_and_columns(frame)):
         column = _column(values, decimal)
         codes[1:, c] = np.where(column.numbers < 0, 0, column.numbers + len(raw))
@@ -81,7 +81,8 @@ def _is_list_type(kind: type) -> bool:
 
 def _column_of_lists(values: Any) -> _Column:
     """Each cell as JSON, in which the reader of printed lists finds its members whatever they hold."""
-    texts, originals = [], {}
+    texts: list[str] = []
+    originals: dict[str, Any] = {}
     for label, cell, is_missing in zip(getattr(values, "index", values), values, values.isna(), strict=True):
         if isinstance(cell, dict):
             raise InputError(f"row {label}: column {values.name!r} holds a dict; give a list of its keys")

@@ -114,7 +114,7 @@ def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -
 
 def _holds_names(grid: Grid, column: int, heading: str, rows: Array) -> bool:
     is_headed = NAMING.fullmatch(heading) or (CUSTOMER.fullmatch(heading) and heading != "demand")
-    if not is_headed and not np.isnan(values_of(_texts(grid, column, rows[:2]))).all():
+    if not is_headed and not np.isnan(values_of(_texts(grid, column, rows[:HEAD_ROWS]))).any():
         return False
     return _are_distinct(_texts(grid, column, rows))
 

@@ -139,7 +139,8 @@ class OtherColumns:
         if len(possible) == 1 and not possible[0].says(vocabulary.MAYBE_COST):
             self._open.remove(possible[0])
             return possible[0]
-        headings = [column.heading for column in possible or [*numeric, self._roles.cost] if column]
+        cost = self._roles.cost
+        headings = [column.heading for column in possible or numeric + ([cost] if cost else [])]
         if not headings:
             raise InputError("no column holds distances, so --radius would do nothing")
         choices = [Choice({"distance_column": name}, f"{name!r} holds the distances", True) for name in headings]

@@ -1,6 +1,7 @@
 """Lists that a program printed into a cell: by Python, NumPy, JSON, R or PostgreSQL."""
 
 import ast
+import contextlib
 import json
 import re
 import warnings
@@ -48,8 +49,11 @@ def separator_of(cells: list[str]) -> str:
     """What stands between the members of these printed lists. NumPy puts only spaces."""
     insides = [inside(cell) or "" for cell in cells]
     for mark in ",;|":
-        if any(text.endswith(mark) or len(split_outside_brackets(text, mark)) > 1 for text in insides):
-            return mark
+        with contextlib.suppress(PrintedListError):  # it is reported with its place once the cell is split
+            if any(
+                text.endswith(mark) or len(split_outside_brackets(text, mark)) > 1 for text in insides if mark in text
+            ):
+                return mark
     return " "
 
 
