@@ -1,7 +1,9 @@
 import dataclasses
 import pickle
 import tracemalloc
+from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,3 +132,50 @@ def test_verify():
     for sets in ([2], [-1], [0.5], "ab", None):
         with pytest.raises(wsc.InputError):
             wsc.verify(instance, sets)
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        {"a": {"cost": 3, "elements": [1]}, "b": {"cost": 4, "elements": [2]}},
+        [{"name": "a", "weight": 3, "items": {1}}, {"name": "b", "weight": 4, "items": {2}}],
+        {"universe": [1, 2], "sets": {"a": [1], "b": [2, 9]}, "costs": {"b": 4, "a": 3}},
+    ],
+)
+def test_records_and_wrappers_mean_what_they_do_in_json(sets):
+    assert named(Instance.from_sets(sets)) == {"a": (3, {1}), "b": (4, {2})}
+
+
+@pytest.mark.parametrize(
+    ("given", "way"),
+    [
+        (pd.DataFrame({"set": ["a"], "element": ["x"], "cost": [1]}), r"wsc\.load\(frame\)"),
+        (nx.grid_2d_graph(2, 2), "from_graph"),
+        (nx.grid_2d_graph(2, 2).nodes, "from_graph"),
+        (np.eye(3), "from_matrix"),
+        (sparse.eye_array(3), "from_matrix"),
+        ({"U": [1, 2], "a": [1], "b": [2]}, r"universe=sets\.pop\('U'\)"),
+    ],
+)
+def test_what_is_no_collection_of_sets_is_pointed_the_right_way(given, way):
+    with pytest.raises(wsc.InputError, match=way):
+        Instance.from_sets(given)
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame.copy, pd.DataFrame.convert_dtypes])
+def test_the_gaps_of_a_pivot_cover_nothing(convert):
+    pairs = pd.DataFrame({"set": ["A", "A", "B"], "element": ["x", "y", "y"], "on": 1})
+    frame = convert(pairs.pivot(index="element", columns="set", values="on"))
+    assert named(Instance.from_matrix(frame)) == {"A": (1, {"x", "y"}), "B": (1, {"y"})}
+
+
+def test_costs_within_a_frame_are_never_a_set():
+    with pytest.raises(wsc.InputError, match="column 'cost' seems to hold costs"):
+        Instance.from_matrix(pd.DataFrame({"x": [1, 0], "cost": [2, 3]}))
+
+
+def test_in_a_notebook_names_stay_text():
+    page = Instance.from_sets({"<b>": ["<script>", "$1"], **{k: [] for k in range(11)}}, name="a&b")._repr_html_()
+    cells = ["".join(cell.itertext()) for cell in ElementTree.fromstring(page).iter("td")]
+    assert cells[:4] == ["<b>", "1", "2", "<script>, $1"]
+    assert "And 2 more sets" in page

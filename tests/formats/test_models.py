@@ -7,6 +7,7 @@ from tests.conftest import write
 from tests.oracles import named
 
 LP = "Minimize\n obj: 2 a + 3 b\nSubject To\n one: a + b >= 1\n two: - b <= -1\nBinary\n a b\nEnd\n"
+MPS = "NAME m\nROWS\n N o\n G r\nCOLUMNS\n a o 2 r 1\nRHS\n s r 1\nBOUNDS\n BV x a\nENDATA\n"
 
 
 def test_json():
@@ -50,6 +51,10 @@ def test_a_covering_model(name):
         ("3 b", "3 b + 5", "no constant"),
         ("2 a", "-2 a", "set a has the cost -2"),
         ("Binary\n a b", "Bounds\n a = 0", "variable a lies between 0 and 0"),
+        ("b >= 1", "b - 1 >= 1", "line 4: the row 'one: a \\+ b - 1 >= 1' has a constant"),
+        ("one: a", "one: 1 + a", "line 4: .* has a constant"),
+        ("one: a", "one: a + a", "row one has the coefficient 2 for a"),
+        ("b >= 1", "b >= 1 + a", "HiGHS cannot read it"),
         ("End\n", "", "cut short"),
         (">= 1", ">= >=", "HiGHS cannot read it"),
     ],
@@ -57,3 +62,29 @@ def test_a_covering_model(name):
 def test_any_other_model_is_refused(old, new, message):
     with pytest.raises(wsc.InputError, match=message):
         wsc.load(write("model.lp", LP.replace(old, new)))
+
+
+def test_a_cost_in_two_terms_is_their_sum():
+    assert wsc.load(write("model.lp", LP.replace("3 b", "3 b + 4 a"))).costs.tolist() == [6, 3]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("ROWS", "OBJSENSE MAXIMIZE\nROWS", "not a covering model: it maximises"),
+        ("ROWS", "OBJSENSE\n    MAX\nROWS", "it maximises"),
+        ("NAME", "*SENSE:Maximize\nNAME", "it maximises"),
+        ("ROWS\n N o", "OBJNAME\n p\nROWS\n N o\n N p", "the objective p must be the first N row"),
+        ("o 2 r 1", "o 2 r 1\n b o 1 q 1", 'cannot be read: Row name "q"'),
+        ("BV x a", "BV x a\n FX x a 0", "cannot be read: .*BOUNDS"),
+        ("o 2", "o 2,5", "HiGHS cannot read it"),
+    ],
+)
+def test_what_highs_would_drop_from_an_mps_file_is_refused(old, new, message):
+    with pytest.raises(wsc.InputError, match=message):
+        wsc.load(write("model.mps", MPS.replace(old, new)))
+
+
+@pytest.mark.parametrize(("old", "new"), [("ROWS", "OBJSENSE MINIMIZE\nROWS"), ("BV x a", "BV x a\n UP x a 1")])
+def test_what_changes_nothing_in_an_mps_file(old, new):
+    assert named(wsc.load(write("model.mps", MPS.replace(old, new)))) == {"a": (2, {"r"})}

@@ -39,7 +39,15 @@ def test_in_costs_and_covers(ours, theirs):
 
 @pytest.mark.parametrize(
     ("one", "other", "warns"),
-    [("Leeds", "leeds", True), ("x1", "\uff581", True), ("a  b", "a b", True), ("a", "A", False), ("ab", "ba", False)],
+    [
+        ("Leeds", "leeds", True),
+        ("x1", "\uff581", True),
+        ("a  b", "a b", True),
+        ("Leeds", "Leeds.", True),
+        ("1.5", "15", False),
+        ("a", "A", False),
+        ("ab", "ba", False),
+    ],
 )
 def test_look_alikes_stay_apart_with_a_warning(caplog, one, other, warns):
     assert wsc.load(write("t.json", f'{{"S": ["{one}", "{other}"]}}')).n_elements == 2
