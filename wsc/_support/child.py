@@ -8,7 +8,6 @@ import contextlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -16,14 +15,10 @@ import time
 from collections.abc import Callable
 from typing import IO, Any
 
+from wsc._support.processes import ProcessGroup, describe_exit, kill_descendants
+
 Send = Callable[[Any], None]
 
-# In a group of its own, a process does not get the terminal's Ctrl-C: its parent decides.
-OWN_GROUP: dict[str, Any] = (
-    {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}  # type: ignore[attr-defined,unused-ignore]
-    if sys.platform == "win32"
-    else {"start_new_session": True}
-)
 _POLL_SECONDS = 0.1
 
 
@@ -33,19 +28,20 @@ class ChildDiedError(Exception):
 
 class Child:
     def __init__(self) -> None:
-        paths = os.pathsep.join(path or "." for path in sys.path)
-        self._process = subprocess.Popen(
+        entries = [os.fsdecode(entry) for entry in sys.path if isinstance(entry, str | bytes | os.PathLike)]
+        paths = os.pathsep.join(entry or "." for entry in entries)
+        self._group = ProcessGroup(
             [sys.executable, "-P", "-c", "from wsc._support.child import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths},
-            **OWN_GROUP,
         )
+        self._process = self._group.process
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         # Threads do the blocking reads and writes, so the caller can always keep a deadline.
         threading.Thread(target=_write_all, args=(self._process.stdin, self._outbox), daemon=True).start()
-        threading.Thread(target=_read_all, args=(self._process.stdout, self._inbox), daemon=True).start()
+        threading.Thread(target=self._listen, daemon=True).start()
 
     @property
     def alive(self) -> bool:
@@ -81,21 +77,11 @@ class Child:
         self._outbox.put(None)
         threading.Thread(target=self._process.wait, daemon=True).start()
 
-
-def kill_descendants(pid: int) -> None:
-    import psutil
-
-    with contextlib.suppress(psutil.Error):
-        for process in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-
-
-def describe_exit(code: int) -> str:
-    with contextlib.suppress(ValueError):
-        if code < 0:
-            return f"was killed by {signal.Signals(-code).name}"
-    return f"ended with exit status {code}"
+    def _listen(self) -> None:
+        assert self._process.stdout
+        _read_all(self._process.stdout, self._inbox)
+        self._process.wait()
+        self._group.release()
 
 
 def serve() -> None:

@@ -2,6 +2,8 @@
 
 import contextlib
 import errno
+import functools
+import hashlib
 import os
 import secrets
 import sys
@@ -46,6 +48,18 @@ def check_writable(path: Path, inputs: Iterable[Path]) -> None:
 def is_file(path: Path) -> bool:
     """Like `Path.is_file`, but false for a name that the system rejects."""
     return os.path.isfile(path)  # noqa: PTH113
+
+
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file, which is read again only when it has changed."""
+    status = path.stat()
+    return _digest(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@functools.lru_cache(maxsize=4096)
+def _digest(path: Path, stamp: tuple[int, ...]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def lacks_locks(folder: Path) -> bool:

@@ -5,15 +5,41 @@ import datetime
 import os
 import platform
 import re
+from collections.abc import Iterator
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from wsc._support.version import __version__
 
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
 
 def usable_cores() -> int:
-    """Those that this process may use, which under a batch system are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use, which under a batch system or in a container are fewer than the machine has.
+
+    A quota is rounded down, since a throttled run would get less than its time limit.
+    """
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(int(min([allowed, *_cpu_quotas()])), 1)
+
+
+def _cpu_quotas() -> Iterator[float]:
+    """In cores, from this process's control groups and those above them. A container sees its own as the root."""
+    groups = {PurePosixPath("/")}
+    with contextlib.suppress(OSError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                groups |= {PurePosixPath(group), *PurePosixPath(group).parents}
+    for group in (str(group).lstrip("/") for group in groups):
+        layouts = [[_CGROUPS / group / "cpu.max"]]  # version 2, then version 1
+        for controller in ("cpu", "cpu,cpuacct"):
+            layouts.append([_CGROUPS / controller / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")])
+        for files in layouts:
+            with contextlib.suppress(OSError, ValueError):  # without a quota, the files say "max" or -1
+                quota, period = (int(word) for file in files for word in file.read_text().split())
+                if quota > 0:
+                    yield quota / period
 
 
 def processor() -> str:
