@@ -1,11 +1,9 @@
 """A solver that is somebody's program."""
 
-import contextlib
 import functools
-import os
+import math
 import queue
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -13,9 +11,10 @@ import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, Literal
 
-from wsc._support.child import OWN_GROUP, describe_exit, kill_descendants
+from wsc._support.files import file_digest, is_file
+from wsc._support.processes import ProcessGroup, describe_exit
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError
 from wsc.formats.registry import FORMATS, module_of
@@ -26,113 +25,132 @@ if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
 
 COVER_LINE = r"^\s*cover\b:?(.*)"
+GRACE_SECONDS = 0.5  # by default, between asking a program to stop and killing it
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 _BUILT_IN = ("instance", "solution", "seed", "time_limit", "iterations", "target", "python")
-_GRACE = 0.5  # seconds between asking a program to stop and killing it
+_WRITING_SECONDS = 120  # allowed for writing the instance, before the program's clock starts
+_POLL_SECONDS = 0.02
+_LAST_WORDS = 300  # characters of a failed program's error output that its row keeps
+# Keys that came after the first release enter a run's identity only when they are set, so that stored runs resume.
+_LATER_KEYS = {"stdin": False, "output": "lines", "grace": GRACE_SECONDS}
 
 
 @dataclass(frozen=True)
 class ProgramSolver(Solver):
-    """Runs an argument list, never a shell. Each line of output that matches `cover_line` is a cover."""
+    """Runs an argument list, never a shell.
+
+    Each line of output that matches `cover_line` is a cover. With `output="pace"`, all of the output is one solution
+    as the PACE challenge has it: the number of sets, then a set on each line, with comments that begin with `c`.
+    """
 
     command: tuple[str, ...] = ()
     format: str = "orlib"
     cover_line: str = COVER_LINE
     first_set: int = 1
     folder: str = "."
+    stdin: bool = False  # the instance's file is its standard input
+    output: Literal["lines", "pace"] = "lines"
+    grace: float = GRACE_SECONDS
+    files: tuple[tuple[str, str], ...] = ()  # the path and digest of each file in its runs' identity
 
     @property
     def is_foreign(self) -> bool:
         return True
 
     def patience(self, time_limit: float) -> float:
-        return time_limit + 120  # it keeps the limit itself, once the instance is written
+        return time_limit + self.grace + _WRITING_SECONDS  # it keeps the limit itself
 
     def placeholders(self) -> set[str]:
         return {match[1] for word in self.command for match in _PLACEHOLDER.finditer(word) if match[1]}
 
+    def words(self, values: Mapping[str, Any]) -> list[str]:
+        """The command with these values in its placeholders. Any other placeholder stays."""
+
+        def fill(match: re.Match[str]) -> str:
+            if not match[1]:
+                return match[0][0]
+            value = values.get(match[1], match[0])
+            return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+        return [_PLACEHOLDER.sub(fill, word) for word in self.command]
+
     def parse(self, given: Mapping[str, Any]) -> Any:
-        used = self.placeholders()
-        for name in used - {*given, *_BUILT_IN}:
-            raise ConfigError(unknown("placeholder", name, [*given, *_BUILT_IN]) + "; write {{ and }} for plain braces")
-        for name in given.keys() - used:
-            raise ConfigError(f"the command has no placeholder {{{name}}} for the parameter {name}")
+        used, known = self.placeholders(), [*given, *_BUILT_IN]
+        if strange := sorted(used.difference(known)):
+            raise ConfigError(unknown("placeholder", strange[0], known) + "; write {{ and }} for plain braces")
+        if unused := sorted(given.keys() - used):
+            raise ConfigError(f"the command has no placeholder {{{unused[0]}}} for the parameter {unused[0]}")
         return dict(given)
 
     def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:
         protocol = {"format": self.format, "cover_line": self.cover_line, "first_set": self.first_set}
+        protocol |= {key: getattr(self, key) for key, default in _LATER_KEYS.items() if getattr(self, key) != default}
         return {"command": list(self.command), **protocol, "params": self.parse(given)}
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
-        with tempfile.TemporaryDirectory(prefix="wsc-", ignore_cleanup_errors=True) as folder:
-            solution, errors = Path(folder, "solution.txt"), Path(folder, "errors.txt")
-            values = {"solution": solution, "seed": tracker.seed, "python": sys.executable}
-            values |= {name: "" if value is None else value for name, value in tracker.limits._asdict().items()}
-            instance = Path(folder, "instance" + (*FORMATS[self.format].suffixes, ".txt")[0])
+        self._check_files()
+        with tempfile.TemporaryDirectory(prefix="wsc-", ignore_cleanup_errors=True) as scratch:
+            solution, errors = Path(scratch, "solution.txt"), Path(scratch, "errors.txt")
+            instance = Path(scratch, "instance" + (*FORMATS[self.format].suffixes, ".txt")[0])
             instance.write_bytes(_instance_text(tracker.instance, self.format))
-            values |= {"instance": instance, **parameters}
-            with errors.open("wb") as log, self._started(values, log) as process:
+            values = {"instance": instance, "solution": solution, "seed": tracker.seed, "python": sys.executable}
+            values |= {name: "" if value is None else value for name, value in tracker.limits._asdict().items()}
+            group = self._start(self.words(values | parameters), instance, errors)
+            try:
                 tracker.restart_clock()
-                was_stopped = self._follow(process, tracker)
+                watch = _Watch(group, tracker, self.grace)
+                printed = self._read_covers(watch, tracker)
                 tracker.stop_clock()
-            if not was_stopped and process.returncode:
-                last_words = errors.read_bytes()[-300:].decode(errors="replace").strip()
-                raise SolverError(
-                    f"the program {describe_exit(process.returncode)}{': ' * bool(last_words)}{last_words}"
-                )
+            finally:
+                group.kill()
+            if group.process.returncode and not watch.was_stopped:
+                raise SolverError(f"the program {describe_exit(group.process.returncode)}{_last_words(errors)}")
+            if printed:
+                self._offer_pace(printed, watch, tracker)
             if solution.is_file() and (text := solution.read_text(encoding="utf-8", errors="replace")).strip():
                 self._offer(text, tracker)
-        if tracker.sets is None and was_stopped:
+        if tracker.sets is None and watch.was_stopped:
             raise SolverTimeoutError(f"the program gave no cover within {tracker.limits.time_limit:g} s")
         if tracker.sets is None:
-            raise SolverError(f"the program printed no line that matches {self.cover_line}, and wrote no solution")
+            expected = "PACE solution" if self.output == "pace" else f"line that matches {self.cover_line}"
+            raise SolverError(f"the program printed no {expected}, and wrote no solution")
 
-    @contextlib.contextmanager
-    def _started(self, values: dict[str, Any], log: IO[bytes]) -> Iterator["subprocess.Popen[bytes]"]:
-        def fill(match: re.Match[str]) -> str:
-            value = values[match[1]] if match[1] else match[0][0]
-            return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    def _check_files(self) -> None:
+        """A run by other code must not be stored under this identity. A cluster's worker may lack the files."""
+        for path, digest in self.files:
+            if is_file(Path(path)) and file_digest(Path(path)) != digest:
+                raise SolverError(f"{path} is not the file that the sweep began with; run the command again")
 
-        words = [_PLACEHOLDER.sub(fill, word) for word in self.command]
+    def _start(self, words: list[str], instance: Path, errors: Path) -> ProcessGroup:
         folder = self.folder if Path(self.folder).is_dir() else None  # a cluster's worker may not have it
-        try:
-            process = subprocess.Popen(
-                words, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, **OWN_GROUP
-            )
-        except OSError as error:
-            raise SolverError(f"cannot start {words[0]}: {error.strerror}") from None
-        try:
-            yield process
-        finally:
-            kill_descendants(process.pid)
-            process.kill()
-            if sys.platform != "win32":  # its group holds those that it left behind
-                with contextlib.suppress(OSError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-
-    def _follow(self, process: "subprocess.Popen[bytes]", tracker: "Tracker") -> bool:
-        """Read covers until the program ends or is stopped. Return whether it was stopped."""
-        lines: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        threading.Thread(target=_read_lines, args=(process.stdout, lines), daemon=True).start()
-        stopped_at, is_open = None, True
-        while is_open or process.poll() is None:
-            if stopped_at is None and tracker.done and process.poll() is None:
-                stopped_at = tracker.seconds
-                process.terminate()
-            if stopped_at is not None and tracker.seconds > stopped_at + _GRACE:
-                break
-            had_ended = process.poll() is not None
+        with instance.open("rb") as text, errors.open("wb") as log:
+            given = text if self.stdin else subprocess.DEVNULL
             try:
-                line = lines.get(timeout=0.02 if is_open else 0.001)
-            except queue.Empty:
-                is_open &= not had_ended
-                continue
-            is_open = line is not None
-            is_cut = line is not None and stopped_at is not None and not line.endswith(b"\n")
-            if line and not is_cut and (match := re.search(self.cover_line, line.decode(errors="replace"))):
+                return ProcessGroup(words, cwd=folder, stdin=given, stdout=subprocess.PIPE, stderr=log)
+            except OSError as error:
+                raise SolverError(f"cannot start {words[0]}: {error.strerror}") from None
+
+    def _read_covers(self, watch: "_Watch", tracker: "Tracker") -> list[str]:
+        """Offer each cover as its line arrives. For PACE's output, return the lines that are no comments instead."""
+        if self.output == "pace":
+            lines = map(str.strip, watch.lines())
+            return [line for line in lines if line and not line.startswith("c")]
+        for line in watch.lines():
+            is_cut = watch.was_stopped and not line.endswith("\n")
+            if not is_cut and (match := re.search(self.cover_line, line)):
                 self._offer(match[1] or "", tracker)
-        return stopped_at is not None
+        return []
+
+    def _offer_pace(self, lines: list[str], watch: "_Watch", tracker: "Tracker") -> None:
+        size, *sets = lines
+        if not (size.isascii() and size.isdigit()):
+            raise SolverError(f"a PACE solution begins with its size, but the program printed {size!r:.40}")
+        listed = " ".join(sets)
+        if size.lstrip("0") != str(count := len(listed.split())).lstrip("0"):
+            if watch.was_killed:
+                raise SolverTimeoutError(f"the program was still printing after {self.grace:g} s; give it more grace")
+            raise SolverError(f"the program's solution gives its size as {size:.20}, but lists {count:,} sets")
+        self._offer(listed, tracker)
 
     def _offer(self, text: str, tracker: "Tracker") -> None:
         words = text.replace(",", " ").split()
@@ -143,11 +161,55 @@ class ProgramSolver(Solver):
         tracker.offer([int(word) - self.first_set for word in words])
 
 
+class _Watch:
+    """Follows a program's output. When the run is over it asks the program to stop, and gives it the grace to do so."""
+
+    def __init__(self, group: ProcessGroup, tracker: "Tracker", grace: float) -> None:
+        self._group, self._tracker, self._grace = group, tracker, grace
+        self.was_stopped = self.was_killed = False
+
+    def lines(self) -> Iterator[str]:
+        inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        threading.Thread(target=_read_lines, args=(self._group.process.stdout, inbox), daemon=True).start()
+        kill_at, is_open = math.inf, True
+        while is_open or (not self.was_killed and self._group.is_running):
+            has_ended = self._group.process.poll() is not None
+            if not (self.was_stopped or has_ended) and self._tracker.done:
+                self.was_stopped, kill_at = True, self._tracker.seconds + self._grace
+                self._group.terminate()
+            if not self.was_killed and self._tracker.seconds > kill_at:
+                self.was_killed = True
+                self._group.kill()
+            try:
+                line = inbox.get(timeout=_POLL_SECONDS if is_open else _POLL_SECONDS / 20)
+            except queue.Empty:
+                # A process that it left behind may hold the pipe open. Only one that was asked to stop is waited
+                # for, since a wrapper script dies at once, before its solver has printed.
+                if has_ended and (self.was_killed or not self.was_stopped):
+                    return
+                continue
+            if line is None:
+                is_open = False
+            else:
+                yield line.decode(errors="replace")
+            if self.was_killed and self._tracker.seconds > kill_at + GRACE_SECONDS:
+                return  # it printed faster than its covers can be checked
+
+
 def _read_lines(pipe: IO[bytes], lines: "queue.SimpleQueue[bytes | None]") -> None:
     with pipe:
         for line in pipe:
             lines.put(line)
     lines.put(None)
+
+
+def _last_words(errors: Path) -> str:
+    """The end of a program's error output, from the start of a word, and without the scratch folder's name."""
+    text = errors.read_bytes()[-10 * _LAST_WORDS :].decode(errors="replace").strip()
+    text = text.replace(str(errors.parent), "...")
+    if len(text) > _LAST_WORDS:
+        text = text[-_LAST_WORDS:].split(maxsplit=1)[-1]
+    return f": {text}" if text else ""
 
 
 @functools.lru_cache(maxsize=1)
