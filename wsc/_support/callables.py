@@ -1,4 +1,4 @@
-"""A digest of a Python callable that stays the same from one process to the next.
+"""Sending a Python callable to another process, and a digest of it that is the same in every process.
 
 A function from a notebook cell has no file to hash, and its pickle holds the cell's number and other things that
 change with each kernel. So the digest is taken from what decides its behaviour: its bytecode, its defaults, and the
@@ -8,6 +8,7 @@ values of the closures and globals that it uses, which may be functions and clas
 import dis
 import functools
 import hashlib
+import io
 import pickle
 import sys
 import types
@@ -15,6 +16,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str)
+_CACHED: Any = type(functools.cache(len))
 # Entries of a class that say where it was defined, or that Python adds by itself.
 _CLASS_NOISE = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
@@ -28,6 +30,25 @@ def describe(function: Any) -> Description:
     """The digest of a callable, and the modules that it needs."""
     walk = _Walk()
     return Description(walk.digest(function).hex(), walk.imports)
+
+
+def dumps(function: Any) -> bytes:
+    """Pickle a callable, with the code of whatever another process could not import."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, _CACHED) and not _is_importable(value):  # cloudpickle would give only its name
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
+    buffer = io.BytesIO()
+    Pickler(buffer).dump(function)
+    return buffer.getvalue()
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 class _Walk:
@@ -104,7 +125,7 @@ def _parts_of_object(value: Any) -> list[Any]:
     try:
         recipe = value.__reduce_ex__(4)
     except (TypeError, pickle.PicklingError):
-        recipe = repr(getattr(value, "pattern", None))
+        recipe = repr(getattr(value, "pattern", ""))  # of what pickles in other ways, only a regex has content
     if isinstance(recipe, str):  # a decorated function, such as a static or a cached one, or a singleton
         return [recipe, getattr(value, "__wrapped__", None)]
     return [list(part) if isinstance(part, Iterator) else part for part in recipe]

@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from wsc._support.callables import describe
+from wsc._support.callables import describe, dumps
 from wsc._support.files import is_file
 from wsc._support.imports import Module, imported_names, own_modules
 from wsc.errors import ConfigError
@@ -50,16 +50,14 @@ class UserFunction:
     @classmethod
     def of(cls, function: Callable[..., Any], reference: str, folder: Path, also: Sequence[str] = ()) -> "UserFunction":
         """From a callable, which may have been defined in a notebook or in the main script."""
-        import cloudpickle
-
         try:
             digest, imports = describe(function)
-            pickled = cloudpickle.dumps(function)
+            pickled = dumps(function)
         except Exception as error:
             advice = "define it in a file, and give file.py:name"
             raise ConfigError(f"{reference} cannot be sent to the workers ({error}); {advice}") from None
         package = (getattr(function, "__module__", None) or "").split(".")[0]
-        modules = own_modules([*sorted(imports), *also], [], package)
+        modules = own_modules([*sorted(imports), *also], [folder], package)
         return cls(reference, modules=modules, pickled=pickled, pickled_digest=digest)
 
     @property

@@ -26,6 +26,7 @@ class FieldError(ConfigError):
 
 
 def validated(model: type[Model], data: Any) -> Model:
+    """The data as a model. Raises FieldError for the one fault that most likely explains the others."""
     try:
         return model.model_validate(data)
     except pydantic.ValidationError as error:
@@ -59,7 +60,8 @@ def _cause(model: type[pydantic.BaseModel], place: Place, faults: list[Any]) -> 
     wants = dict.fromkeys(map(_want, exact))
     choices = re.findall(r"'([^']+)'", " ".join(wants))
     near = suggestion(given, choices) if isinstance(given, str) else ""
-    return f"must be {' or '.join(wants)}, not {'empty' if given is None else repr(given):.60}{near}"
+    shown = "empty" if given is None else f"{given!r:.60}"
+    return f"must be {' or '.join(wants)}, not {shown}{near}"
 
 
 def _want(fault: Any) -> str:

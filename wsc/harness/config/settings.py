@@ -4,26 +4,26 @@ import itertools
 import json
 import math
 import re
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from wsc._support.numbers import plain
+from wsc._support.usercode import UserFunction
 from wsc._support.validation import FieldError, Place, validated
 from wsc.errors import ConfigError
-from wsc.formats.registry import canonical
+from wsc.harness.config.paths import local_word
 from wsc.harness.config.ranges import count_of, seeds_of, values_of
-from wsc.harness.config.schema import Budget, SolverEntry
+from wsc.harness.config.schema import PROGRAM_KEYS, Budget, SolverEntry
+from wsc.harness.config.solvers import Dependencies
 from wsc.harness.config.yaml_file import Document
 from wsc.solvers.base import Solver
-from wsc.solvers.external.function import local_function
 from wsc.solvers.external.program import ProgramSolver
-from wsc.solvers.registry import SOLVERS, find_solver
 
 LIMIT_KEYS = ("time_limit", "iterations", "stop_at_best_known")
+_SHORT_DIGITS, _ALL_DIGITS = 4, 17
 
 
 @dataclass(frozen=True)
@@ -35,34 +35,15 @@ class Setting:
     params: dict[str, Any]
     limits: dict[str, Any]  # by LIMIT_KEYS
     seeds: Sequence[int]
-    identity: dict[str, Any]  # of the solver and its parameters
+    identity: dict[str, Any]  # of the solver, its parameters, and the files that they depend on
     swept: dict[str, Any]  # what tells it from the other settings of its solver
+    code: dict[str, UserFunction] = field(default_factory=dict)  # the parameters that name a function
+    written: dict[str, Any] = field(default_factory=dict)  # the keys of its entry that say what the solver is
 
-
-def solver_of(entry: SolverEntry, folder: Path) -> Solver:
-    if (entry.function or entry.command) and entry.name in SOLVERS:
-        raise FieldError(("name",), f"{entry.name} is one of wsc's solvers; give yours another name")
-    if entry.function:
-        return local_function(entry.name, entry.function, folder, entry.deterministic)
-    if not entry.command:
-        return find_solver(entry.name)
-    try:
-        if not re.compile(entry.cover_line).groups:
-            raise re.error("it needs a group, in parentheses, around the sets")
-    except re.error as error:
-        raise FieldError(("cover_line",), str(error)) from None
-    program, *arguments = entry.command
-    if Path(program).name != program and (folder / program).exists():
-        program = str(folder / program)
-    protocol = {"format": canonical(entry.format), "cover_line": entry.cover_line, "first_set": entry.first_set}
-    command = (program, *arguments)
-    return ProgramSolver(entry.name, "", "", None, entry.deterministic, command=command, folder=str(folder), **protocol)  # type: ignore[arg-type]
-
-
-def check_program(solver: Solver) -> None:
-    """For runs on this machine: a cluster's workers may have programs that it lacks."""
-    if isinstance(solver, ProgramSolver) and "{" not in solver.command[0] and not shutil.which(solver.command[0]):
-        raise ConfigError(f"{solver.name}: there is no program {solver.command[0]} that can be run")
+    def as_entry(self) -> dict[str, Any]:
+        """The entry that gives this setting alone, in a config in the same folder."""
+        limits = {key: value for key, value in self.limits.items() if value}
+        return self.written | {"params": self.params} | limits
 
 
 def count_settings(entry: SolverEntry) -> int:
@@ -70,45 +51,75 @@ def count_settings(entry: SolverEntry) -> int:
 
 
 def seeds_for(entry: SolverEntry, solver: Solver, budget: Budget) -> Sequence[int]:
-    return (
-        range(1) if solver.deterministic else seeds_of((entry if "seeds" in entry.model_fields_set else budget).seeds)
-    )
+    if solver.deterministic:
+        return range(1)
+    return seeds_of(entry.seeds if "seeds" in entry.model_fields_set else budget.seeds)
 
 
 def settings_of(entry: SolverEntry, solver: Solver, budget: Budget, document: Document, at: Place) -> Iterator[Setting]:
+    """Each of the entry's `paired` rows, with every combination of its `sweep`."""
     inherited = {key: getattr(entry if key in entry.model_fields_set else budget, key) for key in LIMIT_KEYS}
-    seeds = seeds_for(entry, solver, budget)
-    for key in sorted(entry.sweep.keys() & {*entry.params, *itertools.chain(*entry.paired)}):
-        raise document.error((*at, "sweep", key), f"{key} is both swept and fixed")
+    seeds, written = seeds_for(entry, solver, budget), _written(entry, document.folder)
+    if clashes := sorted(entry.sweep.keys() & {*entry.params, *itertools.chain(*entry.paired)}):
+        raise document.error((*at, "sweep", clashes[0]), f"{clashes[0]} is both swept and fixed")
+    dependencies = Dependencies(entry, solver, document)
     axes = [values_of(values, needs_whole(solver, key)) for key, values in entry.sweep.items()]
     for (row, pair), combination in itertools.product(enumerate(entry.paired or [{}]), itertools.product(*axes)):
         swept = pair | dict(zip(entry.sweep, combination, strict=True))
         params = entry.params | swept
         try:
-            limits = {key: params.pop(key) for key in LIMIT_KEYS if key in params}
-            limits = inherited | validated(Budget, limits).model_dump(include=set(limits)) if limits else inherited
-            identity = _identity(solver, params, limits)
+            own = {key: params.pop(key) for key in LIMIT_KEYS if key in params}
+            limits = inherited | validated(Budget, own).model_dump(include=set(own)) if own else inherited
+            code, exact = dependencies.code_among(params), dependencies.solver_for(params)
+            identity = _identity(exact, params, limits, code, document.folder)
         except FieldError as error:
-            key = str(error.place[0]) if error.place else ""
-            section = ("sweep",) if key in entry.sweep else ("paired", row) if key in pair else ("params",)
-            raise document.error((*at, *section, *error.place), str(error)) from None
-        yield Setting(entry.label or entry.name, solver, params, limits, seeds, identity, swept)
+            raise document.error((*at, *_section(error, entry, row), *error.place), str(error)) from None
+        if digest := dependencies.digest(exact, code.values()):
+            identity["depends"] = digest
+        references = {key: function.reference for key, function in code.items()}
+        swept |= {key: references[key] for key in references.keys() & swept.keys()}
+        label = entry.label or entry.name
+        yield Setting(label, exact, params | references, limits, seeds, identity, swept, code, written)
 
 
-def _identity(solver: Solver, params: dict[str, Any], limits: dict[str, Any]) -> dict[str, Any]:
+def _section(error: FieldError, entry: SolverEntry, row: int) -> Place:
+    """Where in the entry the faulty parameter stands."""
+    key = error.place[0] if error.place else None
+    if key in entry.sweep:
+        return ("sweep",)
+    return ("paired", row) if entry.paired and key in entry.paired[row] else ("params",)
+
+
+def _written(entry: SolverEntry, folder: Path) -> dict[str, Any]:
+    keys = {"name", "function", "command", "deterministic", "depends_on", *PROGRAM_KEYS}
+    written = entry.model_dump(mode="json", include=keys, exclude_defaults=True)
+    if entry.function:
+        written["function"] = local_word(entry.function, folder)
+    for key in written.keys() & {"command", "depends_on"}:
+        written[key] = [local_word(word, folder) for word in written[key]]
+    return written
+
+
+def _identity(
+    solver: Solver, params: dict[str, Any], limits: dict[str, Any], code: dict[str, UserFunction], folder: Path
+) -> dict[str, Any]:
     if "seed" in params:
         raise FieldError(("seed",), "seeds are not a parameter; use the key seeds")
+    # The user's functions are kept from the solver's checks, which would run them.
+    parameters = solver.identity({key: value for key, value in params.items() if key not in code})
+    parameters |= {key: function.identity for key, function in code.items()}
     if isinstance(solver, ProgramSolver):
-        for key in solver.placeholders() & {"time_limit", "iterations"}:
-            if limits[key] is None:
+        parameters["command"] = [local_word(word, folder) for word in solver.command]
+        for key in ("time_limit", "iterations"):
+            if key in solver.placeholders() and limits[key] is None:
                 raise FieldError((), f"the command has {{{key}}}, but no {key} is set")
-    return {"solver": solver.name, "parameters": solver.identity(params)}
+    return {"solver": solver.name, "parameters": parameters}
 
 
 def needs_whole(solver: Solver, key: str) -> bool:
     model = solver.parameter_model()
-    field = model and model.model_fields.get(key)
-    return key == "iterations" or bool(field and re.search(r"\bint\b", str(field.annotation)))
+    described = model and model.model_fields.get(key)
+    return key == "iterations" or bool(described and re.search(r"\bint\b", str(described.annotation)))
 
 
 def labelled(settings: list[Setting]) -> list[Setting]:
@@ -119,25 +130,27 @@ def labelled(settings: list[Setting]) -> list[Setting]:
         if key in group and group[key].seeds != setting.seeds:
             setting = replace(setting, seeds=sorted({*group[key].seeds, *setting.seeds}))
         group[key] = setting
-    named = []
-    for label, group in groups.items():
-        given = [setting.params | setting.limits for setting in group.values()]
-        keys = dict.fromkeys(key for values in given for key in values)
-        differing = sorted(key for key in keys if any(values.get(key) != given[0].get(key) for values in given))
-        marked = [
-            replace(
-                setting, swept=setting.swept | {key: values[key] for key in differing if values.get(key) is not None}
-            )
-            for setting, values in zip(group.values(), given, strict=True)
-        ]
-        for digits in (4, 17):  # short numbers, if they tell the settings apart
-            labels = [" ".join([label, *(f"{k}={_shown(v, digits)}" for k, v in s.swept.items())]) for s in marked]
-            if len(set(labels)) == len(labels):
-                break
-        named += [replace(setting, label=text) for setting, text in zip(marked, labels, strict=True)]
+    named = [setting for label, group in groups.items() for setting in _told_apart(label, list(group.values()))]
     if len({setting.label for setting in named}) < len(named):
         raise ConfigError("two different solvers have one name or label; give each its own")
     return named
+
+
+def _told_apart(label: str, group: list[Setting]) -> list[Setting]:
+    given = [setting.params | setting.limits for setting in group]
+    keys = {key for values in given for key in values}
+    differing = sorted(key for key in keys if any(values.get(key) != given[0].get(key) for values in given))
+    marks = [
+        setting.swept | {key: values[key] for key in differing if values.get(key) is not None}
+        for setting, values in zip(group, given, strict=True)
+    ]
+    for digits in (_SHORT_DIGITS, _ALL_DIGITS):  # short numbers, if they tell the settings apart
+        labels = [" ".join([label, *(f"{key}={_shown(value, digits)}" for key, value in m.items())]) for m in marks]
+        if len(set(labels)) == len(labels):
+            break
+    return [
+        replace(setting, label=text, swept=swept) for setting, text, swept in zip(group, labels, marks, strict=True)
+    ]
 
 
 def _shown(value: Any, digits: int) -> str:

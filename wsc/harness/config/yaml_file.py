@@ -6,12 +6,13 @@ So it only parses here, and the values are built by the rules of YAML 1.2.
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from wsc._support.usercode import UserFunction
 from wsc._support.validation import FieldError, Place
 from wsc.errors import ConfigError, InputError, MissingExtraError
 from wsc.formats.source import Source
@@ -34,11 +35,16 @@ class Document:
 
     def __init__(self, data: Any, name: str, folder: Path, text: str, root: yaml.Node | None = None) -> None:
         self.data, self.name, self.folder, self.text, self._root = data, name, folder, text, root
+        # A dict may hold Python objects. In `data`, the keys that they have here stand for them.
+        self.functions: dict[str, Callable[..., Any]] = {}
+        self.instances: dict[str, Any] = {}
+        self.snapshots: dict[tuple[str, ...], UserFunction] = {}  # of the user's code that it names
 
     @classmethod
     def read(cls, path: Path) -> "Document":
         try:
-            text = (source := Source.open(path)).text
+            source = Source.open(path)
+            text = source.text
             source.warn(path)
             root = yaml.compose(text, _Parser)
             if root is None:
@@ -47,12 +53,7 @@ class Document:
                 raise InputError(f"with its aliases expanded it has {count:,} values; the limit is {MAX_VALUES:,}")
             return cls(_value(root), str(path), path.absolute().parent, text, root)
         except yaml.MarkedYAMLError as error:
-            mark = error.problem_mark or error.context_mark
-            opened = error.context_mark if error.context and error.context_mark else None
-            context = f" ({error.context}, from line {opened.line + 1})" if opened else ""
-            hint = "; put quotes around a value that begins with *" * ("alias" in f"{error.context}{error.problem}")
-            hint += "; indent with spaces, not tabs" * (r"'\t'" in str(error.problem))
-            raise ConfigError(f"{path}: line {mark.line + 1 if mark else 1}: {error.problem}{context}{hint}") from None
+            raise ConfigError(f"{path}: {_syntax_fault(error)}") from None
         except (InputError, yaml.YAMLError) as error:
             raise ConfigError(f"{path}: {error}") from None
         except RecursionError:
@@ -72,7 +73,8 @@ class Document:
 
     def error(self, place: Place, cause: str) -> ConfigError:
         if (node := self._root) is None:
-            return _LocatedError(f"{self.name}: {'.'.join(map(str, place))}{': ' * bool(place)}{cause}")
+            where = f"{'.'.join(map(str, place))}: " if place else ""
+            return _LocatedError(f"{self.name}: {where}{cause}")
         line = node.start_mark.line
         for part in place:
             if isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
@@ -95,6 +97,18 @@ def parse_value(text: str) -> Any:
 
 class _LocatedError(ConfigError):
     pass
+
+
+def _syntax_fault(error: yaml.MarkedYAMLError) -> str:
+    mark = error.problem_mark or error.context_mark
+    text = f"line {mark.line + 1 if mark else 1}: {error.problem}"
+    if error.context and error.context_mark:
+        text += f" ({error.context}, from line {error.context_mark.line + 1})"
+    if "alias" in f"{error.context}{error.problem}":
+        text += "; put quotes around a value that begins with *"
+    if r"'\t'" in str(error.problem):
+        text += "; indent with spaces, not tabs"
+    return text
 
 
 def _fault(node: yaml.Node, cause: str) -> InputError:

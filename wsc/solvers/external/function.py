@@ -1,21 +1,24 @@
 """A solver that is somebody's Python function."""
 
 import functools
-import hashlib
-import importlib.util
 import inspect
-import sys
-import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wsc.errors import ConfigError, SolverError, SolverTimeoutError
+from wsc._support.usercode import UserFunction
+from wsc.errors import SolverTimeoutError
 from wsc.solvers.base import Solver
 
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
+
+_OFFERED = ("seed", "time_limit", "iterations", "target", "report")
+# Through **keywords a function gets only the two that every solver understands, so that it can pass them on.
+_OFFERED_TO_ANY = ("seed", "time_limit")
+# A function looks at its clock now and then, so it may overrun its limit by the larger of these.
+_OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
 
 
 @dataclass(frozen=True)
@@ -27,82 +30,55 @@ class FunctionSolver(Solver):
     """
 
     function: str = ""  # module:name
-    source: str | None = None  # of a module beside the config, which travels to the workers
-    path: str = ""  # of that module
+    code: UserFunction | None = None  # in a sweep, the snapshot that the workers run
 
     @property
     def is_foreign(self) -> bool:
         return True
 
     def patience(self, time_limit: float) -> float:
-        return time_limit + max(0.1 * time_limit, 0.5)
+        return time_limit + max(_OVERRUN_SHARE * time_limit, _OVERRUN_SECONDS)
 
     def parse(self, given: Mapping[str, Any]) -> Any:
         return dict(given)
 
     def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        code = self.source and hashlib.sha256(self.source.encode()).hexdigest()
-        return {"function": self.function, "source": code, "params": dict(given)}
+        return {**self._code.identity, "params": dict(given)}
 
     def prepare(self, parameters: Any) -> None:
-        _load(self)
+        self._code.load()
         super().prepare(None)
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
-        function, accepts = _load(self)
+        function, wanted = _with_keywords(self._code)
         offered = {"seed": tracker.seed, **tracker.limits._asdict(), "report": tracker.offer}
-        keywords = {name: value for name, value in offered.items() if accepts(name)}
+        keywords = {name: offered[name] for name in wanted}
         tracker.restart_clock()
         answer = function(tracker.instance, **keywords | parameters)
-        if tracker.limits.time_limit and tracker.seconds > self.patience(tracker.limits.time_limit):
-            raise SolverTimeoutError(
-                f"it took {tracker.seconds:.3g} s, past its limit of {tracker.limits.time_limit:g} s"
-            )
+        limit = tracker.limits.time_limit
+        if limit and tracker.seconds > self.patience(limit):
+            raise SolverTimeoutError(f"it took {tracker.seconds:.3g} s, past its limit of {limit:g} s")
         if answer is not None:
             tracker.finish_with(getattr(answer, "sets", answer))
+
+    @property
+    def _code(self) -> UserFunction:
+        return self.code or UserFunction(self.function)
 
 
 def local_function(name: str, reference: str, folder: Path, deterministic: bool) -> FunctionSolver:
     """A solver from `module:name` or `file.py:name`, checked as far as can be without running its code."""
-    module, _, attribute = reference.rpartition(":")
-    if not (module and attribute):
-        raise ConfigError(f"expected module:function or file.py:function, not {reference!r}")
-    path = folder / (module if module.endswith(".py") else module.replace(".", "/") + ".py")
-    if not path.is_file():
-        if module.endswith(".py") or not _is_installed(module):
-            raise ConfigError(f"there is no file {path}" + ("" if module.endswith(".py") else ", and no such module"))
-        return FunctionSolver(name, "", reference, deterministic=deterministic, function=reference)
-    try:
-        source = importlib.util.decode_source(path.read_bytes())
-        names = compile(source, path, "exec").co_names
-    except (OSError, SyntaxError, ValueError) as error:
-        raise ConfigError(f"{path}: {error}") from None
-    if attribute.split(".")[0] not in names and "import *" not in source:
-        raise ConfigError(f"{path} defines no {attribute}")
-    return FunctionSolver(name, "", reference, None, deterministic, function=reference, source=source, path=str(path))
+    return function_solver(name, UserFunction.named(reference, folder), deterministic)
 
 
-def _is_installed(module: str) -> bool:
-    try:
-        return importlib.util.find_spec(module.split(".")[0]) is not None
-    except (ImportError, ValueError):
-        return False
+def function_solver(name: str, code: UserFunction, deterministic: bool) -> FunctionSolver:
+    return FunctionSolver(name, "", code.reference, deterministic=deterministic, function=code.reference, code=code)
 
 
 @functools.cache
-def _load(solver: FunctionSolver) -> tuple[Callable[..., Any], Callable[[str], bool]]:
-    name, _, attribute = solver.function.rpartition(":")
-    if solver.source is None:
-        module = importlib.import_module(name.strip())
-    else:
-        sys.path.append(str(Path(solver.path).parent))  # for the modules beside it
-        module = types.ModuleType(f"wsc_solver_{Path(solver.path).stem}")
-        module.__file__, sys.modules[module.__name__] = solver.path, module
-        exec(compile(solver.source, solver.path, "exec"), module.__dict__)
-    function: Any = functools.reduce(getattr, attribute.strip().split("."), module)
-    if not callable(function):
-        raise SolverError(f"{solver.function} is not a function")
+def _with_keywords(code: UserFunction) -> tuple[Callable[..., Any], list[str]]:
+    """The function, and those of the offered keywords that it takes."""
+    function = code.load()
     parameters = inspect.signature(function).parameters
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    # Through **keywords it gets only the two that every solver understands, so it can pass them on.
-    return function, lambda name: name in parameters or (takes_any and name in ("seed", "time_limit"))
+    return function, [name for name in _OFFERED if name in parameters or (takes_any and name in _OFFERED_TO_ANY)]

@@ -1,0 +1,145 @@
+"""The solver that a config's entry names, and the user's code and files that its runs depend on."""
+
+import hashlib
+import json
+import re
+import shutil
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wsc._support.files import file_digest, is_file
+from wsc._support.scripts import files_run_by
+from wsc._support.usercode import UserFunction
+from wsc._support.validation import FieldError
+from wsc._support.wording import unknown
+from wsc.errors import ConfigError
+from wsc.formats.registry import FORMATS, canonical
+from wsc.harness.config.paths import files_under, local_word, located, matching
+from wsc.harness.config.schema import PROGRAM_KEYS, SolverEntry
+from wsc.harness.config.yaml_file import Document
+from wsc.solvers.base import Solver
+from wsc.solvers.external.function import FunctionSolver, function_solver
+from wsc.solvers.external.program import ProgramSolver
+from wsc.solvers.registry import SOLVERS, find_solver
+
+
+def solver_of(entry: SolverEntry, document: Document) -> Solver:
+    if (entry.function or entry.command) and entry.name in SOLVERS:
+        raise FieldError(("name",), f"{entry.name} is one of wsc's solvers; give yours another name")
+    if entry.command:
+        return _program(entry, entry.command, document.folder)
+    if entry.function:
+        return function_solver(entry.name, user_function(entry.function, entry, document), entry.deterministic)
+    solver = find_solver(entry.name)
+    if isinstance(solver, FunctionSolver):  # one that a package registers
+        return replace(solver, code=UserFunction.named(solver.function, document.folder))
+    return solver
+
+
+def check_program(solver: Solver) -> None:
+    """For runs on this machine: a cluster's workers may have programs that it lacks."""
+    if not isinstance(solver, ProgramSolver) or "{" in solver.command[0]:
+        return
+    if not shutil.which(solver.command[0]):
+        raise ConfigError(f"{solver.name}: there is no program {solver.command[0]} that can be run")
+
+
+def user_function(reference: str, entry: SolverEntry, document: Document) -> UserFunction:
+    """The snapshot of a function that the config names. It is taken once, so that all settings get the same."""
+    key = reference, *entry.depends_on
+    if key not in document.snapshots:
+        listed = [path for path in listed_files(entry, document.folder) if path.suffix == ".py"]
+        modules = [".".join(_under(path, document.folder).with_suffix("").parts) for path in listed]
+        if reference in document.functions:
+            snapshot = UserFunction.of(document.functions[reference], reference, document.folder, modules)
+        else:
+            snapshot = UserFunction.named(local_word(reference, document.folder), document.folder, modules)
+        document.snapshots[key] = snapshot
+    return document.snapshots[key]
+
+
+def listed_files(entry: SolverEntry, folder: Path) -> list[Path]:
+    """The files that `depends_on` names."""
+    files = []
+    for position, word in enumerate(entry.depends_on):
+        if not (matches := matching(word, folder)):
+            raise FieldError(("depends_on", position), f"there is no file {located(word, folder)}")
+        for match in matches:
+            files += [match] if is_file(match) else files_under(match)
+    return [path for path in files if "__pycache__" not in path.parts]
+
+
+class Dependencies:
+    """What the runs of one entry depend on, besides their parameters and the solver's own identity."""
+
+    def __init__(self, entry: SolverEntry, solver: Solver, document: Document) -> None:
+        self._entry, self._solver, self._document = entry, solver, document
+        self._listed = _digests(listed_files(entry, document.folder))
+        self._programs: dict[tuple[tuple[str, str], ...], Solver] = {}
+
+    def code_among(self, params: dict[str, Any]) -> dict[str, UserFunction]:
+        """The parameters that name a function, such as a schedule of the user's."""
+        code = {}
+        for key in getattr(self._solver.parameter_model(), "function_fields", ()):
+            if isinstance(params.get(key), str) and ":" in params[key]:
+                try:
+                    code[key] = user_function(params[key], self._entry, self._document)
+                except ConfigError as error:
+                    raise FieldError((key,), str(error)) from None
+        for key, value in params.items():
+            if key not in code and isinstance(value, str) and value in self._document.functions:
+                raise FieldError((key,), f"this parameter of {self._solver.name} cannot be a function")
+        return code
+
+    def solver_for(self, params: dict[str, Any]) -> Solver:
+        """The solver. A program comes with the files that it runs, which a parameter may name."""
+        if not isinstance(self._solver, ProgramSolver):
+            return self._solver
+        texts = tuple((key, value) for key, value in params.items() if isinstance(value, str))
+        if texts not in self._programs:
+            files = _digests(files_run_by(self._solver.words(dict(texts)), self._document.folder)) | self._listed
+            pairs = tuple(sorted((str(path), digest) for path, digest in files.items()))
+            self._programs[texts] = replace(self._solver, files=pairs)
+        return self._programs[texts]
+
+    def digest(self, solver: Solver, code: Iterable[UserFunction]) -> str | None:
+        """One hash of it all, in which no path of this machine has a part. None if there is nothing to hash."""
+        files = dict(self._listed)
+        functions = list(code)
+        if isinstance(solver, ProgramSolver):
+            files |= {Path(path): digest for path, digest in solver.files}
+        elif isinstance(solver, FunctionSolver) and solver.code:
+            functions.append(solver.code)
+        parts = {(_under(path, self._document.folder).as_posix(), digest) for path, digest in files.items()}
+        parts |= {pair for function in functions for pair in function.module_digests.items()}
+        return hashlib.sha256(json.dumps(sorted(parts)).encode()).hexdigest()[:32] if parts else None
+
+
+def _program(entry: SolverEntry, command: list[str], folder: Path) -> ProgramSolver:
+    try:
+        if not re.compile(entry.cover_line).groups:
+            raise re.error("it needs a group, in parentheses, around the sets")
+    except re.error as error:
+        raise FieldError(("cover_line",), str(error)) from None
+    protocol = {key: getattr(entry, key) for key in PROGRAM_KEYS} | {"format": canonical(entry.format)}
+    if protocol["format"] not in FORMATS:
+        raise FieldError(("format",), unknown("format to write", entry.format, FORMATS))
+    program, *arguments = command
+    if Path(program).name != program and (folder / program).exists():
+        program = str(folder / program)
+    words = (program, *arguments)
+    return ProgramSolver(entry.name, "", "", None, entry.deterministic, command=words, folder=str(folder), **protocol)
+
+
+def _digests(paths: Iterable[Path]) -> dict[Path, str]:
+    try:
+        return {path: file_digest(path) for path in paths}
+    except OSError as error:
+        raise ConfigError(f"{error.filename}: cannot read it: {error.strerror}") from None
+
+
+def _under(path: Path, folder: Path) -> Path:
+    """A file's path within the config's folder, or its bare name if it lies elsewhere."""
+    return path.relative_to(folder) if path.is_relative_to(folder) else Path(path.name)
