@@ -9,6 +9,7 @@ import wsc
 from tests.conftest import write
 from wsc.harness.config.json_schema import schema_text
 from wsc.harness.config.loading import load_sweep, open_document, shipped_configs
+from wsc.harness.config.schema import Config, TuneConfig
 
 
 def sweep(text):
@@ -144,4 +145,13 @@ def test_the_schema_knows_the_parameters_and_is_shipped():
     for name, definition in json.loads(schema_text())["$defs"].items():
         assert shipped["$defs"][name].get("properties", {}).keys() == definition.get("properties", {}).keys(), (
             "run wsc schema"
+        )
+
+
+@pytest.mark.parametrize("model", [Config, TuneConfig])
+def test_every_key_has_a_description(model):
+    schema = model.model_json_schema()
+    for name, definition in ({model.__name__: schema} | schema["$defs"]).items():
+        assert [key for key, field in definition.get("properties", {}).items() if "description" not in field] == [], (
+            name
         )

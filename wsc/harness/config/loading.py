@@ -11,9 +11,12 @@ from wsc._support.files import is_file
 from wsc._support.validation import validated
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError
+from wsc.harness.config.instances import count_generated, sources_of
+from wsc.harness.config.paths import relative, with_relative_paths
 from wsc.harness.config.schema import Config, SolverEntry
-from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of, solver_of
-from wsc.harness.config.sources import InstanceSource, count_generated, sources_of
+from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of
+from wsc.harness.config.solvers import solver_of
+from wsc.harness.config.sources import InstanceSource
 from wsc.harness.config.yaml_file import Document
 from wsc.store.database import seeds_to_json
 
@@ -25,6 +28,8 @@ ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Sweep:
+    """A checked config: every source with every setting, and each setting with its seeds."""
+
     name: str
     document: Document
     sources: Sequence[InstanceSource]
@@ -38,17 +43,22 @@ class Sweep:
         """The config with its globs, ranges and defaults spelt out."""
         defaults = {setting.solver.name: setting.solver.parameter_model() for setting in self.settings}
         return {
-            "instances": [
-                {"name": source.name, "kind": source.kind, **source.arguments, "unicost": source.unicost}
-                for source in self.sources
-            ],
+            "instances": [source.resolved(self.document.folder) for source in self.sources],
             "defaults": {name: model().model_dump(mode="json") for name, model in defaults.items() if model},
             "settings": [
                 {"setting": setting.label, **setting.identity, **setting.limits}
-                | {"seeds": json.loads(seeds_to_json(setting.seeds))}
+                | {"seeds": json.loads(seeds_to_json(setting.seeds)), "entry": setting.as_entry()}
                 for setting in self.settings
             ],
         }
+
+    def shareable_text(self) -> str:
+        """The config as it was written, but with relative paths for absolute ones."""
+        folder = self.document.folder
+        paths = [source.path for source in self.sources if source.path and not source.path.is_relative_to(folder)]
+        elsewhere = {parent for path in paths for parent in path.parents}
+        words = {parent: f"{relative(parent, folder)}/" for parent in elsewhere}
+        return with_relative_paths(self.document.text, folder, words)
 
 
 def shipped_configs() -> dict[str, Path]:
@@ -60,11 +70,7 @@ def shipped_configs() -> dict[str, Path]:
 def open_document(config: ConfigLike) -> Document:
     """A dict, a file, or a shipped config by its name."""
     if isinstance(config, Mapping):
-        try:
-            text = json.dumps(dict(config), indent=1, default=_jsonable)
-        except (TypeError, ValueError) as error:
-            raise ConfigError(f"config: {error}") from None
-        return Document(json.loads(text), "config", Path.cwd(), text)
+        return _document_of(config)
     path, shipped = Path(config), shipped_configs()
     if is_file(path):
         return Document.read(path)
@@ -74,6 +80,7 @@ def open_document(config: ConfigLike) -> Document:
 
 
 def load_sweep(config: ConfigLike) -> Sweep:
+    """Read and check a config. This loads no instance, and runs none of the user's code."""
     document = open_document(config)
     with document.at():
         if not isinstance(document.data, dict):
@@ -81,15 +88,15 @@ def load_sweep(config: ConfigLike) -> Sweep:
         if "space" in document.data and "solvers" not in document.data:
             raise ConfigError("this is a config for wsc tune")
         model = validated(Config, document.data)
-    entries = [SolverEntry(name=entry) if isinstance(entry, str) else entry for entry in model.solvers]
+    entries = [_entry_of(entry, document) for entry in model.solvers]
     solvers = []
     for position, entry in enumerate(entries):
         with document.at("solvers", position):
-            solvers.append(solver_of(entry, document.folder))
+            solvers.append(solver_of(entry, document))
     # Counted before anything is expanded, so that a slip of the pen is refused at once.
     counts = [(count_settings(e), len(seeds_for(e, solver, model))) for e, solver in zip(entries, solvers, strict=True)]
     _check_size(document, count_generated(model.instances), counts)
-    sources = sources_of(model.instances, document, "instances")
+    sources = sources_of(model.instances, document, "instances", model.best_known)
     _check_size(document, len(sources), counts)
     settings: list[Setting] = []
     for position, (entry, solver) in enumerate(zip(entries, solvers, strict=True)):
@@ -99,8 +106,18 @@ def load_sweep(config: ConfigLike) -> Sweep:
         return Sweep(model.name or Path(document.name).stem, document, sources, labelled(settings))
 
 
+def _entry_of(written: str | SolverEntry, document: Document) -> SolverEntry:
+    if not isinstance(written, str):
+        return written
+    if written in document.functions:
+        return SolverEntry(name=written.partition(":")[2], function=written)
+    return SolverEntry(name=written)
+
+
 def _check_size(document: Document, instances: int, counts: list[tuple[int, int]]) -> None:
-    runs, cases = (instances * total for total in (sum(n * seeds for n, seeds in counts), sum(n for n, _ in counts)))
+    """`counts` has each entry's number of settings and of seeds."""
+    runs = instances * sum(settings * seeds for settings, seeds in counts)
+    cases = instances * sum(settings for settings, _ in counts)
     if runs > MAX_RUNS:
         raise ConfigError(f"{document.name}: this asks for {runs:,} runs; the limit is {MAX_RUNS:,}")
     if cases > MAX_CASES:
@@ -108,9 +125,39 @@ def _check_size(document: Document, instances: int, counts: list[tuple[int, int]
         raise ConfigError(f"{document.name}: this asks for {what}; the limit is {MAX_CASES:,}")
 
 
-def _jsonable(value: Any) -> Any:
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, range) or hasattr(value, "tolist"):
-        return list(value) if isinstance(value, range) else value.tolist()
-    raise TypeError(f"a {type(value).__name__} has no place in a config")
+def _document_of(config: Mapping[str, Any]) -> Document:
+    """A dict as plain data, in which a name stands for each function and each Instance."""
+    document = Document(None, "config", Path.cwd(), "")
+
+    def jsonable(value: Any) -> Any:
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, range):
+            return list(value)
+        if callable(value):
+            name = getattr(value, "__name__", type(value).__name__)
+            return _register(value, f"{getattr(value, '__module__', None) or '__main__'}:{name}", document.functions)
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        from wsc.instance import Instance
+
+        if isinstance(value, Instance):
+            return _register(value, f"<Instance {value.name}>", document.instances)
+        raise TypeError(f"a {type(value).__name__} has no place in a config")
+
+    try:
+        document.text = json.dumps(dict(config), indent=1, default=jsonable, ensure_ascii=False)
+    except (TypeError, ValueError) as error:
+        raise ConfigError(f"config: {error}") from None
+    document.data = json.loads(document.text)
+    document.text = document.text.encode(errors="backslashreplace").decode()  # a file's name may not be valid text
+    return document
+
+
+def _register(value: Any, name: str, objects: dict[str, Any]) -> str:
+    """Enter an object under this name, or under a numbered one if another has it."""
+    key, number = name, 1
+    while objects.setdefault(key, value) is not value:
+        number += 1
+        key = f"{name}#{number}"
+    return key

@@ -5,6 +5,9 @@ from typing import Any
 
 from wsc.harness.config.schema import Range, SeedRange
 
+_MOST_STEPS = 1e30  # far past any limit, and yet finite
+_ROUNDING = 1e-9  # of a step, so that 0.1 to 0.3 by 0.1 reaches its end
+
 
 def count_of(values: Any) -> int:
     """How many there are, found without making them."""
@@ -12,11 +15,13 @@ def count_of(values: Any) -> int:
         return len(values) if isinstance(values, list) else 1
     if values.step is None:
         return values.count or 1
-    first, last, step = map(math.log if values.scale == "log" else float, (values.first, values.last, values.step))
-    return int(min(abs(last - first) / step, 1e30) + 1e-9) + 1
+    warp = math.log if values.scale == "log" else float
+    steps = abs(warp(values.last) - warp(values.first)) / warp(values.step)
+    return int(min(steps, _MOST_STEPS) + _ROUNDING) + 1
 
 
 def values_of(values: Any, whole: bool = False) -> list[Any]:
+    """The values themselves. With `whole`, those of a range are rounded."""
     if not isinstance(values, Range):
         return values if isinstance(values, list) else [values]
     warp, unwarp = (math.log, math.exp) if values.scale == "log" else (float, float)

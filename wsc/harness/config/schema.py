@@ -1,11 +1,14 @@
 """What a config may say."""
 
+import contextlib
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, JsonValue, model_validator
+from pydantic import BeforeValidator, Field, JsonValue, field_validator, model_validator
 
 from wsc._support.fields import Count, Number, Parameters, Positive, Whole
-from wsc.solvers.external.program import COVER_LINE
+from wsc.solvers.external.program import COVER_LINE, GRACE_SECONDS
+
+PROGRAM_KEYS = ("format", "cover_line", "first_set", "stdin", "output", "grace")
 
 
 def _as_text(value: Any) -> Any:
@@ -27,8 +30,10 @@ Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
 
 
 class SeedRange(Parameters):
-    first: Seed = Field(alias="from")
-    last: Seed = Field(alias="to")
+    """Consecutive seeds, both ends included."""
+
+    first: Seed = Field(alias="from", description="The first seed")
+    last: Seed = Field(alias="to", description="The last seed")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -46,11 +51,15 @@ Seeds = Annotated[
 class Range(Parameters):
     """Evenly spaced values, both ends included."""
 
-    first: Number = Field(alias="from")
-    last: Number = Field(alias="to")
-    count: Count | None = None
-    step: Positive | None = Field(default=None, description="In place of count; on a log scale, a factor")
-    scale: Literal["linear", "log"] = "linear"
+    first: Number = Field(alias="from", description="The first value")
+    last: Number = Field(alias="to", description="The last value")
+    count: Count | None = Field(default=None, description="The number of values")
+    step: Positive | None = Field(
+        default=None, description="In place of count: the difference, or on a log scale the factor"
+    )
+    scale: Literal["linear", "log"] = Field(
+        default="linear", description="The scale on which the values are evenly spaced"
+    )
     whole: bool = Field(default=False, description="Round to whole numbers; automatic for a parameter that needs them")
 
     @model_validator(mode="after")
@@ -65,39 +74,65 @@ class Range(Parameters):
 Values = Annotated[list[JsonValue], Field(min_length=1)] | Range
 
 
+_ANY_KIND = {"unicost", "label", "family", "best_known", "optimal"}
+_READING = {"format", "costs", "options", "problem", "radius"}
+_NEEDED = {"random": {"elements", "sets", "density"}, "cyc": {"order"}, "clr": {"order"}, "sites": {"demand", "radius"}}
+_ALLOWED = {"name": _READING, "path": _READING, "random": {"costs", "seed"}, "sites": {"metric"}}
+
+
 class InstanceEntry(Parameters):
-    """One of `name`, `path` and `generate`, with what goes with it."""
+    """One of `name`, `path`, `generate` and `sites`, with what goes with it."""
 
     name: Text | None = Field(default=None, description="A catalogue name, glob or family")
-    path: Text | None = Field(default=None, description="A file or a glob of files, relative to the config")
-    generate: Literal["random", "cyc", "clr"] | None = None
+    path: Text | None = Field(default=None, description="A file, a glob of files or a folder, relative to the config")
+    generate: Literal["random", "cyc", "clr"] | None = Field(default=None, description="The generator to use")
+    sites: Text | None = Field(default=None, description="A CSV file of points, each of which covers those near it")
     unicost: bool = Field(default=False, description="Set every cost to 1")
     label: Text | None = Field(default=None, description="The name to show")
-    family: Text | None = None
-    best_known: Annotated[Number, Field(ge=0)] | None = None
+    family: Text | None = Field(default=None, description="The group that tables and figures put it in")
+    best_known: Annotated[Number, Field(ge=0)] | Annotated[str, Field(min_length=1)] | None = Field(
+        default=None, description="The best known cost, or a CSV file with one for each instance"
+    )
     optimal: bool = Field(default=False, description="best_known is proved to be the optimum")
-    format: Text | None = None
+    format: Text | None = Field(default=None, description="The file's format, if it is not to be worked out")
     costs: Text | tuple[Seed, Seed] | None = Field(default=None, description="A file of costs; for random, their range")
-    options: dict[str, JsonValue] = Field(default={}, description="How to read a table, as for wsc.load")
-    elements: Count | Values | None = None
-    sets: Count | Values | None = None
-    density: Positive | Values | None = None
-    seed: Seed | Values | None = None
-    order: Count | Values | None = None
+    options: dict[str, JsonValue] = Field(default={}, description="How to read the file, as for wsc.load")
+    problem: Text | None = Field(default=None, description="For a graph: vertex_cover or dominating_set")
+    radius: Number | Values | None = Field(
+        default=None, description="For distances or sites: how far a set covers. Each value gives an instance."
+    )
+    demand: Text | None = Field(default=None, description="For sites: a CSV file of the points to cover")
+    metric: Literal["euclidean", "haversine"] = Field(
+        default="euclidean", description="For sites: haversine takes latitude and longitude, and a radius in km"
+    )
+    elements: Count | Values | None = Field(default=None, description="For random: the number of elements")
+    sets: Count | Values | None = Field(default=None, description="For random: the number of sets")
+    density: Positive | Values | None = Field(default=None, description="For random: the share of nonzeros")
+    seed: Seed | Values | None = Field(default=None, description="For random: the generator's seed, 0 by default")
+    order: Count | Values | None = Field(default=None, description="For cyc and clr: the order of the construction")
+
+    @field_validator("best_known", mode="before")
+    @classmethod
+    def _number_or_file(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            with contextlib.suppress(ValueError):
+                return float(value)
+        return value
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        kinds = [kind for kind in ("name", "path", "generate") if getattr(self, kind)]
+        kinds = [kind for kind in ("name", "path", "generate", "sites") if getattr(self, kind)]
         if len(kinds) != 1:
-            raise ValueError("an instance needs exactly one of name, path and generate")
+            raise ValueError("an instance needs exactly one of name, path, generate and sites")
         kind = self.generate or kinds[0]
-        needed = {"random": {"elements", "sets", "density"}, "cyc": {"order"}, "clr": {"order"}}.get(kind, set())
-        allowed = {"random": {"costs", "seed"}, "cyc": set(), "clr": set()}.get(kind, {"format", "costs", "options"})
+        needed, allowed = _NEEDED.get(kind, set()), _ALLOWED.get(kind, set())
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        for key in sorted(needed - given):
-            raise ValueError(f"{kind} needs {key}")
-        for key in sorted(given - needed - allowed - {*kinds, "unicost", "label", "family", "best_known", "optimal"}):
-            raise ValueError(f"{key} does not go with {kind}")
+        if missing := sorted(needed - given):
+            raise ValueError(f"{kind} needs {missing[0]}")
+        if extra := sorted(given.difference(kinds, needed, allowed, _ANY_KIND)):
+            raise ValueError(f"{extra[0]} does not go with {kind}")
+        if twice := sorted(given & self.options.keys() & {"problem", "radius"}):
+            raise ValueError(f"{twice[0]} is given twice, here and under options")
         if self.costs is not None and isinstance(self.costs, str) == (kind == "random"):
             raise ValueError(f"costs must be {'a range such as [1, 100]' if kind == 'random' else 'a file'}")
         return self
@@ -109,30 +144,48 @@ class Budget(Parameters):
     seeds: Seeds = Field(default=1, description="A count (from 0), a list, or {from, to}")
     time_limit: Positive | None = Field(default=None, description="Seconds for each run")
     iterations: Count | None = Field(default=None, description="Iterations for each run")
-    stop_at_best_known: bool = False
+    stop_at_best_known: bool = Field(default=False, description="End a run when it reaches the best known value")
 
 
 class SolverEntry(Budget):
+    """A solver, with the settings to run it in."""
+
     name: Text = Field(description="A solver of wsc's; with function or command, any name")
     label: Text | None = Field(default=None, description="The name to show")
-    params: dict[str, JsonValue] = Field(default={}, description="The same in every setting")
-    sweep: dict[str, Values] = Field(default={}, description="Every combination of these")
-    paired: list[dict[str, JsonValue]] = Field(default=[], description="Each of these, with every combination of sweep")
+    params: dict[str, JsonValue] = Field(default={}, description="Parameters that are the same in every setting")
+    sweep: dict[str, Values] = Field(
+        default={}, description="Lists or ranges of parameters, to run in every combination"
+    )
+    paired: list[dict[str, JsonValue]] = Field(
+        default=[], description="Parameters that belong together. Each row runs with every combination of sweep."
+    )
     function: Text | None = Field(default=None, description="module:name or file.py:name. This runs that code.")
     command: Annotated[list[Annotated[str, BeforeValidator(_as_text)]], Field(min_length=1)] | None = Field(
         default=None, description="A program and its arguments. This runs that program."
     )
+    depends_on: Annotated[list[Text], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)] = Field(
+        default=[], description="More files, globs or folders whose change makes the solver's runs new ones"
+    )
     deterministic: bool = Field(default=False, description="For function or command: run once, whatever the seeds")
-    format: Text = Field(default="orlib", description="For command: the format of {instance}")
+    format: Text = Field(default="orlib", description="For command: the format of the instance's file")
     cover_line: Text = Field(default=COVER_LINE, description="For command: a regex whose group lists a cover's sets")
     first_set: Literal[0, 1] = Field(default=1, description="For command: the number of the first set")
+    stdin: bool = Field(default=False, description="For command: give it the instance's file as its standard input")
+    output: Literal["lines", "pace"] = Field(
+        default="lines", description="For command: a cover on each cover_line, or all of the output as a PACE solution"
+    )
+    grace: Positive = Field(
+        default=GRACE_SECONDS, description="For command: the seconds from SIGTERM, at its limit, until it is killed"
+    )
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
         if self.function and self.command:
             raise ValueError("give function or command, not both")
-        for key in sorted(self.model_fields_set & {"format", "cover_line", "first_set"}) * (not self.command):
-            raise ValueError(f"{key} needs a command")
+        if not self.command and (extra := sorted(self.model_fields_set.intersection(PROGRAM_KEYS))):
+            raise ValueError(f"{extra[0]} needs a command")
+        if self.output == "pace" and "cover_line" in self.model_fields_set:
+            raise ValueError("cover_line does not go with output: pace")
         if self.deterministic and not (self.function or self.command):
             raise ValueError("deterministic is for a function or a command; use seeds: 1")
         return self
@@ -143,23 +196,26 @@ Instances = Annotated[
     Field(min_length=1),
     BeforeValidator(_as_list, json_schema_input_type=list[str | int | InstanceEntry] | str | int | InstanceEntry),
 ]
+_BEST_KNOWN = "A CSV file of best known values, for the instances whose entries give none"
+_ANCHORS = "Ignored: a place to define YAML anchors"
 
 
 class Config(Budget):
     """A sweep: every instance, with every setting of every solver, with every seed."""
 
     name: Text | None = Field(default=None, description="The report's title")
-    instances: Instances
-    solvers: Annotated[list[Text | SolverEntry], Field(min_length=1)]
-    anchors: JsonValue = Field(default=None, description="Ignored: a place to define YAML anchors")
+    instances: Instances = Field(description="Catalogue names, files, folders and generators")
+    best_known: Annotated[str, Field(min_length=1)] | None = Field(default=None, description=_BEST_KNOWN)
+    solvers: list[Text | SolverEntry] = Field(min_length=1, description="Solvers' names, or entries with settings")
+    anchors: JsonValue = Field(default=None, description=_ANCHORS)
 
 
 class Dimension(Parameters):
     """The range of one parameter in a search space."""
 
-    first: Number = Field(alias="from")
-    last: Number = Field(alias="to")
-    scale: Literal["linear", "log"] = "linear"
+    first: Number = Field(alias="from", description="The lowest value")
+    last: Number = Field(alias="to", description="The highest value")
+    scale: Literal["linear", "log"] = Field(default="linear", description="The scale on which values are drawn")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -171,11 +227,16 @@ class Dimension(Parameters):
 class TuneConfig(Budget):
     """A search for a solver's best parameters."""
 
-    solver: Text
+    solver: Text = Field(description="The solver to tune")
     params: dict[str, JsonValue] = Field(default={}, description="Fixed in every trial, and in the defaults")
-    space: Annotated[dict[str, Annotated[list[JsonValue], Field(min_length=1)] | Dimension], Field(min_length=1)]
-    train: Instances
-    test: Instances
-    trials: Count = 50
-    sampler_seed: Annotated[Seed, Field(lt=2**31)] = 0
-    anchors: JsonValue = None
+    space: dict[str, Annotated[list[JsonValue], Field(min_length=1)] | Dimension] = Field(
+        min_length=1, description="For each parameter to tune, a list of choices or a range"
+    )
+    train: Instances = Field(description="The instances to search on")
+    test: Instances | None = Field(
+        default=None, description="Other instances, to measure the gain on. Without them the gain is optimistic."
+    )
+    best_known: Annotated[str, Field(min_length=1)] | None = Field(default=None, description=_BEST_KNOWN)
+    trials: Count = Field(default=50, description="The number of settings to try")
+    sampler_seed: Annotated[Seed, Field(lt=2**31)] = Field(default=0, description="The seed of the search itself")
+    anchors: JsonValue = Field(default=None, description=_ANCHORS)

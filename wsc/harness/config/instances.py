@@ -1,0 +1,244 @@
+"""The instances that a config's entries expand to."""
+
+import itertools
+import logging
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from wsc._support.fields import Number, Positive
+from wsc._support.files import is_file
+from wsc._support.validation import FieldError, Place
+from wsc._support.wording import listing, suggestion
+from wsc.datasets import catalogue
+from wsc.errors import ConfigError
+from wsc.formats.options import ReadOptions
+from wsc.formats.registry import canonical
+from wsc.formats.source import split_name
+from wsc.harness.config.best_known import BestKnownTable, Row
+from wsc.harness.config.folders import instance_files, is_note, needs_problem
+from wsc.harness.config.paths import located, matching, relative
+from wsc.harness.config.ranges import count_of, values_of
+from wsc.harness.config.schema import InstanceEntry, Seed
+from wsc.harness.config.sources import InstanceSource
+from wsc.harness.config.yaml_file import Document
+
+_GENERATOR_KEYS = ("elements", "sets", "density", "seed", "order")
+_FRACTIONAL: dict[str, Any] = {"density": list[Positive], "radius": list[Annotated[Number, Field(ge=0)]]}
+
+
+def count_generated(entries: Sequence[str | InstanceEntry]) -> int:
+    """The instances that generators and ranges of radii would give at least, found without listing them."""
+    ranged = [entry for entry in entries if isinstance(entry, InstanceEntry) and (entry.generate or entry.radius)]
+    return sum(math.prod(count_of(getattr(entry, key)) for key in (*_GENERATOR_KEYS, "radius")) for entry in ranged)
+
+
+def sources_of(
+    entries: Sequence[str | InstanceEntry], document: Document, key: str, best_known: str | None = None
+) -> list[InstanceSource]:
+    """The instances in order, each once, under distinct names. `best_known` is the config's own table."""
+    written = [InstanceEntry(name=entry) if isinstance(entry, str) else entry for entry in entries]
+    with document.at("best_known"):
+        common = BestKnownTable(located(best_known, document.folder)) if best_known else None
+    expansion = _Expansion(document, written, common)
+    sources: dict[str, InstanceSource] = {}
+    for position, entry in enumerate(written):
+        with document.at(key, position):
+            for source in expansion.of(entry, (key, position)):
+                sources.setdefault(repr(replace(source, place=())), source)
+    if expansion.unlisted:
+        logging.getLogger("wsc").warning("no best known value is listed for %s", listing(expansion.unlisted))
+    return _with_distinct_names(list(sources.values()), document)
+
+
+class _Expansion:
+    def __init__(self, document: Document, entries: list[InstanceEntry], common: BestKnownTable | None) -> None:
+        self._document, self._folder, self._common = document, document.folder, common
+        self.unlisted: list[str] = []
+        self._users: dict[tuple[Path, int], InstanceSource] = {}  # of each row that was matched by a name
+        tables = [word for entry in entries for word in (entry.costs, entry.best_known) if isinstance(word, str)]
+        self._tables = {located(word, self._folder).resolve() for word in tables}
+        if common:
+            self._tables.add(common.path.resolve())
+        # A folder leaves out what another entry names, which is how one of its files gets options of its own.
+        words = [word for entry in entries for word in (entry.name or entry.path, entry.sites, entry.demand) if word]
+        self._named = {path.resolve() for word in words for path in matching(word, self._folder) if is_file(path)}
+
+    def of(self, entry: InstanceEntry, place: Place) -> list[InstanceSource]:
+        if entry.generate:
+            found = list(_generated(entry))
+        else:
+            found = [self._points(entry)] if entry.sites else self._named_by(entry)
+            found = [_within(source, radius) for source in found for radius in _radii(entry)]
+        value = None if isinstance(entry.best_known, str) else entry.best_known
+        if len(found) > 1 and (entry.label or value is not None):
+            raise ConfigError(f"a label or a best known value is for one instance, and this gives {len(found)}")
+        found = [_dressed(source, entry, value, place) for source in _with_problem(found, entry)]
+        if isinstance(entry.best_known, str):
+            table = BestKnownTable(located(entry.best_known, self._folder))
+            return [self._listed(source, entry, table, by_file=True) for source in found]
+        if self._common and value is None:
+            # A file's value is not that of its variants, which the config's table must give by their names.
+            by_file = not (entry.unicost or isinstance(entry.costs, str) or entry.radius is not None)
+            return [self._listed(source, entry, self._common, by_file) for source in found]
+        return found
+
+    def _named_by(self, entry: InstanceEntry) -> list[InstanceSource]:
+        word = entry.name or entry.path or ""
+        options = dict(entry.options)
+        if entry.format:
+            options["format"] = canonical(entry.format)
+        if entry.problem:
+            options["problem"] = entry.problem
+        ReadOptions.of(**options)
+        cost_file = str(located(entry.costs, self._folder)) if isinstance(entry.costs, str) else None
+
+        def source(name: str, family: str, kind: str, origin: str) -> InstanceSource:
+            return InstanceSource(name, family, kind, {"source": origin, **options}, cost_file=cost_file)
+
+        if instance := self._document.instances.get(word):
+            if options or cost_file or entry.radius is not None:
+                raise ConfigError("an Instance is read already, so it takes no reading options or costs")
+            return [replace(source(instance.name, instance.name, "object", word), instance=instance)]
+        if entry.name == "example":
+            return [source(word, word, "catalogue", word)]
+        if entry.name and (catalogued := catalogue.select(word)):
+            return [source(found.name, found.family, "catalogue", found.name) for found in catalogued]
+        return [source(split_name(path)[0], family, "file", str(path)) for path, family in self._files(word)]
+
+    def _files(self, word: str) -> list[tuple[Path, str]]:
+        """Each with its family: the subfolder of a folder that it lies in, or else its own name."""
+        exact, matches = located(word, self._folder), matching(word, self._folder)
+        if matches == [exact] and exact.is_dir():
+            paths = instance_files(exact, self._tables | self._named)
+            if not paths and not any(path.is_relative_to(exact.resolve()) for path in self._named):
+                raise ConfigError(f"the folder {exact} holds no instance")
+            return [(p, split_name(p)[0] if p.parent == exact else relative(p.parent, exact)) for p in paths]
+        if matches != [exact]:
+            matches = [p for p in matches if is_file(p) and not is_note(p) and p.resolve() not in self._tables]
+        if not matches:
+            beside = [str(Path(word).parent / path.name) for path in exact.parent.glob("*")]
+            near = suggestion(word, [*beside, *catalogue.names()])
+            raise ConfigError(f"{word!r} is no catalogue name, glob or family, and no file in {self._folder}{near}")
+        return [(path, split_name(path)[0]) for path in matches]
+
+    def _points(self, entry: InstanceEntry) -> InstanceSource:
+        sites, demand = (located(word or "", self._folder) for word in (entry.sites, entry.demand))
+        name = split_name(sites)[0]
+        return InstanceSource(
+            name, name, "points", {"sites": str(sites), "demand": str(demand), "metric": entry.metric}
+        )
+
+    def _listed(
+        self, source: InstanceSource, entry: InstanceEntry, table: BestKnownTable, by_file: bool
+    ) -> InstanceSource:
+        """The source, with what the table says of it."""
+        row = self._row_for(source, table, by_file)
+        if row is None or row.best_known is None:
+            if source.kind == "file":
+                self.unlisted.append(source.name)
+        else:
+            source = replace(source, best_known=row.best_known, proven=row.optimal or entry.optimal)
+        if row and row.family and not entry.family:
+            source = replace(source, family=row.family)
+        if row and row.problem and source.path and needs_problem(source.path):
+            given = source.arguments.get("problem", row.problem)
+            if ReadOptions.of(problem=given) != ReadOptions.of(problem=row.problem):
+                raise ConfigError(f"{table.path}: line {row.line} is for {row.problem}, but {source.name} is {given}")
+            source = replace(source, arguments=source.arguments | {"problem": given})
+        return source
+
+    def _row_for(self, source: InstanceSource, table: BestKnownTable, by_file: bool) -> Row | None:
+        row = table.row_named(source.name)
+        if by_file and source.path:
+            row = table.row_of_file(source.path) or row or table.row_named(source.path.name, split_name(source.path)[0])
+        elif by_file and source.kind == "catalogue":
+            row = row or table.row_named(source.arguments["source"])
+        if row is not None:
+            first = self._users.setdefault((table.path, row.line), source)
+            if (first.arguments, first.unicost, first.cost_file) != (
+                source.arguments,
+                source.unicost,
+                source.cost_file,
+            ):
+                both = " and ".join(relative(s.path, self._folder) if s.path else s.name for s in (first, source))
+                raise ConfigError(f"{table.path}: line {row.line} fits both {both}; give each a line of its own")
+        return row
+
+
+def _radii(entry: InstanceEntry) -> list[Any]:
+    return [None] if entry.radius is None else _numbers("radius", entry.radius)
+
+
+def _within(source: InstanceSource, radius: float | None) -> InstanceSource:
+    if radius is None:
+        return source
+    return replace(source, name=f"{source.name}-r{radius:.12g}", arguments=source.arguments | {"radius": radius})
+
+
+def _with_problem(sources: list[InstanceSource], entry: InstanceEntry) -> list[InstanceSource]:
+    """Where an entry mixes DIMACS graphs with other files, its `problem` is for those graphs alone."""
+    if len(sources) < 2 or not (entry.problem or entry.options.get("problem")):
+        return sources
+    is_open = [bool(source.path and needs_problem(source.path)) for source in sources]
+    if not any(is_open):
+        return sources
+    return [
+        source if needs else replace(source, arguments={k: v for k, v in source.arguments.items() if k != "problem"})
+        for source, needs in zip(sources, is_open, strict=True)
+    ]
+
+
+def _dressed(source: InstanceSource, entry: InstanceEntry, best_known: float | None, place: Place) -> InstanceSource:
+    suffix = "-unicost" if entry.unicost else ""
+    return replace(
+        source,
+        name=entry.label or source.name + suffix,
+        family=entry.family or source.family + suffix,
+        unicost=entry.unicost,
+        best_known=best_known,
+        proven=entry.optimal,
+        place=place,
+    )
+
+
+def _generated(entry: InstanceEntry) -> Iterator[InstanceSource]:
+    given = {key: _numbers(key, value) for key in _GENERATOR_KEYS if (value := getattr(entry, key)) is not None}
+    kind = entry.generate or ""
+    for combination in itertools.product(*given.values()):
+        arguments: dict[str, Any] = dict(zip(given, combination, strict=True))
+        if kind == "random":
+            arguments = {"seed": 0, **arguments, "costs": entry.costs or (1, 100)}
+            family = "random-{elements}x{sets}-d{density:g}".format(**arguments)
+            family += "-c{}-{}".format(*entry.costs) if entry.costs else ""
+            yield InstanceSource(f"{family}-s{arguments['seed']}", family, kind, arguments)
+        else:
+            yield InstanceSource(f"{kind}{arguments['order']:02}", kind.upper(), kind, arguments)
+
+
+def _numbers(key: str, values: Any) -> list[Any]:
+    try:
+        adapter: TypeAdapter[Any] = TypeAdapter(_FRACTIONAL.get(key, list[Seed]))
+        return adapter.validate_python(values_of(values, whole=key not in _FRACTIONAL))
+    except ValidationError as error:
+        raise FieldError((key,), f"{error.errors()[0]['input']!r} is not a fitting number") from None
+
+
+def _with_distinct_names(sources: list[InstanceSource], document: Document) -> list[InstanceSource]:
+    """Files that share a name are shown by their paths."""
+    uses, names, renamed = Counter(source.name for source in sources), set(), []
+    for source in sources:
+        if uses[source.name] > 1 and source.path:
+            stem = split_name(source.path)[0]
+            variant = source.name.removeprefix(stem) if source.name.startswith(f"{stem}-") else ""
+            source = replace(source, name=relative(source.path, document.folder) + variant)
+        if source.name in names:
+            raise document.error(source.place, f"two instances are named {source.name}; give one a label")
+        names.add(source.name)
+        renamed.append(source)
+    return renamed
