@@ -1,7 +1,7 @@
 """Runs on a Dask cluster. Instances travel through the scheduler, so workers need no files of their own."""
 
 import logging
-import pickle
+import math
 import threading
 import time
 import uuid
@@ -12,15 +12,22 @@ from typing import TYPE_CHECKING, Any
 
 from wsc._support.extras import import_extra
 from wsc._support.version import __version__
+from wsc._support.wording import listing
 from wsc.errors import InputError, WscError
+from wsc.harness.execution.dask_task import Parcel, run_batch
 from wsc.harness.execution.dispatch import Runner
-from wsc.harness.execution.job import Job
-from wsc.harness.execution.sandbox import Outcome, Sandbox
+from wsc.harness.execution.job import Job, Outcome
 
 if TYPE_CHECKING:
     from wsc.instance import Instance
 
 _LOOK_EVERY_SECONDS = 2  # for workers that have joined
+_CONNECT_SECONDS = 5
+_CLOSE_SECONDS = 0.5  # so that Ctrl-C answers within a second
+_BATCHES_PER_THREAD = 2  # one running and one on its way
+# An adaptive cluster grows only by the work that waits at its scheduler, so some is sent even to one with no workers.
+_BATCHES_FOR_NO_WORKERS = 32
+_RESUMING = "The runs so far are kept, and the same command goes on"
 
 
 class ClusterPool:
@@ -28,16 +35,14 @@ class ClusterPool:
         """`scheduler` is an address, or a Client, which is left open."""
         self._distributed = import_extra("distributed", "cluster")
         self._owns_client = isinstance(scheduler, str)
-        try:
-            self._client = (
-                self._distributed.Client(scheduler, timeout=5, set_as_default=False) if self._owns_client else scheduler
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        self._client = self._connect(scheduler) if self._owns_client else scheduler
+        self._command = uuid.uuid4().hex
         self._shipped: weakref.WeakKeyDictionary[Instance, Any] = weakref.WeakKeyDictionary()
         self._futures: set[Any] = set()
         self._lock = threading.Lock()
-        self._threads, self._looked, self._said = 0, -float(_LOOK_EVERY_SECONDS), False
+        self._threads = self._batches = 0  # the most so far
+        self._looked = -math.inf
+        self._is_waiting = self._closed = False
 
     def runners(self, most: int) -> list[Runner]:
         if time.monotonic() - self._looked > _LOOK_EVERY_SECONDS:
@@ -46,23 +51,30 @@ class ClusterPool:
                 threads = sum(self._client.nthreads().values())
             except Exception as error:
                 raise _lost(error) from None
-            if not threads and not self._said:
+            if not threads and not self._is_waiting:
                 logging.getLogger("wsc").warning("the cluster has no workers; waiting for one")
-            self._threads, self._said = max(self._threads, threads), not threads
-        return [self] * min(2 * self._threads, most)  # one batch running and one on its way
+            self._threads, self._is_waiting = max(self._threads, threads), not threads
+            self._batches = max(self._batches, _BATCHES_PER_THREAD * threads or _BATCHES_FOR_NO_WORKERS)
+        return [self] * min(self._batches, most)
 
     def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
         try:
             with self._lock, warnings.catch_warnings(action="ignore"):  # Dask warns of any large argument
+                if self._closed:
+                    return
                 if instance not in self._shipped:
                     # As a task rather than scattered data, it outlives the worker that holds it.
-                    self._shipped[instance] = self._submit(_Parcel(instance))
-                future = self._submit(_run_batch, self._shipped[instance], _Parcel(jobs), __version__)
+                    self._shipped[instance] = self._submit("instance", Parcel(instance))
+                shipped = self._shipped[instance]
+                future = self._submit("runs", run_batch, shipped, Parcel(jobs), __version__, self._command)
                 self._futures.add(future)
             outcomes = future.result()
-            self._futures.discard(future)
+            with self._lock:
+                self._futures.discard(future)
         except WscError:
             raise
+        except self._distributed.KilledWorker as error:
+            raise _killed(error, instance, jobs) from None
         except Exception as error:
             raise _lost(error) from None
         yield from outcomes
@@ -75,40 +87,36 @@ class ClusterPool:
         return f"{self._threads} on Dask at {self._client.scheduler.address}"
 
     def close(self) -> None:
-        self._shipped.clear()
+        """Withdraw all work. The workers see that, and kill the runs that are under way."""
+        with self._lock:
+            self._closed, futures = True, list(self._futures)
+            self._shipped.clear()
         if self._owns_client:
-            self._client.close(timeout=0.5)
-        elif self._futures:
-            self._client.cancel(list(self._futures))
+            self._client.close(timeout=_CLOSE_SECONDS)
+        elif futures:
+            self._client.cancel(futures)
 
-    def _submit(self, function: Any, *arguments: Any) -> Any:
-        return self._client.submit(function, *arguments, key=f"wsc-{uuid.uuid4().hex}")
+    def _connect(self, address: str) -> Any:
+        try:
+            return self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
-
-class _Parcel:
-    """Keeps Dask from looking inside a value. Calling it gives the value."""
-
-    def __init__(self, value: Any) -> None:
-        self._pickled = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-
-    def __call__(self) -> Any:
-        return pickle.loads(self._pickled)
+    def _submit(self, kind: str, function: Any, *arguments: Any) -> Any:
+        return self._client.submit(function, *arguments, key=f"wsc-{kind}-{uuid.uuid4().hex}")
 
 
-def _lost(error: Exception) -> WscError:
+def _killed(error: Any, instance: "Instance", jobs: list[Job]) -> WscError:
+    settings = listing(list(dict.fromkeys(job.label for job in jobs)), 3)
     return WscError(
-        f"the cluster failed ({type(error).__name__}: {error}). Its workers need wsc {__version__}. "
-        "The runs so far are kept, and the same command goes on"
+        f"Dask gave up on {settings} on {instance.name}, because each worker that took these runs died "
+        f"({error.allowed_failures + 1} in all, the last at {error.last_worker.address}). A worker is usually killed "
+        f"for want of memory or at its job's time limit, and its log says which. {_RESUMING}"
     )
 
 
-_local = threading.local()
-
-
-def _run_batch(instance: "Instance", jobs: _Parcel, version: str) -> list[Outcome]:
-    """On a worker. Each of its threads keeps a sandbox, so that no solver can take the worker down."""
-    if version != __version__:
-        raise WscError(f"a worker has wsc {__version__}, but this machine has {version}")
-    if not hasattr(_local, "sandbox"):
-        _local.sandbox = Sandbox()
-    return list(_local.sandbox.run(instance, jobs()))
+def _lost(error: Exception) -> WscError:
+    # A worker that cannot import or unpickle what it is sent has no wsc, or another version of it.
+    is_version = isinstance(error, ImportError | AttributeError) or "deserializ" in str(error)
+    advice = f" Its scheduler and workers need wsc {__version__}." if is_version else ""
+    return WscError(f"the cluster failed ({type(error).__name__}: {error}).{advice} {_RESUMING}")

@@ -6,24 +6,18 @@ import logging
 import math
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from wsc._support.child import Child, ChildDiedError
-from wsc.harness.execution.job import Job
-from wsc.store.schema import BestCover, Run
+from wsc.harness.execution.job import Job, Logged, Outcome, Ready
+from wsc.store.schema import Run
 
 if TYPE_CHECKING:
     from wsc.instance import Instance
 
 BATCH_SECONDS = 0.4  # a batch starts no run after this long
 _PREPARING_SECONDS = 900  # for imports and compilation
-
-
-class Outcome(NamedTuple):
-    """The results of a batch's next runs, in order."""
-
-    runs: list[Any]
-    covers: list[BestCover]
+_MESSAGE_SECONDS = 0.1  # for a result to arrive
 
 
 class Sandbox:
@@ -81,18 +75,20 @@ class Sandbox:
             child.call(_in_worker, "hold", instance)
         child.call(_in_worker, "run_batch", jobs, BATCH_SECONDS, one_by_one)
         patience: float = _PREPARING_SECONDS
-        ends = set(itertools.accumulate(len(job.seeds) for job in jobs))
+        job_ends = set(itertools.accumulate(len(job.seeds) for job in jobs))
         done = 0
-        while (message := child.receive(patience))[0] != "end":
-            if message[0] == "log":
-                logging.getLogger("wsc").log(message[1], "%s", message[2])
+        while (message := child.receive(patience)) is not None:
+            if isinstance(message, Logged):
+                logging.getLogger("wsc").log(message.level, "%s", message.message)
                 patience = max(patience, _PREPARING_SECONDS)  # it may be compiling
-            elif message[0] == "ready":
-                patience = message[1] + (0.1 if one_by_one else BATCH_SECONDS) if message[1] else math.inf
+            elif isinstance(message, Ready):
+                slack = _MESSAGE_SECONDS if one_by_one else BATCH_SECONDS
+                patience = message.patience + slack if message.patience else math.inf
             else:
-                if (done := done + len(message[1])) in ends:
+                done += len(message.runs)
+                if done in job_ends:
                     patience = _PREPARING_SECONDS
-                yield Outcome(*message[1:])
+                yield message
 
 
 def _begin(send: Any) -> None:

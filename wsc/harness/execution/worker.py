@@ -9,14 +9,17 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from wsc._support.child import Send
+from wsc._support.usercode import UserFunction
 from wsc.errors import SolverTimeoutError, WscError
-from wsc.harness.execution.job import Job
+from wsc.harness.execution.job import Job, Logged, Outcome, Ready
 from wsc.instance import Instance
 from wsc.solvers.base import Solver
 from wsc.solvers.solving import run
 from wsc.solvers.tracker import Limits, Tracker
 from wsc.solvers.warmup import warm_up
 from wsc.store.schema import BestCover, Run
+
+_LONGEST_ERROR = 2000  # characters
 
 _instance: Instance | None = None
 
@@ -27,7 +30,12 @@ class _Forward(logging.Handler):
         self._send = send
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._send(("log", record.levelno, record.getMessage()))
+        self._send(Logged(record.levelno, record.getMessage()))
+
+
+class _Fault(NamedTuple):
+    status: str
+    message: str
 
 
 def begin(send: Send) -> None:
@@ -47,29 +55,30 @@ def hold(_: Send, instance: Instance) -> None:
 def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> None:
     """Make runs in order, and start none after `seconds`.
 
-    The messages are ("ready", seconds to wait for a run), ("runs", rows, covers) and at last ("end",). With
-    `one_by_one`, each run is sent before the next begins, so that a crash points to its cause.
+    The messages are `Ready` before runs that need another patience, `Outcome`, and at last None. With `one_by_one`,
+    each run is sent before the next begins, so that a crash points to its cause.
     """
     assert _instance is not None
-    rows: list[tuple[Any, ...]] = []
+    runs: list[Run] = []
     best: dict[int, Tracker] = {}
-    deadline, prepared = None, None
+    deadline, announced = None, None
 
     def flush() -> None:
-        send(("runs", rows, [_cover(case, tracker) for case, tracker in best.items()]))
-        rows.clear()
+        send(Outcome(runs, [_cover(case, tracker) for case, tracker in best.items()]))
+        runs.clear()
         best.clear()
 
-    for case, _, solver, params, limits, seeds in jobs:
-        parameters, fault = _prepared(solver, params)
-        if one_by_one or (solver, limits[0]) != prepared:
-            prepared = solver, limits[0]
-            send(("ready", limits[0] and solver.patience(limits[0])))
-        deadline, limits = deadline or perf_counter() + seconds, Limits(*limits)
-        for seed in seeds:
+    for job in jobs:
+        case, solver, limits = job.case_id, job.solver, Limits(*job.limits)
+        parameters, fault = _prepared(solver, job.params)
+        if one_by_one or (solver, limits.time_limit) != announced:
+            announced = solver, limits.time_limit
+            send(Ready(solver.patience(limits.time_limit) if limits.time_limit else None))
+        deadline = deadline or perf_counter() + seconds  # the first preparations do not count
+        for seed in job.seeds:
             tracker = Tracker(_instance, seed, limits)
-            rows.append(_row(case, tracker, fault or _fault_of(solver, parameters, tracker)))
-            if rows[-1][2] == "ok" and (case not in best or tracker.cost < best[case].cost):
+            runs.append(_row(case, tracker, fault or _fault_of(solver, parameters, tracker)))
+            if runs[-1].status == "ok" and (case not in best or tracker.cost < best[case].cost):
                 best[case] = tracker
             if one_by_one:
                 flush()
@@ -78,17 +87,13 @@ def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> 
         if perf_counter() > deadline:
             break
     flush()
-    send(("end",))
-
-
-class _Fault(NamedTuple):
-    status: str
-    message: str
+    send(None)
 
 
 def _prepared(solver: Solver, params: dict[str, Any]) -> tuple[Any, _Fault | None]:
     try:
-        parameters = solver.parse(params)
+        loaded = {key: value.load() for key, value in params.items() if isinstance(value, UserFunction)}
+        parameters = solver.parse(params | loaded)
         solver.prepare(parameters)
     except BaseException as error:
         return None, _described(error)
@@ -109,19 +114,25 @@ def _described(error: BaseException) -> _Fault:
     else:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         message = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
-    printable = message[:2000].encode(errors="replace").decode()
+    printable = message[:_LONGEST_ERROR].encode(errors="replace").decode()
     return _Fault("timeout" if isinstance(error, SolverTimeoutError) else "failed", printable)
 
 
-def _row(case: int, tracker: Tracker, fault: _Fault | None) -> tuple[Any, ...]:
-    """A `Run` as a plain tuple, which pickles several times faster."""
+def _row(case: int, tracker: Tracker, fault: _Fault | None) -> Run:
     if fault:
-        return tuple(Run(case, tracker.seed, fault.status, seconds=tracker.seconds, error=fault.message))
-    trace = array("d", chain(*tracker.trace)).tobytes() if len(tracker.trace) > 1 else None
-    details = json.dumps(tracker.details) if tracker.details else None
-    bound = None if tracker.bound is None else float(tracker.bound)
-    outcome = float(tracker.cost), bound, tracker.seconds, tracker.trace[-1][0], tracker.iterations
-    return case, tracker.seed, "ok", *outcome, trace, details, None
+        return Run(case, tracker.seed, fault.status, seconds=tracker.seconds, error=fault.message)
+    return Run(
+        case,
+        tracker.seed,
+        "ok",
+        cost=float(tracker.cost),
+        lower_bound=None if tracker.bound is None else float(tracker.bound),
+        seconds=tracker.seconds,
+        seconds_to_best=tracker.trace[-1][0],
+        iterations=tracker.iterations,
+        trace=array("d", chain(*tracker.trace)).tobytes() if len(tracker.trace) > 1 else None,
+        details=json.dumps(tracker.details) if tracker.details else None,
+    )
 
 
 def _cover(case: int, tracker: Tracker) -> BestCover:
