@@ -1,6 +1,5 @@
 """wsc run."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -22,6 +21,8 @@ def run(
     dry_run: Annotated[bool, Option("--dry-run", help="Check the config, and show what would run.")] = False,
     rerun_old: RerunOld = False,
     with_report: Annotated[bool, Option("--report/--no-report", help="End with wsc report.")] = True,
+    force: Annotated[bool, Option("--force", help="Forget the config's stored runs, and make them again.")] = False,
+    shard: Annotated[str | None, Option(metavar="I/N", help="Make only part I of N, for a job array.")] = None,
 ) -> None:
     """Run a sweep, or finish one that was stopped.
 
@@ -30,37 +31,36 @@ def run(
     Example: wsc run schedules --jobs 4
     """
     from wsc.harness.config.loading import load_sweep
-    from wsc.harness.sweep import folder_for, run_sweep
+    from wsc.harness.execution.shards import Shard
+    from wsc.harness.sweep import finished_runs, folder_for, run_sweep
     from wsc.store.export import is_current
 
+    part = Shard.of(shard)
     sweep = load_sweep(config)
-    folder = folder_for(sweep.document.name, out)
+    folder = folder_for(sweep.document.name, out, part)
+    size = part.size(sweep.n_runs)
+    scope = counted(size, "run") if shard is None else f"Shard {part.number} of {part.total}, {counted(size, 'run')}"
     if dry_run:
-        _describe(sweep, folder, rerun_old)
+        finished = finished_runs(sweep, folder, rerun_old, shard=part)
+        _describe(sweep)
+        say(f"{scope}: {finished:,} done in {folder}, {size if force else size - finished:,} to run.")
         return
-    with resumable():
-        tally = run_sweep(sweep, folder, jobs, scheduler, rerun_old)
-    say(f"{counted(sweep.n_runs, 'run')}: {tally.made:,} made now, {tally.failed:,} failed.")
+    with resumable("the same command without --force" if force else "the same command"):
+        tally = run_sweep(sweep, folder, jobs, scheduler, rerun_old, force=force, shard=part)
+    say(f"{scope}: {tally.made:,} made now, {tally.failed:,} failed.")
     if with_report and is_current(folder / "report.html"):
         say(f"The report is up to date: {folder / 'report.html'}")
-    elif with_report:
+    elif with_report and size:
         say_report(folder)
     raise Exit(FAILED if tally.failed else 0)
 
 
-def _describe(sweep: "Sweep", folder: Path, rerun_old: bool) -> None:
+def _describe(sweep: "Sweep") -> None:
     from wsc._support.tables.table import text_table
-    from wsc.harness.sweep import finished_runs
 
-    finished = finished_runs(sweep, folder, rerun_old)
     say(f"{counted(len(sweep.sources), 'instance')}: {listing([source.name for source in sweep.sources], 100)}")
-    rows = [
-        (
-            s.label,
-            f"{len(s.seeds):,}",
-            ", ".join(f"{key}={value}" for key, value in (s.params | s.limits).items() if value not in (None, False)),
-        )
-        for s in sweep.settings
-    ]
+    rows = []
+    for setting in sweep.settings:
+        given = setting.params | {key: value for key, value in setting.limits.items() if value}
+        rows.append((setting.label, f"{len(setting.seeds):,}", ", ".join(f"{k}={v}" for k, v in given.items())))
     say_tables([text_table(counted(len(rows), "setting"), ("Setting", "Seeds", "Parameters and limits"), rows)])
-    say(f"{counted(sweep.n_runs, 'run')}: {finished:,} done in {folder}, {sweep.n_runs - finished:,} to run.")

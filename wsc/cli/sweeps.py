@@ -18,10 +18,14 @@ RerunOld = Annotated[bool, Option("--rerun-old", help="Repeat the runs that anot
 
 
 @contextlib.contextmanager
-def resumable() -> Iterator[None]:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system sends at its time limit
+def resumable(command: str = "the same command") -> Iterator[None]:
+    """Answer Ctrl-C, a batch system's SIGTERM and a closed terminal alike: keep the finished runs, and stop."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # nohup ignores it
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         yield
     except KeyboardInterrupt:
-        note("Interrupted. The finished runs are kept, and the same command goes on.")
+        with contextlib.suppress(OSError):  # the terminal may be gone
+            note(f"Interrupted. The finished runs are kept, and {command} goes on.")
         raise Exit(INTERRUPTED) from None

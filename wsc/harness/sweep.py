@@ -1,13 +1,12 @@
 """Running a sweep: `wsc.run`, and the harness that `wsc reproduce` and `wsc tune` share with it."""
 
 import contextlib
-import importlib
 import logging
 import math
 import os
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,10 +15,15 @@ from wsc._support.progress import progress_bar
 from wsc._support.wording import counted, listing
 from wsc.errors import InputError
 from wsc.harness.config.loading import ConfigLike, Sweep, load_sweep
-from wsc.harness.config.settings import check_program
+from wsc.harness.config.paths import shareable
+from wsc.harness.config.solvers import check_program
 from wsc.harness.execution.dispatch import Dispatcher, LocalPool, Pool
-from wsc.harness.execution.plan import Shelf, Work, count_finished, fetch_sources, record_plan
-from wsc.harness.execution.sandbox import Outcome
+from wsc.harness.execution.instances import InstanceCache, fetch_sources
+from wsc.harness.execution.job import Outcome
+from wsc.harness.execution.plan import count_finished, record_plan
+from wsc.harness.execution.shards import WHOLE, Shard
+from wsc.harness.execution.work import Work
+from wsc.store.contents import contradictions
 from wsc.store.database import Store, reading, writing
 from wsc.store.export import export_csv, is_current
 from wsc.store.schema import FILE_NAME, Run
@@ -30,6 +34,8 @@ if TYPE_CHECKING:
 _SAVE_EVERY_SECONDS = 0.25
 _LAST_SAVE_SECONDS = 0.4  # to wait for a reader, so that Ctrl-C still answers within a second
 _FAILURES_SHOWN = 3  # for each instance and setting
+_CONTRADICTIONS_SHOWN = 10
+_MOST_JOBS = 4096
 
 _log = logging.getLogger("wsc")
 
@@ -47,23 +53,72 @@ def run(
     scheduler: Any = None,
     client: Any = None,
     rerun_old: bool = False,
+    force: bool = False,
+    shard: str | tuple[int, int] | None = None,
 ) -> "pd.DataFrame":
-    """Make the runs of a config that the folder `out` lacks, and return all of them, one row a run.
+    """Run a sweep: make the runs of a config that its folder lacks.
 
-    `config` is a YAML file, the name of a shipped config, or a dict. `out` is results/NAME by default.
-    The runs go to `jobs` local workers (all cores by default), or to a Dask cluster, given by the
-    `scheduler`'s address or a `client`. `rerun_old` repeats the runs of other versions of wsc.
+    A run that fails does not stop the others. It gets a row with its ``status`` and ``error``.
+
+    Parameters
+    ----------
+    config
+        A YAML file, the name of a shipped config, or a dict. In a dict, an instance may be an `Instance`, and a
+        solver or a schedule may be a Python function, even one from a notebook cell.
+    out
+        The run's folder. By default it is ``results/NAME``, or ``results/NAME-shard-I-of-N`` for a shard.
+    jobs
+        The number of local workers. By default there is one for each core that this process may use.
+    scheduler
+        The address of a Dask scheduler, to run there instead.
+    client
+        A Dask ``Client``, to run on its cluster instead. It is left open.
+    rerun_old
+        Make again the runs that another version of wsc made.
+    force
+        Forget the stored runs that the config asks for, and make them all again.
+    shard
+        ``"I/N"`` or ``(I, N)``, with I from 1 to N: make only that part of the runs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The config's runs that the folder holds, one row a run, as `wsc.load_runs` gives them.
+
+    Raises
+    ------
+    ConfigError
+        If the config, or an instance that it names, is not valid. No run has been made then.
+    StoreError
+        If the folder cannot be written, or another command is writing there.
+
+    Examples
+    --------
+    >>> import tempfile, wsc
+    >>> config = {"instances": ["example"], "seeds": 2, "solvers": ["greedy", "heuristic"]}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     runs = wsc.run(config, folder, jobs=1)
+    >>> runs[["solver", "seed", "status"]]
+          solver  seed status
+    0     greedy     0     ok
+    1  heuristic     0     ok
+    2  heuristic     1     ok
     """
+    part = Shard.of(shard)
     sweep = load_sweep(config)
-    folder = folder_for(sweep.document.name, out)
-    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old, meanwhile=lambda: importlib.import_module("pandas"))
+    folder = folder_for(sweep.document.name, out, part)
+    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old, force=force, shard=part)
     from wsc.store.frames import load_runs
 
     return load_runs(folder)
 
 
-def folder_for(config_name: str, out: str | os.PathLike[str] | None) -> Path:
-    return Path("results", Path(config_name).stem) if out is None else Path(out)
+def folder_for(config_name: str, out: str | os.PathLike[str] | None, shard: Shard = WHOLE) -> Path:
+    """The run's folder. Each shard has its own by default, since only one command can write to a folder."""
+    if out is not None:
+        return Path(out)
+    suffix = "" if shard == WHOLE else f"-shard-{shard.number}-of-{shard.total}"
+    return Path("results", Path(config_name).stem + suffix)
 
 
 def run_sweep(
@@ -72,22 +127,34 @@ def run_sweep(
     jobs: int | None = None,
     scheduler: Any = None,
     rerun_old: bool = False,
-    meanwhile: Callable[[], object] | None = None,
+    *,
+    force: bool = False,
+    shard: Shard = WHOLE,
 ) -> Tally:
+    """Make the runs that the folder lacks, export them all, and point out the bounds that cannot be true."""
     with harness(folder, jobs, scheduler) as opened:
-        tally = opened.run(sweep, rerun_old, meanwhile=meanwhile)
+        tally = opened.run(sweep, rerun_old, force=force, shard=shard)
         if not is_current(folder / "runs.csv"):
             export_csv(folder)
+    warn_of_contradictions(folder)
     return tally
 
 
-def finished_runs(sweep: Sweep, folder: Path, rerun_old: bool = False) -> int:
+def warn_of_contradictions(folder: Path) -> None:
+    found = contradictions(folder)
+    for contradiction in found[:_CONTRADICTIONS_SHOWN]:
+        _log.warning("%s", contradiction)
+    if len(found) > _CONTRADICTIONS_SHOWN:
+        _log.warning("the same holds for %s", counted(len(found) - _CONTRADICTIONS_SHOWN, "more bound"))
+
+
+def finished_runs(sweep: Sweep, folder: Path, rerun_old: bool = False, *, shard: Shard = WHOLE) -> int:
     """For a dry run: check all that a real one would, and count the runs that are done. Writes nothing."""
     _check_programs(sweep)
     if not (folder / FILE_NAME).is_file():
-        return count_finished(sweep, None)
+        return count_finished(sweep, None, shard=shard)
     with reading(folder) as connection:
-        return count_finished(sweep, Store(connection), rerun_old)
+        return count_finished(sweep, Store(connection), rerun_old, shard=shard)
 
 
 def _check_programs(sweep: Sweep) -> None:
@@ -98,8 +165,9 @@ def _check_programs(sweep: Sweep) -> None:
 
 @contextlib.contextmanager
 def harness(folder: Path, jobs: int | None = None, scheduler: Any = None) -> Iterator["Harness"]:
-    if jobs is not None and (not isinstance(jobs, int) or not 1 <= jobs <= 4096):
-        raise InputError(f"jobs must be a whole number from 1 to 4096, not {jobs!r}")
+    """Open a folder's store, and local workers or a Dask cluster."""
+    if jobs is not None and (not isinstance(jobs, int) or not 1 <= jobs <= _MOST_JOBS):
+        raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
     if scheduler is None:
         pool: Pool = LocalPool(jobs or machine.usable_cores())
     else:
@@ -114,38 +182,39 @@ class Harness:
     """A store and workers, which stay open from one sweep to the next."""
 
     def __init__(self, store: Store, pool: Pool) -> None:
-        self._store, self._pool, self._shelf = store, pool, Shelf()
+        self._store, self._pool, self._cache = store, pool, InstanceCache()
         self._launch: int | None = None
         self._failures: Counter[int] = Counter()
         self._unsaved = Outcome([], [])  # kept if Ctrl-C undoes a write
+        self._config_folder, self._rerun_old = Path(), False  # of the present sweep
 
     def run(
         self,
         sweep: Sweep,
         rerun_old: bool = False,
         show_progress: bool = True,
-        meanwhile: Callable[[], object] | None = None,
+        *,
+        force: bool = False,
+        shard: Shard = WHOLE,
     ) -> Tally:
-        """Make the runs that the store lacks. `meanwhile` is called once the workers have work."""
+        """Make the runs that the store lacks."""
         if isinstance(self._pool, LocalPool):
             _check_programs(sweep)
-        if self._store.is_empty():
-            self._pool.expect(sweep.n_runs)
-        todo = record_plan(sweep, self._store, self._shelf, rerun_old)
+        if force or self._store.is_empty():
+            self._pool.expect(shard.size(sweep.n_runs))
+        todo = record_plan(sweep, self._store, self._cache, rerun_old, force=force, shard=shard)
         if not rerun_old and (versions := self._store.other_versions()):
             _log.warning("some runs were made by wsc %s; --rerun-old makes them afresh", listing(versions))
         if not todo:
             return Tally(0, 0)
-        fetch_sources([work.source for work in todo if not self._shelf.has(work)])
+        fetch_sources([work.source for work in todo if not self._cache.has(work)])
         self._launch = self._launch or self._store.launch(machine.provenance() | {"workers": self._pool.describe()})
+        self._config_folder, self._rerun_old = sweep.document.folder, rerun_old
         self._failures.clear()
-        dispatcher = Dispatcher(todo, self._pool, self._shelf)
+        dispatcher = Dispatcher(todo, self._pool, self._cache)
         bar = progress_bar("Runs", dispatcher.total) if show_progress else contextlib.nullcontext(lambda _: None)
         with bar as advance:
             try:
-                if meanwhile:
-                    self._collect(dispatcher, 0)
-                    meanwhile()
                 while not dispatcher.is_finished:
                     self._collect(dispatcher, _SAVE_EVERY_SECONDS)
                     advance(self._save())
@@ -160,14 +229,16 @@ class Harness:
     def _collect(self, dispatcher: Dispatcher, seconds: float) -> None:
         for work, outcome in dispatcher.collect(seconds):
             self._unsaved.covers.extend(outcome.covers)
-            self._unsaved.runs.extend(outcome.runs)
-            for failure in (Run(*row) for row in outcome.runs if row[2] != "ok"):
-                self._show(work, failure)
+            for run in outcome.runs:
+                if run.error is not None:
+                    run = run._replace(error=shareable(run.error, self._config_folder))
+                    self._show(work, run)
+                self._unsaved.runs.append(run)
 
     def _save(self, patience: float = math.inf) -> int:
         runs, covers = self._unsaved
         if runs:
-            self._store.add(self._launch or 0, runs, covers, patience)
+            self._store.add(self._launch or 0, runs, covers, patience, self._rerun_old)
             self._unsaved = Outcome([], [])
         return len(runs)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from wsc.datasets.download import MissingInstancesError
 from wsc.harness.config.loading import Sweep, load_sweep, shipped_configs
-from wsc.harness.execution.plan import fetch_sources
+from wsc.harness.execution.instances import fetch_sources
 
 
 def appendix_sweep() -> tuple[Sweep, str | None]:

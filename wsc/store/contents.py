@@ -31,6 +31,7 @@ RESERVED = {
     "details",
     "planned",
     "version",
+    "whole_costs",
 }
 RESERVED.remove("time_limit")  # it can be swept
 
@@ -43,6 +44,7 @@ class Case(NamedTuple):
     swept: dict[str, Any]  # by column name
     fields: dict[str, Any]  # NAME_COLUMNS and CASE_COLUMNS
     ceiling: float = math.inf  # a bound above this contradicts a checked cover or a best known value
+    whole_costs: bool | None = None
 
 
 class Contradiction(NamedTuple):
@@ -87,7 +89,8 @@ def cases(connection: sqlite3.Connection) -> list[Case]:
         known = planned._asdict() | facts._asdict() | {"reference": reference, "reference_kind": kind}
         fields = {name: known[name] for name in (*NAME_COLUMNS, *CASE_COLUMNS)} | {"unicost": bool(facts.unicost)}
         swept = {_column_name(name): value for name, value in json.loads(planned.swept).items()}
-        found.append(Case(planned.case_id, seeds_of(planned.seeds), swept, fields, ceilings[facts.digest]))
+        whole = None if facts.whole_costs is None else bool(facts.whole_costs)
+        found.append(Case(planned.case_id, seeds_of(planned.seeds), swept, fields, ceilings[facts.digest], whole))
     return found
 
 
@@ -152,7 +155,9 @@ def instance_origins(folder: Path) -> dict[str, Origin]:
     """Where each instance came from, by its name. wsc 0.1.0 recorded absolute paths, and no file of costs."""
     origins = {}
     for entry in provenance(folder).resolved.get("instances", []):
-        options = {key: value for key, value in entry.items() if key not in ("name", "fingerprint", *Origin._fields)}
+        options = {
+            key: value for key, value in entry.items() if key not in ("name", "fingerprint", "entry", *Origin._fields)
+        }
         origins[entry["name"]] = Origin(
             entry["kind"], entry.get("source"), options, entry.get("cost_file"), entry["unicost"]
         )

@@ -20,6 +20,7 @@ from wsc.errors import StoreError
 from wsc.store.schema import (
     APPLICATION_ID,
     FILE_NAME,
+    FROM_VERSION_1,
     KEEP_BEST_COVER,
     SET_NAMES,
     TABLES,
@@ -111,7 +112,7 @@ def make_tables(connection: sqlite3.Connection, path: Path) -> None:
     connection.execute("PRAGMA secure_delete = ON")  # a folder is shared, and must not keep an earlier config
     version = _version(connection, path)
     if version < VERSION:
-        tables = f"CREATE {SET_NAMES};" if version else TABLES
+        tables = FROM_VERSION_1 if version else TABLES
         stamps = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
         connection.executescript(f"BEGIN; {tables} {stamps} COMMIT;")
 
@@ -197,8 +198,15 @@ class Store:
             is_numbered = isinstance(set_names, range) and set_names.step == 1 and len(set_names) > 0
             names = seeds_to_json(set_names) if is_numbered else json.dumps(list(set_names), default=str)
             self._db.execute("INSERT OR REPLACE INTO set_names VALUES (?, ?)", (fingerprint, names))
-        self._db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?)", facts)
+        self.add_instance(facts)
         self._db.execute("INSERT OR IGNORE INTO sources VALUES (?, ?)", (fingerprint, facts.digest))
+
+    def add_instance(self, facts: Facts) -> None:
+        self._db.execute(
+            """INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE
+            SET whole_costs = excluded.whole_costs WHERE whole_costs IS NULL AND excluded.whole_costs NOT NULL""",
+            facts,
+        )
 
     def case(self, digest: str, identity: str) -> int:
         insert = "INSERT INTO cases (digest, identity) VALUES (?, ?)"
@@ -241,7 +249,8 @@ class Store:
             if rerun_old:
                 self._db.executemany(
                     """DELETE FROM covers WHERE case_id = ? AND EXISTS (SELECT 1 FROM runs JOIN launches
-                    ON id = launch_id WHERE (runs.case_id, runs.seed) = (covers.case_id, covers.seed) AND version != ?)""",
+                    ON id = launch_id
+                    WHERE (runs.case_id, runs.seed) = (covers.case_id, covers.seed) AND version != ?)""",
                     [(cover.case_id, __version__) for cover in covers],
                 )
             marks = "?, " * len(Run._fields)

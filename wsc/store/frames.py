@@ -34,7 +34,8 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     pandas.DataFrame
         One row for each run that the folder's present config asks for and that has been made. The columns are those
         of runs.csv, and ``trace`` (an array of seconds and cost at each improvement), ``details`` (a dict),
-        ``version`` and ``planned`` (the number of runs asked of that instance and setting). ``attrs["grid"]`` holds,
+        ``version``, ``planned`` (the number of runs asked of that instance and setting) and ``whole_costs``
+        (whether every set's cost is a whole number; None if wsc 0.1.0 stored the instance). ``attrs["grid"]`` holds,
         for each solver and swept parameter, all the values that the config asks for.
 
     Raises
@@ -58,10 +59,12 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     at = runs.pop("case").to_numpy()
     by_case = pd.DataFrame(
         [
-            {name: _cell(case.swept.get(name)) for name in swept} | case.fields | {"planned": len(case.seeds)}
+            {name: _cell(case.swept.get(name)) for name in swept}
+            | case.fields
+            | {"planned": len(case.seeds), "whole_costs": case.whole_costs}
             for case in cases
         ],
-        columns=list(dict.fromkeys([*NAME_COLUMNS, *swept, *CASE_COLUMNS, "planned"])),
+        columns=list(dict.fromkeys([*NAME_COLUMNS, *swept, *CASE_COLUMNS, "planned", "whole_costs"])),
     ).astype(dict.fromkeys(["best_known", "reference", "time_limit"], float))
     runs = pd.concat([by_case.take(at).reset_index(drop=True), runs], axis=1)
     reference, cost = runs["reference"], runs["cost"]

@@ -15,7 +15,7 @@ from wsc.errors import StoreError
 from wsc.store.database import Store, connected, locked, make_tables, reading
 from wsc.store.export import export_csv
 from wsc.store.merged_plan import MergedPlan
-from wsc.store.schema import FILE_NAME, KEEP_BEST_COVER, Run
+from wsc.store.schema import FILE_NAME, KEEP_BEST_COVER, Facts, Run
 
 
 def merge_folders(sources: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> Path:
@@ -66,10 +66,11 @@ def merge_folders(sources: Sequence[str | os.PathLike[str]], out: str | os.PathL
 
 
 def _copy(source: sqlite3.Connection, merged: sqlite3.Connection) -> None:
-    for table in ("instances", "sources", "set_names"):
-        for row in source.execute(f"SELECT * FROM {table}"):
-            merged.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
     store = Store(merged)
+    for row in source.execute("SELECT * FROM instances"):
+        store.add_instance(Facts(*row))
+    for table in ("sources", "set_names"):
+        merged.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?, ?)", source.execute(f"SELECT * FROM {table}"))
     cases = {old: store.case(digest, identity) for old, digest, identity in source.execute("SELECT * FROM cases")}
     launches = {
         old: merged.execute("INSERT INTO launches (version, provenance) VALUES (?, ?)", launch).lastrowid
@@ -78,7 +79,7 @@ def _copy(source: sqlite3.Connection, merged: sqlite3.Connection) -> None:
     columns = [*Run._fields, "launch_id"]
     rank = "({0}.status = 'ok', (SELECT version_key(version) FROM launches WHERE id = {0}.launch_id))"
     merged.executemany(
-        f"""INSERT INTO runs VALUES ({", ".join("?" * len(columns))}) ON CONFLICT DO UPDATE
+        f"""INSERT INTO runs VALUES ({", ".join("?" * len(columns))}) ON CONFLICT (case_id, seed) DO UPDATE
         SET {", ".join(f"{name} = excluded.{name}" for name in columns)}
         WHERE {rank.format("excluded")} > {rank.format("runs")}""",
         ((cases[case], *run, launches[launch]) for case, *run, launch in source.execute("SELECT * FROM runs")),

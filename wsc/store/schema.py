@@ -1,6 +1,7 @@
 """The layout of runs.sqlite. Any change to it needs a new version, and a migration with a test.
 
-Version 2 added the table `set_names`. A store of version 1 is read as it is, and gains the table when it is written to.
+Version 2 added the table `set_names` and the column `whole_costs`. A store of version 1 is read as it is, and gains
+them when it is written to.
 """
 
 from typing import NamedTuple
@@ -22,7 +23,7 @@ CREATE TABLE launches (id INTEGER PRIMARY KEY, version TEXT NOT NULL, provenance
 
 CREATE TABLE instances (
     digest TEXT PRIMARY KEY, elements INTEGER, sets INTEGER, nonzeros INTEGER, largest_set INTEGER,
-    unicost INTEGER
+    unicost INTEGER, whole_costs INTEGER
 );
 
 -- Which instance a file or a generator gave, so that a finished sweep loads nothing.
@@ -51,6 +52,7 @@ CREATE TABLE plan (
 );
 """
 TABLES += f"CREATE {SET_NAMES};"
+FROM_VERSION_1 = f"CREATE {SET_NAMES}; ALTER TABLE instances ADD COLUMN whole_costs INTEGER;"
 
 # A tie goes to the lowest seed, so that the order of the runs does not matter.
 KEEP_BEST_COVER = """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT (case_id) DO UPDATE
@@ -67,6 +69,7 @@ class Facts(NamedTuple):
     nonzeros: int
     largest_set: int
     unicost: bool
+    whole_costs: bool | None = None  # unknown in a store of version 1
 
 
 class Run(NamedTuple):

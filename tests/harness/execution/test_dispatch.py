@@ -5,9 +5,8 @@ import pytest
 
 import wsc
 from wsc.harness.execution import dispatch
-from wsc.harness.execution.job import Job
-from wsc.harness.execution.plan import Work
-from wsc.harness.execution.sandbox import Outcome
+from wsc.harness.execution.job import Job, Outcome
+from wsc.harness.execution.work import Work
 from wsc.store.database import Store
 
 
@@ -37,7 +36,7 @@ def test_ctrl_c_within_a_write_loses_no_run(monkeypatch):
 
     def add_but_once(store, launch, runs, *rest):
         if not interrupted:
-            interrupted.extend(row[1] for row in runs)
+            interrupted.extend(row.seed for row in runs)
             raise KeyboardInterrupt
         add(store, launch, runs, *rest)
 

@@ -67,8 +67,13 @@ def is_gone(process):
 
 def assert_finishes(count):
     Path("go").touch()
-    assert command("run", "c.yaml", "--out", "out", "--no-report").returncode == 0
+    assert set(wsc.run("c.yaml", "out", jobs=1)["status"]) == {"ok"}
     assert pd.read_csv("out/runs.csv")["seed"].tolist() == list(range(count))
+
+
+def as_in_a_terminal():
+    hearing_ctrl_c()
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.fixture
@@ -79,7 +84,7 @@ def stuck_sweep():
     with subprocess.Popen(
         [*WSC, "run", "c.yaml", "--out", "out", "--jobs", "2", "--no-report"],
         stderr=subprocess.PIPE,
-        preexec_fn=None if sys.platform == "win32" else hearing_ctrl_c,
+        preexec_fn=None if sys.platform == "win32" else as_in_a_terminal,
     ) as process:
         try:
             wait_for(stored)
@@ -89,7 +94,7 @@ def stuck_sweep():
 
 
 @posix
-@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGHUP", 130), ("SIGKILL", -9)])
 def test_a_stopped_sweep_leaves_no_worker_and_resumes(stuck_sweep, stop, status):
     workers = psutil.Process(stuck_sweep.pid).children(recursive=True)
     stuck_sweep.send_signal(getattr(signal, stop))
@@ -172,3 +177,18 @@ def test_a_worker_killed_amid_a_batch_of_built_in_runs_loses_none():
         psutil.Process(process.pid).children()[0].kill()
     assert process.returncode == 0
     assert_finishes(4000)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, a worker ends once its loop does")
+def test_a_killed_command_leaves_no_program_and_no_worker_that_holds_python_s_lock():
+    write("f.py", "import ctypes\ndef solve(instance):\n    open('f', 'w')\n    ctypes.PyDLL(None).sleep(3600)\n")
+    solvers = "[{name: f, function: 'f.py:solve'}, {name: p, command: [sh, -c, 'sleep 3600 & touch p; wait']}]"
+    write("c.yaml", f"instances: [example]\nsolvers: {solvers}\n")
+    with subprocess.Popen([*WSC, "run", "c.yaml", "--jobs", "2"]) as process:
+        try:
+            wait_for(lambda: Path("f").exists() and Path("p").exists())
+            family = psutil.Process(process.pid).children(recursive=True)
+        finally:
+            process.kill()
+    assert len(family) >= 4
+    wait_for(lambda: all(map(is_gone, family)))

@@ -1,5 +1,6 @@
 """Handing out the runs in batches, and collecting what comes back."""
 
+import math
 import queue
 import threading
 import time
@@ -8,9 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from wsc.harness.execution.job import Job
-from wsc.harness.execution.plan import Shelf, Work
-from wsc.harness.execution.sandbox import BATCH_SECONDS, Outcome, Sandbox
+from wsc.harness.execution.instances import InstanceCache
+from wsc.harness.execution.job import Job, Outcome
+from wsc.harness.execution.sandbox import BATCH_SECONDS, Sandbox
+from wsc.harness.execution.work import Work
 
 if TYPE_CHECKING:
     from wsc.instance import Instance
@@ -19,6 +21,8 @@ _OPEN_INSTANCES = 4  # so many are worked on at a time, if each has work enough
 # Runs that are handed out and not yet collected. Many workers can outrun the store, and a backlog would fill the
 # memory and delay Ctrl-C.
 MOST_PENDING = 30_000
+_BATCH_FILL = 0.7  # a batch aims at this share of BATCH_SECONDS, so that few runs come back undone
+_GROWTH = 10  # a batch is at most so many times the last, and so many times smaller on a new instance
 
 
 class Runner(Protocol):
@@ -60,7 +64,9 @@ class LocalPool:
 
 
 @dataclass(eq=False)
-class _Pile:
+class _Backlog:
+    """The runs on one instance that no runner has taken."""
+
     work: Work
     jobs: deque[Job]
     left: int
@@ -69,11 +75,11 @@ class _Pile:
 class Dispatcher:
     """A thread for each runner. A runner stays with its instance, so that it loads each once."""
 
-    def __init__(self, todo: list[Work], pool: Pool, shelf: Shelf) -> None:
-        self._waiting = deque(_Pile(work, deque(work.jobs), _count(work.jobs)) for work in todo)
-        self._open: list[_Pile] = []
-        self.total = self._left = sum(pile.left for pile in self._waiting)  # `_left` counts those not taken
-        self._pool, self._shelf = pool, shelf
+    def __init__(self, todo: list[Work], pool: Pool, cache: InstanceCache) -> None:
+        self._waiting = deque(_Backlog(work, deque(work.jobs), _count(work.jobs)) for work in todo)
+        self._open: list[_Backlog] = []
+        self.total = self._left = sum(backlog.left for backlog in self._waiting)  # `_left` counts those not taken
+        self._pool, self._cache = pool, cache
         self._change = threading.Condition()
         self._outcomes: queue.SimpleQueue[tuple[Work, Outcome] | BaseException] = queue.SimpleQueue()
         self._runners = self._finished = 0
@@ -95,9 +101,10 @@ class Dispatcher:
                 if self._stopped:
                     continue
                 raise item
-            yield item
+            work, outcome = item
+            yield work, outcome
             with self._change:
-                self._finished += len(item[1].runs)
+                self._finished += len(outcome.runs)
                 self._change.notify_all()
             if not self._stopped and (time.monotonic() > deadline or self._finished >= enough):
                 return
@@ -116,46 +123,54 @@ class Dispatcher:
             self._change.notify_all()
 
     def _drive(self, runner: Runner) -> None:
-        pile, size, instance = None, 1, None
+        last, size, instance = None, 1, None
         try:
-            while taken := self._take(pile, size):
-                if taken[0] is not pile or instance is None:
-                    instance = self._shelf.instance(taken[0].work)
-                (pile, jobs), done, began = taken, 0, time.monotonic()
+            while taken := self._take(last, size):
+                backlog, jobs = taken
+                if backlog is not last or instance is None:
+                    last, instance = backlog, self._cache.instance(backlog.work)
+                done, began = 0, time.monotonic()
                 for outcome in runner.run(instance, jobs):
                     done += len(outcome.runs)
-                    self._outcomes.put((pile.work, outcome))
-                self._give_back(pile, _split(deque(jobs), done)[1])
-                rate = done / max(time.monotonic() - began, 1e-6)
-                size = max(int(min(rate * BATCH_SECONDS * 0.7, 10 * size, MOST_PENDING / 2 / self._runners)), 1)
+                    self._outcomes.put((backlog.work, outcome))
+                _, undone = _split(deque(jobs), done)
+                self._give_back(backlog, undone)
+                size = self._next_size(size, done / max(time.monotonic() - began, 1e-6))
         except BaseException as error:
             self._outcomes.put(error)
 
-    def _take(self, pile: _Pile | None, size: int) -> tuple[_Pile, list[Job]] | None:
+    def _next_size(self, size: int, runs_per_second: float) -> int:
+        fitting = runs_per_second * BATCH_SECONDS * _BATCH_FILL
+        return max(int(min(fitting, _GROWTH * size, MOST_PENDING / 2 / self._runners)), 1)
+
+    def _take(self, backlog: _Backlog | None, size: int) -> tuple[_Backlog, list[Job]] | None:
         with self._change:
             # A runner with nothing to do waits, since another may give runs back.
             self._change.wait_for(lambda: self._stopped or (self._left and self._pending < MOST_PENDING))
             if self._stopped:
                 return None
-            if pile is None or not pile.left:
+            if backlog is None or not backlog.left:
                 self._open = [other for other in self._open if other.left]
                 if self._waiting and len(self._open) < _OPEN_INSTANCES:
-                    self._open.append(pile := self._waiting.popleft())
+                    backlog = self._waiting.popleft()
+                    self._open.append(backlog)
                 else:
-                    pile = max(self._open, key=lambda other: other.left)
-                size = max(size // 10, 1)
-            jobs, pile.jobs = _split(pile.jobs, min(size, -(-self._left // self._runners)))
-            pile.left -= _count(jobs)
+                    backlog = max(self._open, key=lambda other: other.left)
+                size = max(size // _GROWTH, 1)
+            fair_share = math.ceil(self._left / self._runners)
+            jobs, backlog.jobs = _split(backlog.jobs, min(size, fair_share))
+            backlog.left -= _count(jobs)
             self._left -= _count(jobs)
-            return pile, jobs
+            return backlog, jobs
 
-    def _give_back(self, pile: _Pile, jobs: deque[Job]) -> None:
+    def _give_back(self, backlog: _Backlog, jobs: deque[Job]) -> None:
         if jobs:
             with self._change:
-                pile.jobs.extendleft(reversed(jobs))
-                pile.left += _count(jobs)
+                backlog.jobs.extendleft(reversed(jobs))
+                backlog.left += _count(jobs)
                 self._left += _count(jobs)
-                self._open += [pile] * (pile not in self._open)
+                if backlog not in self._open:
+                    self._open.append(backlog)
                 self._change.notify_all()
 
 

@@ -1,133 +1,128 @@
 """Setting a sweep against a store: which runs it asks for, and which of them are still to do."""
 
 import json
-import threading
-from collections import OrderedDict
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+import logging
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from wsc.datasets.catalogue import entry_with
-from wsc.errors import InputError
 from wsc.harness.config.loading import Sweep
-from wsc.harness.config.settings import Setting
 from wsc.harness.config.sources import InstanceSource
+from wsc.harness.execution.identity import UNTRACKED_VERSION, CaseKey, identities, standing_of, untracked_cases
+from wsc.harness.execution.instances import InstanceCache, facts_of, fetch_sources, load_facts
 from wsc.harness.execution.job import Job
+from wsc.harness.execution.shards import WHOLE, Shard
+from wsc.harness.execution.work import Work
 from wsc.store.database import Store, seeds_to_json
 from wsc.store.schema import Facts, Planned
 
-if TYPE_CHECKING:
-    from wsc.instance import Instance
 
-_KEPT_NONZEROS = 20_000_000  # in the instances that stay loaded, about 160 MB
-
-
-class Work(NamedTuple):
-    """The runs to do on one instance."""
+class _Known(NamedTuple):
+    """A source, with the instance that it gives."""
 
     source: InstanceSource
-    digest: str
-    jobs: list[Job]
+    fingerprint: str
+    facts: Facts
+    set_names: Sequence[Any] | None  # None if the store has them
 
 
-class Shelf:
-    """The instances that were loaded last, up to a total size."""
+def record_plan(
+    sweep: Sweep,
+    store: Store,
+    cache: InstanceCache,
+    rerun_old: bool = False,
+    *,
+    force: bool = False,
+    shard: Shard = WHOLE,
+) -> list[Work]:
+    """Make the sweep the store's present config, and return the shard's runs that the store lacks.
 
-    def __init__(self) -> None:
-        self._instances: OrderedDict[str, Instance] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def facts(self, source: InstanceSource) -> Facts:
-        instance = self._keep(source.load())
-        sizes = instance.n_elements, instance.n_sets, instance.nonzeros, instance.largest_set
-        return Facts(instance.digest, *sizes, bool((instance.costs == instance.costs[:1]).all()))
-
-    def has(self, work: Work) -> bool:
-        return work.source.name in self._instances
-
-    def instance(self, work: Work) -> "Instance":
-        with self._lock:
-            instance = self._instances.get(work.source.name)
-            if instance is None or instance.digest != work.digest:
-                instance = work.source.load()
-            if instance.digest != work.digest:
-                raise InputError(f"{work.source.name} has changed since the sweep began; run the command again")
-            return self._keep(instance)
-
-    def _keep(self, instance: "Instance") -> "Instance":
-        kept = self._instances
-        kept[instance.name] = instance
-        kept.move_to_end(instance.name)
-        while len(kept) > 1 and (len(kept) > 200 or sum(i.nonzeros for i in kept.values()) > _KEPT_NONZEROS):
-            kept.popitem(last=False)
-        return instance
-
-
-def record_plan(sweep: Sweep, store: Store, shelf: Shelf, rerun_old: bool = False) -> list[Work]:
-    """Make the sweep the store's present config, and return the runs that it lacks."""
-    fingerprints = [_fingerprint(sweep, source) for source in sweep.sources]
-    known = [store.facts(fingerprint) for fingerprint in fingerprints]
-    fetch_sources([source for source, facts in zip(sweep.sources, known, strict=True) if facts is None])
-    all_facts = [facts or load_facts(sweep, source, shelf) for source, facts in zip(sweep.sources, known, strict=True)]
-    texts = [(json.dumps(s.swept), json.dumps(s.params), seeds_to_json(s.seeds)) for s in sweep.settings]
-    plan, todo, claimed = [], [], dict[int, Sequence[int]]()
+    With `force`, the store first forgets the shard's runs. The plan is that of the whole sweep in any case.
+    """
+    instances = _identify(sweep, store, cache)
+    own_seeds = shard.seeds(sweep)
+    texts = {s.label: (json.dumps(s.swept), json.dumps(s.params), seeds_to_json(s.seeds)) for s in sweep.settings}
+    plan, todo = [], []
+    claimed: dict[int, Sequence[int]] = {}  # two names for one instance, or for one setting, share their runs
     with store.transaction():
-        for source, fingerprint, facts in zip(sweep.sources, fingerprints, all_facts, strict=True):
-            store.remember(fingerprint, facts)
-            family, best_known, proven = _standing(source, facts.digest)
-            work = Work(source, facts.digest, [])
-            for (setting, limits, identity), (swept, params, seeds) in zip(
-                identities(sweep, source, facts.digest), texts, strict=True
-            ):
-                case = store.case(facts.digest, identity)
-                names = source.name, family, best_known, proven, setting.solver.name, setting.label
-                plan.append(Planned(case, *names, swept, params, limits[0], seeds))
-                # Two names for one instance, or for one setting, share their runs.
-                left = _without(setting.seeds, store.finished_seeds(case, rerun_old))
-                if left := _without(left, claimed.get(case, ())):
+        _adopt_untracked_cases(sweep, store, quietly=force or rerun_old)
+        for source, fingerprint, facts, set_names in instances:
+            store.remember(fingerprint, facts, set_names)
+            standing, jobs = standing_of(source, facts.digest), []
+            for setting, limits, identity in identities(sweep, source, facts.digest):
+                case, label, solver = store.case(facts.digest, identity), setting.label, setting.solver
+                swept, params, seeds = texts[label]
+                plan.append(
+                    Planned(case, source.name, *standing, solver.name, label, swept, params, limits.time_limit, seeds)
+                )
+                wanted = own_seeds[source.name, label]
+                if force:
+                    store.forget(case, wanted, setting.seeds)
+                left = _without(_without(wanted, store.finished_seeds(case, rerun_old)), claimed.get(case, ()))
+                if left:
                     claimed[case] = [*claimed[case], *left] if case in claimed else left
-                    work.jobs.append(Job(case, setting.label, setting.solver, setting.params, limits, left))
-            todo += [work] * bool(work.jobs)
-        store.set_plan(
-            plan, {"name": sweep.name, "config": sweep.document.text, "resolved": json.dumps(sweep.resolved())}
-        )
+                    jobs.append(Job(case, label, solver, setting.params | setting.code, limits, left))
+            if jobs:
+                todo.append(Work(source, facts.digest, jobs))
+        store.set_plan(plan, _meta(sweep, instances))
     return todo
 
 
-def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False) -> int:
-    """The runs that are done already. This checks the user's own instances, and writes nothing."""
-    finished, shelf = 0, Shelf()
+def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *, shard: Shard = WHOLE) -> int:
+    """The shard's runs that are done already. This checks the user's own instances, and writes nothing."""
+    finished, cache, own_seeds = 0, InstanceCache(), shard.seeds(sweep)
+    untracked = untracked_cases(sweep, store) if store else {}
     for source in sweep.sources:
-        facts = store and store.facts(_fingerprint(sweep, source))
+        facts = store.facts(_fingerprint(sweep, source)) if store else None
         if facts is None and source.entry is None:
-            facts = load_facts(sweep, source, shelf)
-        if store and facts:
-            for setting, _, identity in identities(sweep, source, facts.digest):
-                done = store.finished_seeds(store.find_case(facts.digest, identity) or 0, rerun_old)
-                finished += len(setting.seeds) - len(_without(setting.seeds, done))
+            facts = load_facts(sweep, source, cache)
+        digest = facts.digest if facts else _catalogued_digest(source)
+        if store is None or digest is None:
+            continue
+        for setting, _, identity in identities(sweep, source, digest):
+            case = store.find_case(digest, identity) or untracked.get(CaseKey(digest, identity), 0)
+            wanted = own_seeds[source.name, setting.label]
+            finished += len(wanted) - len(_without(wanted, store.finished_seeds(case, rerun_old)))
     return finished
 
 
-def identities(sweep: Sweep, source: InstanceSource, digest: str) -> Iterator[tuple[Setting, Any, str]]:
-    """Each setting, with its limits on this instance and the text that makes its runs the same."""
-    best_known = _standing(source, digest)[1]
-    for setting in sweep.settings:
-        iterations = setting.limits["iterations"]
-        time_limit = setting.solver.time_limit_for(setting.limits["time_limit"], iterations)
-        limits = time_limit, iterations, best_known if setting.limits["stop_at_best_known"] else None
-        yield setting, limits, json.dumps({**setting.identity, "limits": limits}, sort_keys=True)
+def _catalogued_digest(source: InstanceSource) -> str | None:
+    """What a catalogue instance is known by without its file, unless its costs are changed."""
+    return source.entry.digest if source.entry and not (source.unicost or source.cost_file) else None
 
 
-def fetch_sources(sources: Sequence[InstanceSource]) -> None:
-    """Get all catalogue files in one go, so that a dead site is given up on once."""
-    if entries := [source.entry for source in sources if source.entry and not source.entry.is_built_in]:
-        from wsc.datasets.download import fetch
+def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
+    """Load only the sources that the store has not seen."""
+    fingerprints = [_fingerprint(sweep, source) for source in sweep.sources]
+    stored = [store.facts(fingerprint) for fingerprint in fingerprints]
+    fetch_sources([source for source, facts in zip(sweep.sources, stored, strict=True) if facts is None])
+    known = []
+    for source, fingerprint, facts in zip(sweep.sources, fingerprints, stored, strict=True):
+        if facts:
+            known.append(_Known(source, fingerprint, facts, None))
+        else:
+            with sweep.document.at(*source.place):
+                instance = cache.load(source)
+            known.append(_Known(source, fingerprint, facts_of(instance), instance.set_labels))
+    return known
 
-        fetch(list(dict.fromkeys(entries)))
+
+def _adopt_untracked_cases(sweep: Sweep, store: Store, quietly: bool) -> None:
+    untracked = untracked_cases(sweep, store)
+    for key, case in untracked.items():
+        store.set_identity(case, key.identity)
+    if untracked and not quietly:
+        logging.getLogger("wsc").warning(
+            "wsc %s did not record the files that your solvers use, so its runs are taken to match them as they are "
+            "now; if you have changed any since, use --force",
+            UNTRACKED_VERSION,
+        )
 
 
-def load_facts(sweep: Sweep, source: InstanceSource, shelf: Shelf) -> Facts:
-    with sweep.document.at(*source.place):
-        return shelf.facts(source)
+def _meta(sweep: Sweep, instances: list[_Known]) -> dict[str, str]:
+    resolved = sweep.resolved()
+    for entry, known in zip(resolved["instances"], instances, strict=True):
+        entry["fingerprint"] = known.fingerprint
+    return {"name": sweep.name, "config": sweep.shareable_text(), "resolved": json.dumps(resolved)}
 
 
 def _fingerprint(sweep: Sweep, source: InstanceSource) -> str:
@@ -135,17 +130,8 @@ def _fingerprint(sweep: Sweep, source: InstanceSource) -> str:
         return source.fingerprint()
 
 
-def _standing(source: InstanceSource, digest: str) -> tuple[str, float | None, bool]:
-    """The family, the best known value and whether it is proved. The catalogue knows a copy by its content."""
-    entry = entry_with(digest)
-    family = entry.family if entry and source.family == source.name else source.family
-    if entry is None or source.best_known is not None:
-        return family, source.best_known, source.proven
-    return family, float(entry.best_known), entry.proven
-
-
 def _without(seeds: Sequence[int], done: Sequence[int]) -> Sequence[int]:
-    if not len(done):
+    if not done:
         return seeds
     finished = set(done)
     return [seed for seed in seeds if seed not in finished]

@@ -1,0 +1,5 @@
+import helper
+
+
+def solve(instance, extra):
+    return helper.COVER + [2] * extra

@@ -1,0 +1,1 @@
+print("cover 1 2")

@@ -1,0 +1,2 @@
+#!/bin/sh
+echo cover 1 2 3

@@ -1,0 +1,77 @@
+"""Fetching and loading a sweep's instances, and keeping the latest in memory."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from wsc.errors import InputError
+from wsc.harness.config.loading import Sweep
+from wsc.harness.config.sources import InstanceSource
+from wsc.harness.execution.work import Work
+from wsc.store.schema import Facts
+
+if TYPE_CHECKING:
+    from wsc.instance import Instance
+
+_KEPT_NONZEROS = 20_000_000  # about 160 MB
+_KEPT_INSTANCES = 200  # more than the catalogue has
+
+
+class InstanceCache:
+    """The instances that were loaded last, up to a total size."""
+
+    def __init__(self) -> None:
+        self._instances: OrderedDict[str, Instance] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def load(self, source: InstanceSource) -> "Instance":
+        """Load an instance anew, and keep it."""
+        return self._keep(source.load())
+
+    def facts(self, source: InstanceSource) -> Facts:
+        return facts_of(self.load(source))
+
+    def has(self, work: Work) -> bool:
+        return work.source.name in self._instances
+
+    def instance(self, work: Work) -> "Instance":
+        """The instance that this work was planned for."""
+        with self._lock:
+            instance = self._instances.get(work.source.name)
+            if instance is None or instance.digest != work.digest:
+                instance = work.source.load()
+            if instance.digest != work.digest:
+                raise InputError(f"{work.source.name} has changed since the sweep began; run the command again")
+            return self._keep(instance)
+
+    def _keep(self, instance: "Instance") -> "Instance":
+        self._instances[instance.name] = instance
+        self._instances.move_to_end(instance.name)
+        while len(self._instances) > 1 and self._is_full():
+            self._instances.popitem(last=False)
+        return instance
+
+    def _is_full(self) -> bool:
+        nonzeros = sum(instance.nonzeros for instance in self._instances.values())
+        return len(self._instances) > _KEPT_INSTANCES or nonzeros > _KEPT_NONZEROS
+
+
+def facts_of(instance: "Instance") -> Facts:
+    sizes = instance.n_elements, instance.n_sets, instance.nonzeros, instance.largest_set
+    costs = instance.costs
+    return Facts(instance.digest, *sizes, unicost=bool((costs == costs[:1]).all()), whole_costs=not (costs % 1).any())
+
+
+def load_facts(sweep: Sweep, source: InstanceSource, cache: InstanceCache) -> Facts:
+    """Load an instance. A fault is reported at its line of the config."""
+    with sweep.document.at(*source.place):
+        return cache.facts(source)
+
+
+def fetch_sources(sources: Sequence[InstanceSource]) -> None:
+    """Get all catalogue files in one go, so that a dead site is given up on once."""
+    if entries := [source.entry for source in sources if source.entry and not source.entry.is_built_in]:
+        from wsc.datasets.download import fetch
+
+        fetch(list(dict.fromkeys(entries)))
