@@ -1,9 +1,11 @@
 import sqlite3
+from pathlib import Path
 
 import pytest
 
 import wsc
 from tests.conftest import write
+from wsc.harness.config.loading import load_sweep
 from wsc.harness.tuning import tune
 
 pytest.importorskip("optuna")
@@ -46,3 +48,14 @@ def test_tuning_resumes_gains_on_the_test_instances_and_writes_a_config(cli):
 def test_bad_searches(old, new, message):
     with pytest.raises(wsc.ConfigError, match=message):
         tune(write("t.yaml", (CONFIG % 1).replace(old, new)))
+
+
+def test_tuning_with_no_test_instances_says_so_and_its_folder_can_move(cli, tmp_path):
+    write("study/data/a.json", '{"x": [1, 2], "y": [2, 3], "z": [3]}')
+    write("study/mine.py", "def cool(p, start, end, steps):\n    return start + 0 * p\n")
+    config = "solver: sa\nparams: {schedule: 'mine.py:cool'}\nspace: {drops: [1, 2]}\ntrain: [data]\ntrials: 2\n"
+    status, out, _ = cli("tune", write("study/t.yaml", config), "--out", "study/out", "--jobs", 1)
+    assert (status, "This is optimistic" in out) == (0, True)
+    assert not any(tmp_path.name.encode() in path.read_bytes() for path in Path("study/out").glob("*.*"))
+    sweep = load_sweep(Path("study").rename("moved") / "out" / "tuned.yaml")
+    assert (sweep.sources[0].load().n_sets, sweep.settings[0].params["schedule"]) == (3, "../mine.py:cool")

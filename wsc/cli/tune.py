@@ -18,6 +18,10 @@ def tune(config: ConfigName, out: Out = None, jobs: Jobs = None, scheduler: Sche
     say_report(found.folder)
     best = ", ".join(f"{key}={value}" for key, value in found.params.items()) or "the defaults"
     say(f"\nBest of {counted(found.trials, 'trial')}: {best}")
-    gains = f"{found.test_gain:z.2f}% on the test instances ({found.train_gain:.2f}% in training)"
-    say(f"Gain over the defaults, in mean cost: {gains}")
+    if found.test_gain is None:
+        say(f"Gain over the defaults, in mean cost: {found.train_gain:.2f}% on the training instances")
+        say("This is optimistic: the same runs chose the setting. List test instances for a fair figure.")
+    else:
+        gains = f"{found.test_gain:z.2f}% on the test instances ({found.train_gain:.2f}% in training)"
+        say(f"Gain over the defaults, in mean cost: {gains}")
     say(f"To use it: wsc run {found.folder / 'tuned.yaml'}")
