@@ -83,7 +83,13 @@ def test_a_scheduler_that_is_not_there():
 @pytest.fixture
 def adaptive():
     """A cluster in this process, which has no worker until there is work."""
-    options = {"processes": False, "n_workers": 0, "threads_per_worker": 1, "dashboard_address": None}
+    options = {
+        "processes": False,
+        "n_workers": 0,
+        "threads_per_worker": 1,
+        "protocol": "tcp://",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.LocalCluster(**options, host="127.0.0.1") as local, distributed.Client(local) as client:
         local.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1000)
         yield client
