@@ -1,16 +1,17 @@
 """Printing: answers on standard output; progress, warnings and errors on standard error."""
 
+import io
 import logging
 import re
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from wsc._support.tables.table import Table
+from wsc._support.tables.table import Table
+from wsc._support.tables.terminal import to_rich
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit statuses
 _MOST_ROWS = 60
+_PIPED_COLUMNS = 160  # a file or a pipe has no width, and a row should stay on one line there
 
 
 class _Handler(logging.Handler):
@@ -21,7 +22,8 @@ class _Handler(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
+        message = record.getMessage()
+        if message not in self._said:
             self._said.add(message)
             note(message if record.levelno <= logging.INFO else f"{record.levelname.lower()}: {message}")
 
@@ -44,18 +46,21 @@ def say_error(text: str) -> None:
     note(f"error: {text}")
 
 
-def say_tables(tables: Iterable["Table"], most_rows: int = _MOST_ROWS) -> None:
-    from dataclasses import replace
-
+def say_tables(tables: Iterable[Table], most_rows: int = _MOST_ROWS) -> None:
     from rich.console import Console
 
-    from wsc._support.tables.terminal import to_rich
-
-    console = Console(width=None if sys.stdout.isatty() else 160)
+    console = Console(width=None if sys.stdout.isatty() else _PIPED_COLUMNS)
     for table in tables:
-        if (hidden := len(table.rows) - most_rows) > 0:
-            table = replace(table, rows=table.rows[:most_rows], note=f"And {hidden:,} more rows. {table.note}")
-        console.print(to_rich(table))
+        console.print(to_rich(table, most_rows))
+
+
+def table_lines(table: Table, most_rows: int, columns: int) -> list[str]:
+    """The table as plain text, for a caller that must count its lines."""
+    from rich.console import Console
+
+    file = io.StringIO()
+    Console(file=file, width=columns, color_system=None).print(to_rich(table, most_rows))
+    return [line.rstrip() for line in file.getvalue().splitlines() if line.strip()]
 
 
 def _harmless(text: str) -> str:

@@ -1,5 +1,6 @@
 """The text of a cell: numbers rounded for reading, and names made safe to print."""
 
+import decimal
 import math
 import re
 
@@ -14,11 +15,28 @@ def number(value: float) -> str:
         return DASH
     if value == int(value) and abs(value) < 1e15:
         return str(int(value))
-    return f"{value:.1f}" if 100 <= abs(value) < 1e15 else f"{value:.2f}" if 1 <= abs(value) < 100 else f"{value:.3g}"
+    if 1 <= abs(value) < 1e15:
+        return f"{value:.2f}" if abs(value) < 100 else f"{value:.1f}"
+    return f"{value:.3g}"
 
 
 def exact(value: float) -> str:
-    return DASH if math.isnan(value) else f"{value:.12g}" if value % 1 else str(plain(value))
+    """In full, but for the last digits of a sum of decimals."""
+    if math.isnan(value):
+        return DASH
+    return f"{value:.12g}" if value % 1 else str(plain(value))
+
+
+def lower_bound(value: float) -> str:
+    """Rounded down, so that what is printed is still a bound."""
+    if math.isnan(value) or value % 1 == 0:
+        return exact(value)
+    return f"{decimal.Context(prec=6, rounding=decimal.ROUND_FLOOR).create_decimal(repr(value)):f}"
+
+
+def percent_at_most(value: float) -> str:
+    """Rounded up, so that a proved gap is not understated."""
+    return percent(value if math.isnan(value) else math.ceil(round(100 * value, 9)) / 100)
 
 
 def percent(value: float) -> str:
@@ -33,7 +51,12 @@ def seconds(value: float) -> str:
 
 
 def p_value(value: float, sign: bool = False) -> str:
-    return DASH if math.isnan(value) else "< 0.0001" if value < 1e-4 else f"{'= ' * sign}{value:.2g}"
+    """With `sign`, it can follow the letter p in a sentence."""
+    if math.isnan(value):
+        return DASH
+    if value < 1e-4:
+        return "< 0.0001"
+    return f"= {value:.2g}" if sign else f"{value:.2g}"
 
 
 def printable(text: str) -> str:

@@ -27,6 +27,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    keys: int = 1  # the first columns, which name a row, and are repeated if the table is split
+    summary_rows: int = 0  # the last rows, which are set off from the others
 
 
 def text_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> Table:
