@@ -1,16 +1,23 @@
 """Stores with made-up runs, so that analysis is tested with no solver."""
 
+import itertools
 import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from wsc.store.database import seeds_to_json, writing
 from wsc.store.schema import BestCover, Facts, Planned, Run
 
+NAMES = ["<b>a_b & 50%</b>", "$x^$", "=1+1", "[a|b\\ *c* #1 {~}"]  # awkward in HTML, LaTeX, CSV or Markdown
 
-def make_store(costs, folder="out", best_known=100.0, planned=None, swept=None, solvers=None):
-    """`costs[setting][instance]` lists the costs by seed, with None for a run that failed."""
+
+def make_store(costs, folder="out", best_known=100.0, planned=None, swept=None, solvers=None, bounds=None):
+    """`costs[setting][instance]` lists the costs by seed, with None for a run that failed.
+
+    `bounds[setting]` is the lower bound that each of its runs gives.
+    """
     with writing(Path(folder)) as store:
         plan, runs, covers = [], [], []
         with store.transaction():
@@ -26,8 +33,42 @@ def make_store(costs, folder="out", best_known=100.0, planned=None, swept=None, 
                             continue
                         time = 0.01 * (k + 1) * size
                         trace = np.array([time / 9, cost + 5, time / 2, cost], "<f8").tobytes()
-                        runs.append(Run(case, seed, "ok", cost, None, time, time / 2, 1, trace))
+                        runs.append(Run(case, seed, "ok", cost, (bounds or {}).get(setting), time, time / 2, 1, trace))
                         covers.append(BestCover(case, seed, cost, "[0]", '["a"]'))
             store.set_plan(plan, {"name": next(iter(costs)), "config": f"# {list(costs)}", "resolved": "{}"})
         store.add(store.launch({"workers": "none"}), runs, covers)
     return Path(folder)
+
+
+def planted_runs(effect, grid, instances=12, seeds=3, noise=0.5, seed=0, solver="sa"):
+    """A sweep's frame, with no store. A gap is the instance's own level, `effect(instance, **params)` and noise.
+
+    `grid` gives each parameter's values, or lists the settings. An effect of None is a failed run.
+    """
+    rng = np.random.default_rng(seed)
+    if isinstance(grid, dict):
+        grid = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    rows = []
+    for instance in range(instances):
+        level = rng.uniform(5, 30)
+        for params, run in itertools.product(grid, range(seeds)):
+            shift = effect(instance, **params)
+            gap = np.nan if shift is None else level + shift + noise * rng.exponential()
+            name = " ".join([solver, *(f"{key}={value}" for key, value in params.items())])
+            names = {"instance": f"i{instance}", "family": "AB"[instance % 2], "solver": solver, "setting": name}
+            rows.append(names | params | {"seed": run, "gap_percent": gap, "seconds": 1 / (1 + grid.index(params))})
+    runs = pd.DataFrame(rows)
+    return runs.assign(
+        status=np.where(runs["gap_percent"].isna(), "failed", "ok"),
+        cost=100 + runs["gap_percent"],
+        seconds_to_best=runs["seconds"],
+        best_known=100.0,
+        reference=100.0,
+        reference_kind="optimum",
+        lower_bound=np.nan,
+        optimal=False,
+        planned=seeds,
+        nonzeros=10,
+        largest_set=3,
+        error="broke",
+    )

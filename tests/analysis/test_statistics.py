@@ -1,15 +1,12 @@
 """The expected values are worked out in the comments."""
 
-import math
-
 import numpy as np
 import pytest
-from scipy import stats
 
 import wsc
-from tests.analysis.stores import make_store
+from tests.analysis.stores import make_store, planted_runs
 from wsc import analysis
-from wsc.analysis import statistics
+from wsc.analysis.layouts import family_table, instance_table
 
 
 def runs_of(seeds=1, **gaps):
@@ -27,18 +24,6 @@ def test_wilcoxon_counts_instances_not_seeds():
     assert (test["p"], test["verdict"]) == (pytest.approx(6 / 128), "significant")
 
 
-def test_wilcoxon_with_tied_sizes_agrees_with_scipy():
-    differences = np.array([1.0, 1, -1, 2, 2, 3, -4])
-    assert statistics._wilcoxon(differences) == pytest.approx(stats.wilcoxon(differences).pvalue)
-
-
-def test_holm():
-    # In order: 3 x 0.01, 2 x 0.03, and 1 x 0.04, which is raised to the one before it.
-    assert statistics.holm(np.array([0.04, 0.01, np.nan, 0.03])) == pytest.approx(
-        [0.06, 0.03, np.nan, 0.06], nan_ok=True
-    )
-
-
 def test_holm_is_applied_across_the_pairs():
     # Each of three pairs wins 6 of 6, so p = 2 / 64, and three times that is above 5%.
     tests = analysis.pairwise_tests(runs_of(a=[0] * 6, b=range(1, 7), c=range(2, 14, 2)))
@@ -47,19 +32,24 @@ def test_holm_is_applied_across_the_pairs():
 
 
 def test_friedman():
-    # Rank sums 4, 9 and 11 over 4 instances: 12 / (4 x 3 x 4) x (16 + 81 + 121) - 3 x 4 x 4 = 6.5, with 2 degrees.
+    # Rank sums 4, 9 and 11 over 4 instances: 12 / (4 x 3 x 4) x (16 + 81 + 121) - 3 x 4 x 4 = 6.5.
+    # Of the 6^3 orders of the last three instances, 1 gives 8 and 8 give 6.5, as Friedman's table has it.
     test = analysis.friedman(runs_of(a=[0] * 4, b=[1, 1, 1, 3], c=[2] * 4))
     assert test.mean_ranks.to_dict() == {"a": 1, "b": 2.25, "c": 2.75}
-    assert (test.statistic, test.p) == pytest.approx((6.5, math.exp(-3.25)))
+    assert (test.statistic, test.p) == pytest.approx((6.5, 9 / 216))
 
 
-def test_the_bootstrap():
-    # The mean of two draws from {0, 10} is 0 a quarter of the time, and 10 another quarter.
-    assert analysis.bootstrap_interval([0, 10]) == (0, 10)
-    # For 100 or 10,000 coin tosses it is 0.5 +- 1.96 x 0.5 / sqrt(n).
+def test_the_interval():
+    # For 100 or 10,000 coin tosses it is about 0.5 +- 1.96 x 0.5 / sqrt(n).
     assert analysis.bootstrap_interval([0, 1] * 50) == pytest.approx((0.402, 0.598), abs=0.015)
     assert analysis.bootstrap_interval([0, 1] * 5000) == pytest.approx((0.4902, 0.5098), abs=1e-4)
-    assert np.isnan(analysis.bootstrap_interval([3])).all()
+    with pytest.raises(wsc.InputError, match="between 0 and 1"):
+        analysis.bootstrap_interval(range(9), 95)
+
+
+@pytest.mark.parametrize("values", [[], [3], [0, 10], [1, 2, 3, np.nan, 4], [2] * 9, [0] * 9 + [5]])
+def test_there_is_no_interval_where_none_would_keep_its_level(values):
+    assert np.isnan(analysis.bootstrap_interval(values)).all()
 
 
 def test_it_says_when_all_are_tied():
@@ -84,9 +74,7 @@ def test_failing_on_the_hard_instance_wins_nothing():
 def test_the_tables():
     runs = wsc.load_runs(make_store({"a": {"f-1": [100, 104, None], "f-2": [110], "g": []}}, planned=4), missing=True)
     first, _, idle = analysis.by_instance(runs).to_dict("records")
-    # H(3) = 11 / 6, so the guarantee is 183.
     expected = {
-        "harmonic": 183,
         "best": 100,
         "mean": 102,
         "deviation": 8**0.5,
@@ -98,3 +86,89 @@ def test_the_tables():
     assert {name: first[name] for name in expected} == pytest.approx(expected)
     assert (idle["runs"], idle["missing"]) == (0, 4)
     assert analysis.by_family(runs).iloc[0][["gap_percent", "runs", "missing"]].tolist() == [6, 3, 4]
+
+
+def test_three_instances_in_one_order_are_not_beyond_chance_if_two_settings_tie():
+    # Each instance has its best setting in one of three places, so all three agree with probability 1 / 9.
+    test = analysis.friedman(runs_of(a=[0] * 3, b=[1] * 3, c=[1] * 3))
+    assert (test.p, test.verdict) == (pytest.approx(1 / 9), "not significant")
+
+
+def test_failing_on_nine_seeds_of_ten_is_not_ranked_on_the_tenth():
+    names = [f"i{k}" for k in range(8)]
+    costs = {"lucky": dict.fromkeys(names, [None] * 9 + [100]), "steady": dict.fromkeys(names, [105] * 10)}
+    runs = wsc.load_runs(make_store(costs))
+    ranks = analysis.ranking(runs)
+    assert ranks[["setting", "mean_rank", "failed_percent", "contender"]].to_numpy().tolist() == [
+        ["steady", 1, 0, True],
+        ["lucky", 2, 90, False],
+    ]
+    assert analysis.pairwise_tests(runs)["better"].tolist() == ["steady"]
+    assert "steady is best" in analysis.finding(runs)[0]
+    for table in (instance_table(analysis.by_instance(runs)), family_table(analysis.by_family(runs))):
+        assert {row[1].text for row in table.rows if any(cell.bold for cell in row)} == {"steady"}
+    front = analysis.plot_gap_against_time(runs).lines[0]
+    assert front.get_ydata().tolist() == [5]
+
+
+def test_failing_never_improves_a_rank():
+    rng = np.random.default_rng(0)
+    runs = planted_runs(lambda _, a: 0, {"a": [1, 2, 3]}, instances=3, seeds=3, noise=5)
+    before = analysis.ranking(runs).reset_index().set_index("setting")
+    for _ in range(12):
+        # The worst run that is left is the one whose loss would flatter a mean most.
+        setting = rng.choice(before.index)
+        own = runs[(runs["setting"] == setting) & (runs["seed"] > 0) & (runs["status"] == "ok")]
+        if len(own):
+            runs.loc[own["gap_percent"].idxmax(), ["status", "cost", "gap_percent"]] = "failed", np.nan, np.nan
+        after = analysis.ranking(runs).reset_index().set_index("setting")
+        assert (after.loc[setting, ["index", "mean_rank"]] >= before.loc[setting, ["index", "mean_rank"]]).all()
+        before = after
+
+
+@pytest.mark.parametrize("lack", [[None], []])
+def test_with_no_instance_in_common_there_is_no_ranking(lack):
+    runs = wsc.load_runs(make_store({"a": {"i": [101], "j": lack}, "b": {"i": lack, "j": [150]}}, planned=1))
+    for function in (analysis.ranking, analysis.plot_gap_against_time, analysis.plot_critical_difference):
+        with pytest.raises(analysis.TooLittleDataError, match="no instance on which all"):
+            function(runs)
+    assert analysis.finding(runs)[0].startswith("There is no ranking")
+
+
+def test_the_direction_comes_from_the_test_and_not_from_the_wins():
+    # b is worse by a little on 21 instances, and better by much on 19, whose ranks sum to 589 of 820.
+    runs = runs_of(a=[50] * 40, b=[50 + k / 100 for k in range(1, 22)] + [40 - k for k in range(19)])
+    test = analysis.pairwise_tests(runs).iloc[0]
+    assert test[["setting", "wins", "losses", "verdict", "better"]].tolist() == ["b", 19, 21, "significant", "b"]
+    said = " ".join(analysis.finding(runs))
+    assert "b is best" in said
+    assert "rests on" not in said
+
+
+def test_a_lead_that_rests_on_one_instance_is_not_called_best():
+    runs = runs_of(a=[2 + k / 10 for k in range(15)] + [0], b=[1] * 15 + [90])
+    assert analysis.pairwise_tests(runs).iloc[0][["setting", "better"]].tolist() == ["a", "b"]
+    said = " ".join(analysis.finding(runs))
+    assert "is best" not in said
+    assert "by the signed-rank test, b is better" in said
+    assert "One instance, i15, gives the leader its lead" in said
+
+
+def test_on_one_instance_the_seeds_are_the_evidence():
+    runs = wsc.load_runs(make_store({"greedy": {"i": [120]}, "sa": {"i": list(range(101, 111))}}))
+    said = " ".join(analysis.finding(runs))
+    assert "sa is best" in said
+    assert "one instance says nothing of others" in said
+
+
+def test_a_family_mean_that_lacks_the_hard_instance_is_not_the_best():
+    costs = {"a": {"f-1": [102], "f-2": []}, "b": {"f-1": [101], "f-2": [150]}}
+    table = family_table(analysis.by_family(wsc.load_runs(make_store(costs, planned=1), missing=True)))
+    assert not any(cell.bold for cell in table.rows[0])
+
+
+@pytest.mark.parametrize(("whole", "expected"), [(True, 183), (False, 1100 / 6), (None, 1100 / 6)])
+def test_the_harmonic_guarantee_is_rounded_down_only_for_whole_costs(whole, expected):
+    # H(3) = 11 / 6, and the optimum is 100.
+    runs = runs_of(a=[1]).assign(whole_costs=whole)
+    assert analysis.by_instance(runs)["harmonic"].tolist() == pytest.approx([expected])

@@ -1,48 +1,80 @@
 """The runs summed up by instance and by family."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from wsc.analysis.bounds import refuted_bounds, without_bounds
+from wsc.datasets.catalogue import catalogue
 from wsc.errors import InputError
 from wsc.store.contents import OPTIMUM
 
+FAILED_STATUSES = ("failed", "timeout")
+_SAME_COST = 1e-14  # the share by which two sums of the same costs may differ
+
 
 class TooLittleDataError(InputError):
-    """The runs do not support this figure or statistic."""
+    """The runs do not support this figure or statistic. The message says what is lacking."""
 
 
 def succeeded(runs: pd.DataFrame) -> pd.DataFrame:
-    is_ok = runs["status"].isin(["ok"])  # several times faster than ==
+    is_ok = runs["status"] == "ok"
     if not is_ok.any():
         raise TooLittleDataError("no run has succeeded")
     return runs if is_ok.all() else runs[is_ok]
 
 
-def harmonic_guarantee(largest_set: pd.Series, optimum: pd.Series) -> pd.Series:
-    """H(k) x OPT, which greedy never exceeds, for k the size of the largest set. Whole if OPT is."""
-    numbers = np.concatenate([[0], np.cumsum(1 / np.arange(1, int(largest_set.to_numpy().max(initial=0)) + 1))])
-    guarantee = numbers[largest_set.to_numpy(int)] * optimum
-    return guarantee.where(optimum % 1 != 0, np.floor(guarantee + 1e-9))
+def harmonic_guarantee(largest_set: pd.Series, optimum: pd.Series, whole_costs: pd.Series | bool = False) -> pd.Series:
+    """H(k) x OPT, which greedy never exceeds, for k the size of the largest set (Chvátal 1979).
+
+    Where every cost is whole, so is the cost of greedy's cover, and the guarantee is rounded down.
+    """
+    harmonic_numbers = np.cumsum([0, *(1 / np.arange(1, int(largest_set.to_numpy().max(initial=0)) + 1))])
+    guarantee = harmonic_numbers[largest_set.to_numpy(int)] * optimum
+    rounded = np.floor(guarantee * (1 + 1e-12))  # a whole guarantee may have been computed a little too low
+    return guarantee.mask((optimum % 1 == 0) & whole_costs, rounded)
 
 
 def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each instance and setting. Figures are over the runs that succeeded.
+    """Sum up the runs of each instance and setting.
 
-    `hits` counts the runs that reach the reference, and `lower_bound` is the best of any setting.
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each instance and setting. `best`, `mean`, `deviation`, `gap_percent`, `seconds` and
+        `seconds_to_best` are over the runs that succeeded, which `runs` counts; `failed` and `missing` count the rest.
+        `hits` counts the runs that reach the `reference`, and `proved` those that prove their cover optimal.
+        `lower_bound` is the best of any setting, and `proved_gap_percent` the mean's distance from it. A bound above
+        a checked cover or the best known value counts for neither. `harmonic` is the most that greedy can pay.
+
+    Examples
+    --------
+    >>> import tempfile, wsc
+    >>> runs = wsc.run({"instances": ["example"], "solvers": ["greedy"]}, tempfile.mkdtemp(), jobs=1)
+    >>> by_instance(runs)[["instance", "setting", "runs", "failed"]]
+      instance setting  runs  failed
+    0  example  greedy     1       0
     """
+    runs = without_bounds(runs, refuted_bounds(runs))
     is_ok = runs["status"] == "ok"
-    marked = runs[["instance", "setting", "family", "solver", "reference", "reference_kind", "planned"]].assign(
-        **{name: runs[name] for name in ("nonzeros", "largest_set", "cost", "gap_percent", "seconds_to_best")},
+    firsts = ["family", "solver", "nonzeros", "largest_set", "reference", "reference_kind", "planned", "best_known"]
+    marked = runs[["instance", "setting", *firsts, "cost", "gap_percent", "seconds_to_best"]].assign(
         ok=is_ok,
-        failed=runs["status"].isin(["failed", "timeout"]),
-        hit=runs["cost"] <= runs["reference"] * (1 + 1e-14),
+        failed=runs["status"].isin(FAILED_STATUSES),
+        hit=runs["cost"] <= runs["reference"] * (1 + _SAME_COST),
         proved=runs["optimal"],
         seconds=runs["seconds"].where(is_ok),
         lower_bound=runs["lower_bound"],
+        whole_costs=runs.get("whole_costs", np.nan),
     )
-    firsts = ("family", "solver", "nonzeros", "largest_set", "reference", "reference_kind", "planned")
     table = marked.groupby(["instance", "setting"], sort=False, as_index=False).agg(
-        **{name: (name, "first") for name in firsts},
+        **{name: (name, "first") for name in (*firsts, "whole_costs")},
         lower_bound=("lower_bound", "max"),
         best=("cost", "min"),
         mean=("cost", "mean"),
@@ -55,16 +87,36 @@ def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
         seconds=("seconds", "mean"),
         seconds_to_best=("seconds_to_best", "mean"),
     )
-    table["missing"] = table.pop("planned") - table["runs"] - table["failed"]
+    table["missing"] = table["planned"] - table["runs"] - table["failed"]
     bound = table.groupby("instance")["lower_bound"].transform("max")
     table["lower_bound"] = bound.mask(table["reference_kind"] == OPTIMUM, table["reference"])
     table["proved_gap_percent"] = 100 * (table["mean"] / table["lower_bound"].where(table["lower_bound"] > 0) - 1)
-    table["harmonic"] = harmonic_guarantee(table.pop("largest_set"), table["reference"])
-    return table
+    table["harmonic"] = harmonic_guarantee(table["largest_set"], table["reference"], _has_whole_costs(table))
+    return table.drop(columns=["planned", "largest_set", "best_known", "whole_costs"])
+
+
+def _has_whole_costs(table: pd.DataFrame) -> pd.Series:
+    """An older store does not record it. Then it is known only of the catalogue's instances."""
+    listed = table["instance"].map({name: entry.best_known for name, entry in catalogue().items()})
+    is_in_catalogue = listed.astype(float) == table["best_known"]
+    return table["whole_costs"].astype("boolean").fillna(is_in_catalogue).astype(bool)
 
 
 def by_family(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each family and setting. Each instance counts once, however many runs it has."""
+    """Sum up the runs of each family and setting. Each instance counts once, however many runs it has.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each family and setting, with the means of the figures of `by_instance` and the sums of its
+        counts. `instances` counts the family's instances, `optima` those whose optimum is known, and `solved` those
+        on which the setting has a result. Means over fewer than all instances cannot be compared.
+    """
     return families_of(by_instance(runs))
 
 
@@ -77,26 +129,47 @@ def families_of(instances: pd.DataFrame) -> pd.DataFrame:
         **{name: (name, "mean") for name in (*means, "seconds", "seconds_to_best")},
         worst_gap_percent=("gap_percent", "max"),
         **{name: (name, "sum") for name in ("hits", "proved", "runs", "failed", "missing")},
+        solved=("mean", "count"),
     )
 
 
 def failures(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs that failed or timed out, with those of one cause together."""
-    failed = runs[runs["status"].isin(["failed", "timeout"])]
+    """List the runs that failed or timed out, with those of one cause together.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each instance, setting, status and error, with the number of `runs` and the `first_seed`.
+    """
+    failed = runs[runs["status"].isin(FAILED_STATUSES)]
     groups = failed.groupby(["instance", "setting", "status", "error"], sort=False, as_index=False)
     return groups.agg(runs=("seed", "size"), first_seed=("seed", "min"))
 
 
+def grid_of(runs: pd.DataFrame, values: Sequence[str], rows: Sequence[str], column: str) -> list[pd.DataFrame]:
+    """A pivot table of means for each of `values`, with rows and columns in the order of their first runs."""
+    groups = runs.groupby(list(rows), sort=False, dropna=False)
+    index, (positions, columns) = groups.size().index, pd.factorize(runs[column])
+    cells = groups.ngroup().to_numpy() * len(columns) + positions
+    means = runs[list(values)].groupby(cells).mean().reindex(range(len(index) * len(columns)))
+    return [
+        pd.DataFrame(means[name].to_numpy().reshape(len(index), -1), index, columns.rename(column)) for name in values
+    ]
+
+
 def mean_grid(runs: pd.DataFrame, column: str = "gap_percent") -> pd.DataFrame:
     """The mean over seeds, with instances as rows and settings as columns, both in the config's order."""
-    ok = succeeded(runs)
-    (rows, instances), (columns, settings) = (pd.factorize(ok[name]) for name in ("instance", "setting"))
-    means = ok[column].groupby(rows * len(settings) + columns).mean()
-    grid = means.reindex(range(len(instances) * len(settings))).to_numpy().reshape(len(instances), -1)
-    return pd.DataFrame(grid, instances.rename("instance"), settings.rename("setting"))
+    return grid_of(succeeded(runs), [column], ["instance"], "setting")[0]
 
 
 def comparable(grid: pd.DataFrame) -> pd.DataFrame:
-    """The instances on which every setting has a result, so that none gains by failing on a hard one."""
+    """The instances on which every setting has a result, so that none gains by lacking a hard one."""
     complete = grid.dropna()
-    return complete if len(complete) else grid
+    if complete.empty:
+        raise TooLittleDataError("there is no instance on which all settings have a result")
+    return complete
