@@ -1,0 +1,1 @@
+"""The sentences of the finding, by their subject."""

@@ -1,0 +1,131 @@
+"""Which settings lead, and how surely, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from wsc._support.tables.cells import p_value, seconds
+from wsc._support.wording import counted, listing
+from wsc.analysis.dissent import dissenting_families, driving_instance
+from wsc.analysis.labels import label_of, parameters_of, short_labels
+from wsc.analysis.significance import FEWEST
+from wsc.analysis.summaries import mean_grid
+from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text
+
+_MOST_LISTED = 6  # settings of the leading group; the ranking marks them all
+
+
+def standing_sentences(ranks: pd.DataFrame, tests: pd.DataFrame) -> Iterator[str]:
+    """The best setting if the evidence names one, and otherwise the group that cannot be told from the leader."""
+    first, group = ranks.iloc[0], ranks[ranks["contender"]]
+    gap = f"a mean gap of {first['gap_percent']:z.2f}% over {counted(first['instances'], 'instance')}"
+    if first["low"] < first["high"]:
+        gap += f" (95% interval {first['low']:z.2f} to {first['high']:z.2f}%)"
+    own_tests = tests[tests["setting"] == first["setting"]]
+    tied = own_tests["other"][(own_tests["wins"] + own_tests["losses"] == 0)].tolist()
+    if len(ranks) == 1:
+        yield f"{first['setting']} has {gap}, in {seconds(first['seconds'])} s a run."
+    elif len(group) == 1:
+        yield f"{first['setting']} is best, with {gap}."
+        yield f"{_margin(ranks)} {_proof(ranks, own_tests.iloc[0])}"
+    elif len(tied) == len(group) - 1:
+        who = f"All {len(group)} settings" if len(group) == len(ranks) else in_words(group["setting"].tolist())
+        yield f"{who} are tied, with {gap}."
+        yield _fastest(group)
+    elif len(group) == len(ranks) and (own_tests["wins"] + own_tests["losses"]).max() < FEWEST:
+        yield f"{first['setting']} leads, with {gap}."
+        yield (
+            f"{_margin(ranks)} {_record(own_tests.iloc[0])}: too little data to tell this from chance, which takes "
+            f"{FEWEST} instances that differ."
+        )
+    else:
+        yield f"No single setting stands out. {first['setting']} leads, with {gap}. {_group(ranks)}"
+        yield _fastest(group)
+    upsets = own_tests[own_tests["better"] == own_tests["other"]]
+    if len(upsets):
+        upset = upsets.loc[upsets["p"].idxmin()]
+        yield (
+            f"The lead of {first['setting']} rests on a few instances: by the signed-rank test, {upset['other']} is "
+            f"better (with Holm's correction, p {p_value(upset['p_holm'], sign=True)})."
+        )
+
+
+def _margin(ranks: pd.DataFrame) -> str:
+    first, second = ranks.iloc[0], ranks.iloc[1]
+    if second["failed_percent"] > first["failed_percent"]:
+        return f"The next, {second['setting']}, fails in {second['failed_percent']:.3g}% of its runs."
+    margin = second["gap_percent"] - first["gap_percent"]
+    return f"That is {margin:.3g} percentage points below the next, {second['setting']}."
+
+
+def _record(test: pd.Series) -> str:
+    return (
+        f"The leader wins on {counted(test['wins'], 'instance')}, ties on {test['ties']} and loses on {test['losses']}"
+    )
+
+
+def _proof(ranks: pd.DataFrame, test: pd.Series) -> str:
+    p = p_value(ranks["p"].max(), sign=True)
+    surety = f"Wilcoxon, p {p}" if len(ranks) == 2 else f"Wilcoxon against each other setting, the largest p {p}"
+    if test["wins"] + test["ties"] + test["losses"] == 1:
+        return f"Over the seeds this is unlikely to be chance ({surety}), but one instance says nothing of others."
+    return f"{_record(test)}; this is unlikely to be chance ({surety})."
+
+
+def _group(ranks: pd.DataFrame) -> str:
+    group = ranks["setting"][ranks["contender"]]
+    if len(group) == len(ranks):
+        return "No other setting can be told from it."
+    if len(group) > _MOST_LISTED and (description := _by_value(ranks)):
+        return f"The {len(group):,} settings that cannot be told from the best are {description}."
+    labels = short_labels(group)
+    names = listing([labels.short[setting] for setting in group.iloc[1:]], _MOST_LISTED)
+    return f"Of the other {len(ranks) - 1:,}, {len(group) - 1:,} cannot be told from it: {names}."
+
+
+def _by_value(ranks: pd.DataFrame) -> str | None:
+    """Describe a large group by the one parameter whose values set it apart best."""
+    group = ranks["setting"][ranks["contender"]]
+    if group.map(label_of).nunique() > 1:
+        return None
+    kin = ranks[ranks["setting"].map(label_of) == label_of(group.iloc[0])]
+    parameters = pd.DataFrame(kin["setting"].map(parameters_of).tolist(), kin.index).dropna(axis=1)
+    tallies = [kin["contender"].groupby(parameters[key], sort=False).agg(["sum", "size"]) for key in parameters]
+    tallies = [tally[tally["sum"] > 0] for tally in tallies]
+    tally = min(tallies, key=lambda tally: tally["size"].sum(), default=None)
+    if tally is None or len(tally) > MOST_NAMED or tally["size"].max() == 1 or tally["size"].sum() == len(kin):
+        return None
+    parts = []
+    for value, (members, size) in tally.iterrows():
+        parts.append(f"all {size} with {value}" if members == size else f"{members} of the {size} with {value}")
+    return in_words(parts)
+
+
+def _fastest(group: pd.DataFrame) -> str:
+    reliable = group[group["failed_percent"] == group["failed_percent"].min()]  # to fail at once is not to be fast
+    fastest = reliable.loc[reliable["seconds"].idxmin()]
+    which = "The fastest of them" if len(reliable) == len(group) else "The fastest of those that fail least"
+    figures = f"{seconds(fastest['seconds'])} s a run and a mean gap of {fastest['gap_percent']:z.2f}%"
+    return f"{which} is {fastest['setting']}, at {figures}."
+
+
+def exception_sentences(runs: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[str]:
+    """The families that prefer another setting, and an instance on which the leader's mean or its lead rests."""
+    leader = ranks["setting"].iloc[0]
+    if dissents := dissenting_families(runs, "setting", leader, ["instance"]):
+        cases = [
+            f"on {d.family}, {d.choice} does better ({d.gap:z.2f}% against {d.overall_gap:z.2f}%)" for d in dissents
+        ]
+        yield f"The leading setting differs by family: {listing(cases, MOST_NAMED // 2)}."
+    gaps = mean_grid(runs).dropna()
+    own = gaps[leader]
+    if (driver := driving_instance(own)) and own.min() >= 0:
+        yield (
+            f"One instance, {driver}, drives the leader's mean gap: it makes up {share_text(own[driver] / own.sum())} "
+            f"of it, and the others average {own.drop(driver).mean():z.2f}%."
+        )
+    if len(ranks) > 1:
+        runner_up = ranks["setting"].iloc[1]
+        leads = gaps[runner_up] - own
+        if (driver := driving_instance(leads)) and leads.drop(driver).mean() <= 0 < leads.mean():
+            yield f"One instance, {driver}, gives the leader its lead: without it, {runner_up} does at least as well."
