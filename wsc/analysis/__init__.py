@@ -2,9 +2,11 @@
 
 from wsc.analysis.figures.anytime import plot_convergence, plot_diagnostics, plot_time_to_target
 from wsc.analysis.figures.quality import plot_cost_against_optimum, plot_gaps, plot_performance_profile
+from wsc.analysis.figures.ranks import plot_critical_difference
 from wsc.analysis.figures.speed import plot_gap_against_time, plot_time_against_size
 from wsc.analysis.figures.sweeps import plot_heat_map, plot_parameter
 from wsc.analysis.finding import finding
+from wsc.analysis.importance import parameter_importance
 from wsc.analysis.statistics import bootstrap_interval, friedman, pairwise_tests, ranking
 from wsc.analysis.summaries import TooLittleDataError, by_family, by_instance, failures
 
@@ -17,8 +19,10 @@ __all__ = [
     "finding",
     "friedman",
     "pairwise_tests",
+    "parameter_importance",
     "plot_convergence",
     "plot_cost_against_optimum",
+    "plot_critical_difference",
     "plot_diagnostics",
     "plot_gap_against_time",
     "plot_gaps",

@@ -1,22 +1,24 @@
 """Which figures a report tries to draw."""
 
-import contextlib
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from wsc.analysis.figures import anytime, quality, speed, sweeps
+from wsc.analysis.figures import anytime, quality, ranks, speed, sweeps
+from wsc.analysis.figures.context import report_style
 from wsc.analysis.figures.style import save
+from wsc.analysis.forking import in_parallel
 from wsc.analysis.summaries import TooLittleDataError
 from wsc.store.frames import swept_parameters
 
-_MOST_PARAMETERS = 4
+_MOST_PARAMETERS = 4  # with a figure of their own
+_MOST_CROSSED = 3  # parameters in heat maps
 
 
 class Plot(NamedTuple):
@@ -30,6 +32,12 @@ PLOTS = [
         "gaps",
         quality.plot_gaps,
         "The gap by family: the mean, the middle half of the runs (thick) and their range (thin).",
+    ),
+    Plot(
+        "critical_difference",
+        ranks.plot_critical_difference,
+        "Mean ranks, the best on the left. A bar joins settings that Nemenyi's test cannot tell apart. That test "
+        "compares all pairs at once, so it is more cautious than those of the finding.",
     ),
     Plot(
         "cost_against_optimum",
@@ -61,13 +69,15 @@ PLOTS = [
 ]
 
 
-def draw_all(runs: pd.DataFrame, folder: Path) -> list[Plot]:
-    """Save each figure that the runs support, remove those that they no longer do, and list them."""
-    plots, drawn = [PLOTS[0], *_sweep_plots(runs), *PLOTS[1:]], []
-    for plot in plots:
-        with contextlib.suppress(TooLittleDataError):
-            save(np.ravel(plot.draw(runs))[0].figure, folder / plot.name)
-            drawn.append(plot)
+def draw_all(runs: pd.DataFrame, folder: Path, by_importance: Sequence[str] = ()) -> list[Plot]:
+    """Save each figure that the runs support, remove those that they no longer do, and list them.
+
+    The parameters named in `by_importance` come first, in that order.
+    """
+    effects, heat_maps = _sweep_plots(swept_parameters(runs), by_importance)
+    plots = [*effects, *PLOTS[:2], *heat_maps, *PLOTS[2:]]
+    # Figures take two thirds of a report's time.
+    drawn = list(itertools.compress(plots, in_parallel(functools.partial(_draw, runs, folder), plots)))
     ours = re.compile("|".join([*(plot.name for plot in PLOTS), r"(parameter|heat_map)_\d+_.*"]))
     for path in [*folder.glob("*.png"), *folder.glob("*.pdf")]:
         if ours.fullmatch(path.stem) and path.stem not in [plot.name for plot in drawn]:
@@ -75,14 +85,32 @@ def draw_all(runs: pd.DataFrame, folder: Path) -> list[Plot]:
     return drawn
 
 
-def _sweep_plots(runs: pd.DataFrame) -> Iterator[Plot]:
-    names = swept_parameters(runs)[:_MOST_PARAMETERS]
-    for k, name in enumerate(names, 1):
-        caption = f"The mean gap against {name}, with its 95% bootstrap interval."
-        yield Plot(_file_name("parameter", k, name), functools.partial(sweeps.plot_parameter, parameter=name), caption)
-    for k, (x, y) in enumerate(itertools.combinations(names[:3], 2), 1):
-        caption = f"The mean gap for each {x} and {y}. The best is framed."
-        yield Plot(_file_name("heat_map", k, x, y), functools.partial(sweeps.plot_heat_map, x=x, y=y), caption)
+def _draw(runs: pd.DataFrame, folder: Path, plot: Plot) -> bool:
+    try:
+        with report_style():
+            axes = plot.draw(runs)
+    except TooLittleDataError:
+        return False
+    save(np.ravel(axes)[0].figure, folder / plot.name)
+    return True
+
+
+def _sweep_plots(swept: list[str], by_importance: Sequence[str]) -> tuple[list[Plot], list[Plot]]:
+    """Files are numbered in the config's order, so that their names do not change as runs are added."""
+    swept, names = list(dict.fromkeys([*swept, *by_importance])), list(dict.fromkeys([*by_importance, *swept]))
+    effects, heat_maps = [], []
+    for name in names[:_MOST_PARAMETERS]:
+        caption = (
+            f"The effect of {name}, as differences within each instance: their mean, and its 95% interval where the "
+            "data supports one. Lower is better."
+        )
+        draw = functools.partial(sweeps.plot_parameter, parameter=name)
+        effects.append(Plot(_file_name("parameter", swept.index(name) + 1, name), draw, caption))
+    for k, (x, y) in enumerate(itertools.combinations(sorted(names[:_MOST_CROSSED], key=swept.index), 2), 1):
+        caption = f"The mean gap for each {x} and {y}. The least is framed."
+        draw = functools.partial(sweeps.plot_heat_map, x=x, y=y)
+        heat_maps.append(Plot(_file_name("heat_map", k, x, y), draw, caption))
+    return effects, heat_maps
 
 
 def _file_name(kind: str, number: int, *parameters: str) -> str:

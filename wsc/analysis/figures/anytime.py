@@ -6,30 +6,55 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from wsc.analysis.figures.context import figure_function, new_figure, report_style
 from wsc.analysis.figures.style import GAP, Look, band, canvas, legend, log_scale, looks, save, solver_colours, text
-from wsc.analysis.summaries import TooLittleDataError, succeeded
+from wsc.analysis.summaries import FAILED_STATUSES, TooLittleDataError, succeeded
 from wsc.result import Result
 from wsc.store.contents import gap_percent
 
 _MOST_RUNS = 1500  # for each setting; a sample of more draws the same lines
+_EARLIEST_SECONDS = 1e-7  # a log scale has no zero
 _TOLERANCES = (0, 0.5, 1, 2, 5, 10, 25)
 
 
+@figure_function
 def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The gap of the best cover so far: the median over runs, in a band from the first to the third quartile."""
+    """Draw the gap of the best cover so far against time.
+
+    The line is the median over the runs, in a band from the first to the third quartile. A failed run counts as one
+    that never finds a cover.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; their `figure` can be saved.
+
+    Raises
+    ------
+    TooLittleDataError
+        If no run recorded more than one cover.
+    """
     styles = looks(runs)
     samples = _samples(runs, styles)
     if not any(len(trace) > 1 for own in samples.values() for trace in own["trace"]):
         raise TooLittleDataError("no run recorded more than one cover")
-    ax = canvas(ax, "Time (s)", GAP)
+    ax, successes = canvas(ax, "Time (s)", GAP), _success_shares(runs)
     for setting, own in samples.items():
         look, traces = styles[setting], _gap_traces(own)
         # From when three quarters of the runs have a cover, so that the whole band exists.
-        first = max(np.quantile([times[0] for times, _ in traces], 0.75, method="higher"), 1e-7)
+        first = max(np.quantile([times[0] for times, _ in traces], 0.75, method="higher"), _EARLIEST_SECONDS)
         grid = np.geomspace(first * (1 + 1e-9), max(own["seconds"].max(), first) * 1.001, 120)
         gaps = np.array([np.append(np.inf, gaps)[np.searchsorted(times, grid, "right")] for times, gaps in traces])
+        failures = round(len(gaps) * (1 / successes[setting] - 1))
+        gaps = np.vstack([gaps, np.full((min(failures, 4 * len(gaps)), len(grid)), np.inf)])  # more move no quartile
         low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="nearest")
         ax.plot(grid, median, drawstyle="steps-post", markevery=[-1], markersize=5, **look._asdict())
         ax.fill_between(grid, low, high, step="post", **band(look, len(styles)))
@@ -38,10 +63,28 @@ def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure_function
 def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: float | None = None) -> Axes:
-    """The share of runs that have come within `tolerance` percent of the reference, over time.
+    """Draw the share of runs that have come near to the best known value, against time.
 
-    By default the tolerance is the least round one that half of the runs of some setting meet.
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+    tolerance : float, optional
+        How near, in percent. By default it is the least round one that half of the runs of some setting meet.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; their `figure` can be saved.
+
+    Raises
+    ------
+    TooLittleDataError
+        If a setting has under two runs on average, or if no run meets the tolerance.
     """
     ok, styles = succeeded(runs), looks(runs)
     if tolerance is None:
@@ -51,10 +94,10 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: f
         raise TooLittleDataError(f"too few runs come within {tolerance:g}% of the best known value")
     goal = f"within {tolerance:g}% of" if tolerance else "at"
     ax = canvas(ax, "Time (s)", f"Runs {goal} the best known value (%)")
-    start, end = max(min(trace[0, 0] for trace in ok["trace"].iloc[:: len(ok) // 2000 + 1]), 1e-7), ok["seconds"].max()
-    # A run that failed has not reached the target either.
-    successes = (runs["status"] == "ok").groupby(runs["setting"]).mean()
-    for setting, own in _samples(runs, styles).items():
+    samples, successes = _samples(runs, styles), _success_shares(runs)
+    start = max(min(trace[0, 0] for own in samples.values() for trace in own["trace"]), _EARLIEST_SECONDS)
+    end = max(start, *(own["seconds"].max() for own in samples.values()))
+    for setting, own in samples.items():
         look = styles[setting]
         hits = [times[gaps <= tolerance + 1e-9][:1] for times, gaps in _gap_traces(own)]
         reached = np.clip(np.sort(np.concatenate(hits)), start, end)
@@ -67,8 +110,29 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: f
     return ax
 
 
+@figure_function
 def plot_diagnostics(runs: pd.DataFrame, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """Temperature, cost (faint: current; solid: best) and acceptance, for one run of each setting with diagnostics."""
+    """Draw the temperature, cost and acceptance rate of one annealing run of each setting.
+
+    The faint cost is the current one, and the solid one the best so far.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    axes : sequence of three matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+
+    Returns
+    -------
+    sequence of matplotlib.axes.Axes
+        The axes of the temperature, the cost and the acceptance rate.
+
+    Raises
+    ------
+    TooLittleDataError
+        If no run was made with the parameter `diagnostics`.
+    """
     ok = succeeded(runs)
     ok = ok[np.array([bool(details and "diagnostics" in details) for details in ok["details"]])]
     if not len(ok):
@@ -82,9 +146,9 @@ def plot_diagnostics(runs: pd.DataFrame, axes: Sequence[Axes] | None = None) -> 
 def save_diagnostics(result: Result, title: str, path: Path) -> None:
     """The same figure for one result of `wsc.solve`."""
     colour = solver_colours(pd.DataFrame({"solver": [result.solver]}))[result.solver]
-    axes = _draw_diagnostics(
-        {result.solver: result.details["diagnostics"]}, {result.solver: Look(colour, "", "-")}, title
-    )
+    with report_style():
+        records = {result.solver: result.details["diagnostics"]}
+        axes = _draw_diagnostics(records, {result.solver: Look(colour, "", "-")}, title)
     save(axes[0].figure, path.with_suffix(""), (path.suffix,))
 
 
@@ -92,7 +156,7 @@ def _draw_diagnostics(
     records: dict[str, dict[str, list[float]]], styles: dict[str, Look], title: str, axes: Sequence[Axes] | None = None
 ) -> Sequence[Axes]:
     if axes is None:
-        axes = Figure(figsize=(7.2, 6.4), layout="constrained").subplots(3, sharex=True)
+        axes = new_figure(7.2, 6.4).subplots(3, sharex=True)
     for ax, label in zip(axes, ("Temperature", "Cost", "Accepted (%)"), strict=True):
         canvas(ax, "Proposals" if ax is axes[-1] else "", label)
     for setting, record in records.items():
@@ -105,6 +169,12 @@ def _draw_diagnostics(
     axes[0].set_title(text(title, 60), loc="left", fontsize=10)
     legend(axes[0], styles, marker="")
     return axes
+
+
+def _success_shares(runs: pd.DataFrame) -> pd.Series:
+    """By setting, of the runs that are made."""
+    is_ok, has_failed = runs["status"] == "ok", runs["status"].isin(FAILED_STATUSES)
+    return is_ok.groupby(runs["setting"]).sum() / (is_ok | has_failed).groupby(runs["setting"]).sum()
 
 
 def _samples(runs: pd.DataFrame, settings: Iterable[str]) -> dict[str, pd.DataFrame]:

@@ -4,14 +4,37 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from wsc.analysis.figures.context import figure_function
 from wsc.analysis.figures.style import GAP, GREY, Look, canvas, legend, log_scale, looks, slant, text
+from wsc.analysis.scores import grids_of
 from wsc.analysis.summaries import TooLittleDataError, by_instance, mean_grid, succeeded
 
 _MOST_FAMILIES = 24
 
 
+@figure_function
 def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The gap by family. A mark is the mean, a thick line the middle half of the runs, a thin one their range."""
+    """Draw the gap by family.
+
+    A mark is the mean, a thick line the middle half of the runs, and a thin one their range.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; their `figure` can be saved.
+
+    Raises
+    ------
+    TooLittleDataError
+        If no run has succeeded.
+    """
     ok, styles = succeeded(runs), looks(runs)
     names = list(ok["family"].unique())
     if len(names) > _MOST_FAMILIES:
@@ -19,8 +42,9 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         names = [*names[: _MOST_FAMILIES - 1], rest]
         ok = ok.assign(family=ok["family"].where(ok["family"].isin(names), rest))
     ax = canvas(ax, "Family", GAP, width=float(np.clip(4 + 0.11 * len(names) * (len(styles) + 1), 6, 12)))
+    rows = ok.groupby("setting").indices
     for k, (setting, look) in enumerate(styles.items()):
-        own = ok[ok["setting"] == setting]
+        own = ok[["family", "instance", "gap_percent"]].iloc[rows[setting]]
         means = own.groupby(["family", "instance"])["gap_percent"].mean().groupby("family").mean().reindex(names)
         spread = own.groupby("family")["gap_percent"].quantile([0, 0.25, 0.75, 1]).unstack().reindex(names)
         x = np.arange(len(names)) + 0.8 * ((k + 0.5) / len(styles) - 0.5)
@@ -44,8 +68,27 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure_function
 def plot_cost_against_optimum(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Each instance's mean cost against its optimum or best known value, with greedy's harmonic guarantee."""
+    """Draw each instance's mean cost against its optimum or best known value, with greedy's harmonic guarantee.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; their `figure` can be saved.
+
+    Raises
+    ------
+    TooLittleDataError
+        If fewer than two instances have a result.
+    """
     table, styles = by_instance(succeeded(runs)), looks(runs)
     table = table[(table["reference"] > 0) & (table["mean"] > 0)]
     if table["instance"].nunique() < 2:
@@ -65,13 +108,38 @@ def plot_cost_against_optimum(runs: pd.DataFrame, ax: Axes | None = None) -> Axe
     return ax
 
 
+@figure_function
 def plot_performance_profile(runs: pd.DataFrame, ax: Axes | None = None, metric: str = "cost") -> Axes:
-    """The share of instances on which a setting is within a factor of the best (Dolan and Moré 2002)."""
+    """Draw the share of instances on which a setting is within a factor of the best (Dolan and Moré 2002).
+
+    A setting that has a failed run on an instance is within no factor there.
+
+    Parameters
+    ----------
+    runs : pandas.DataFrame
+        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure, which a notebook shows.
+    metric : str, default "cost"
+        The column to compare, such as "seconds".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; their `figure` can be saved.
+
+    Raises
+    ------
+    TooLittleDataError
+        If fewer than two settings or two instances have a result.
+    """
     grid, styles = mean_grid(runs, metric), looks(runs)
-    if min(grid.shape) < 2:
+    failed = grids_of(runs).failed.dropna()  # on the instances that every setting has tried
+    grid = grid.reindex(failed.index).where(failed == 0)
+    if min(grid.shape) < 2 or grid.isna().all(axis=None):
         raise TooLittleDataError("a performance profile needs two settings and two instances")
     ratios = grid.div(grid.min(axis=1), axis=0).mask(grid == 0, 1.0)[list(styles)].replace(np.inf, np.nan)
-    end = 1 + 1.05 * max(ratios.max().max() - 1, 0.001)
+    end = 1 + 1.05 * max(ratios.fillna(1).max(axis=None) - 1, 0.001)
     ax = canvas(ax, f"Mean {metric}, as a multiple of the best setting's", "Share of instances (%)")
     for setting, look in styles.items():
         reached = np.sort(ratios[setting].dropna())
