@@ -1,0 +1,14 @@
+import pytest
+
+import wsc
+from tests.analysis.stores import NAMES, make_store
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """The folder of a report in which every name needs escaping."""
+    costs = {setting: {name: [101 + k * j, 103] for j, name in enumerate(NAMES)} for k, setting in enumerate(NAMES)}
+    costs["_late"] = {name: [None, 120] for name in NAMES}
+    swept = {setting: {"$p^$": setting, "</script><i>": 1 + (setting == "_late")} for setting in costs}
+    folder = make_store(costs, tmp_path_factory.mktemp("awkward"), swept=swept, solvers=dict.fromkeys(costs, "$s^$"))
+    return wsc.report(folder).path.parent

@@ -1,0 +1,94 @@
+"""explore.html: the runs as data for explore.js, with Plotly inlined."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly.offline import get_plotlyjs
+
+from wsc.analysis.design import Factor, factor_of
+from wsc.analysis.labels import short_labels, shown
+from wsc.analysis.pages.commands import THROUGH_PYTHON, instance_words, setting_words
+from wsc.analysis.pages.templates import render
+from wsc.analysis.summaries import FAILED_STATUSES
+from wsc.store.contents import Provenance
+from wsc.store.frames import swept_parameters
+
+_MOST_RUNS = 300_000  # listed one by one, at about 20 bytes each. Means are always over all runs.
+_LARGEST_EXACT = 2**53  # in JavaScript
+
+
+def explore_page(runs: pd.DataFrame, origin: Provenance, by_importance: Sequence[str]) -> str:
+    """`by_importance` names swept parameters, of which the page opens with the first."""
+    parameters = list(dict.fromkeys([*by_importance, *swept_parameters(runs)]))
+    instances, settings = runs.drop_duplicates("instance"), runs.drop_duplicates("setting")
+    made = runs.loc[
+        runs["status"] != "missing", ["instance", "setting", "seed", "status", "cost", "gap_percent", "seconds"]
+    ]
+    made = made.assign(
+        instance=pd.Index(instances["instance"]).get_indexer(made["instance"]),
+        setting=pd.Index(settings["setting"]).get_indexer(made["setting"]),
+        failed=made["status"].isin(FAILED_STATUSES),
+    ).sort_values(["instance", "setting", "seed"])
+    data = {
+        "parameters": [_parameter(factor_of((name,), settings[name])) for name in parameters],
+        "instances": _instances(instances, origin),
+        "settings": _settings(settings, origin),
+        "throughPython": THROUGH_PYTHON,
+        **_cases_and_runs(made),
+    }
+    return render("explore.html", title=origin.name, data=data, plotly=get_plotlyjs())
+
+
+def _parameter(factor: Factor) -> dict[str, Any]:
+    values = [shown(value) for value in factor.values]
+    return {"name": factor.name, "values": values, "numbers": len(factor.numbers), "levels": factor.levels.tolist()}
+
+
+def _instances(instances: pd.DataFrame, origin: Provenance) -> list[dict[str, Any]]:
+    entries = {each["name"]: each.get("entry") for each in origin.resolved.get("instances", [])}
+    return [
+        {
+            "name": row.instance,
+            "family": row.family,
+            "bestKnown": None if pd.isna(row.best_known) else row.best_known,
+            "words": instance_words(entry)._asdict() if (entry := entries.get(row.instance)) else None,
+        }
+        for row in instances[["instance", "family", "best_known"]].itertuples()
+    ]
+
+
+def _settings(settings: pd.DataFrame, origin: Provenance) -> list[dict[str, Any]]:
+    entries = {each["setting"]: each.get("entry") for each in origin.resolved.get("settings", [])}
+    short, found = short_labels(settings["setting"]).short, []
+    for name, solver in zip(settings["setting"], settings["solver"], strict=True):
+        entry = entries.get(name) or {}
+        words = setting_words(entry)._asdict() if entry else None
+        stops = bool(entry.get("stop_at_best_known"))
+        found.append({"name": name, "short": short[name], "solver": solver, "words": words, "stopsAtBest": stops})
+    return found
+
+
+def _cases_and_runs(made: pd.DataFrame) -> dict[str, Any]:
+    """Both as columns. A case is an instance with a setting, and its listed runs follow those of the case before."""
+    groups = made.assign(seconds=made["seconds"].mask(made["failed"])).groupby(["instance", "setting"], as_index=False)
+    cases = groups.agg(
+        gap=("gap_percent", "mean"), seconds=("seconds", "mean"), runs=("seed", "size"), failed=("failed", "sum")
+    )
+    most = len(made) if len(made) <= _MOST_RUNS else max(_MOST_RUNS // len(cases), 1)
+    listed = made[groups.cumcount() < most]
+    seeds = [seed if seed < _LARGEST_EXACT else str(seed) for seed in listed["seed"].tolist()]
+    return {
+        "cases": {
+            **{name: cases[name].tolist() for name in ("instance", "setting", "runs", "failed")},
+            "gap": _numbers(cases["gap"].round(4)),
+            "seconds": _numbers(cases["seconds"].round(7)),
+            "listed": np.minimum(cases["runs"], most).tolist(),
+        },
+        "runs": {"seed": seeds, "cost": _numbers(listed["cost"]), "seconds": _numbers(listed["seconds"].round(6))},
+    }
+
+
+def _numbers(column: pd.Series) -> list[float | None]:
+    return column.astype(object).where(column.notna(), None).tolist()

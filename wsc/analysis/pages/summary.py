@@ -1,0 +1,52 @@
+"""report.html: the finding, the figures, the tables, the config and where the runs were made."""
+
+import base64
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from wsc._support.tables.table import Table
+from wsc.analysis.gallery import Plot
+from wsc.analysis.pages.templates import render
+from wsc.store.contents import Provenance
+
+# These keep the page quick to open. The folder's other files hold the rest.
+_MOST_ROWS, _MOST_CHARACTERS, _MOST_ENTRIES, _MOST_LAUNCHES = 1200, 100_000, 200, 50
+
+
+def summary_page(
+    origin: Provenance,
+    finding: list[str],
+    instances: pd.DataFrame,
+    tables: dict[str, Table],
+    plots: list[Plot],
+    figures: Path,
+) -> str:
+    counts = {name: int(instances[name].sum()) for name in ("runs", "failed", "missing")}
+    counts |= {name: instances[name].nunique() for name in ("instance", "setting")}
+    resolved = {
+        key: value[:_MOST_ENTRIES] if isinstance(value, list) else value for key, value in origin.resolved.items()
+    }
+    resolved_text = yaml.safe_dump(resolved, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return render(
+        "report.html",
+        title=origin.name,
+        finding=finding,
+        counts=counts,
+        images=[(plot, base64.b64encode((figures / f"{plot.name}.png").read_bytes()).decode()) for plot in plots],
+        # The wide table is for paper. On a screen, the one by instance says the same without scrolling sideways.
+        tables={name: _shortened(table, name) for name, table in tables.items() if name != "wide"},
+        config=origin.config[:_MOST_CHARACTERS],
+        resolved=resolved_text[:_MOST_CHARACTERS],
+        is_resolved_whole=resolved == origin.resolved and len(resolved_text) <= _MOST_CHARACTERS,
+        launches=origin.launches[-_MOST_LAUNCHES:],
+    )
+
+
+def _shortened(table: Table, name: str) -> Table:
+    if len(table.rows) <= _MOST_ROWS:
+        return table
+    note = f"These are the first {_MOST_ROWS:,} rows; tables/{name}.csv has all. {table.note}"
+    return replace(table, rows=table.rows[:_MOST_ROWS], note=note)
