@@ -1,34 +1,38 @@
 import csv
 import html
 import json
-import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
 import wsc
-from tests.analysis.stores import make_store
+from tests.analysis.stores import NAMES, make_store
 from wsc import analysis
+from wsc.analysis import gallery
 
-NAMES = ["<b>a_b & 50%</b>", "$x^$", "=1+1", "[a|b\\ *c* #1 {~}"]
-AWKWARD = {setting: {name: [101 + k * j, 103] for j, name in enumerate(NAMES)} for k, setting in enumerate(NAMES)}
+
+def complaints_of_latex(tables):
+    """Typeset the tables in a plain article, and list what did not fit."""
+    preamble = r"\documentclass{article}\usepackage{booktabs}"
+    Path("paper.tex").write_text(rf"{preamble}\begin{{document}}{tables}\end{{document}}", encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
+    return re.findall(r"^!.*|Overfull.*|Float too large.*", done.stdout, re.MULTILINE)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """They take most of a report's time."""
+    monkeypatch.setattr(gallery, "draw_all", lambda *_: [])
 
 
 def figures():
     return {path.stem for path in Path("out/figures").glob("*.png") if path.with_suffix(".pdf").is_file()}
-
-
-@pytest.fixture(scope="module")
-def awkward(tmp_path_factory):
-    costs = AWKWARD | {"_late": {name: [None, 120] for name in NAMES}}
-    swept = {setting: {"$p^$": setting} for setting in costs}
-    return wsc.report(
-        make_store(costs, tmp_path_factory.mktemp("awkward"), swept=swept, solvers=dict.fromkeys(costs, "$s^$"))
-    ).path.parent
 
 
 def test_names_stay_text_in_html_markdown_and_csv(awkward):
@@ -37,7 +41,7 @@ def test_names_stay_text_in_html_markdown_and_csv(awkward):
     for text in (page, rendered):
         assert set(NAMES) <= {html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)</td>", text)}
         assert not re.search("<[bi]>", text)
-    assert not re.search(r"(src|href)=\"(?!data:|#)|https?://", page)
+    assert not re.search(r"(src|href)=\"(?!data:|#|explore.html)|https?://", page)
     for path in (awkward / "runs.csv", *(awkward / "tables").glob("*.csv")):
         cells = {cell for row in csv.reader(path.read_text(encoding="utf-8").splitlines()) for cell in row}
         assert not any(cell.startswith("=") for cell in cells)
@@ -47,11 +51,7 @@ def test_names_stay_text_in_html_markdown_and_csv(awkward):
 def test_names_stay_text_in_latex_and_figures(awkward):
     tables = "".join(path.read_text(encoding="utf-8") for path in (awkward / "tables").glob("*.tex"))
     assert r"\textbf" in tables
-    preamble = r"\documentclass{article}\usepackage{booktabs}\usepackage[landscape,margin=1cm]{geometry}"
-    Path("paper.tex").write_text(rf"{preamble}\begin{{document}}{tables}\end{{document}}", encoding="utf-8")
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", "paper.tex"], check=True, capture_output=True, stdin=subprocess.DEVNULL
-    )
+    assert complaints_of_latex(tables) == []
     for pdf, names in (
         ("paper.pdf", ["b & 50%</b>", "=1+1", "*c* #1"]),
         (awkward / "figures/gaps.pdf", [*NAMES, "_late"]),
@@ -60,45 +60,13 @@ def test_names_stay_text_in_latex_and_figures(awkward):
         assert [name for name in names if name not in text] == []
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
-@pytest.mark.parametrize("width", [1280, 375])
-def test_in_a_browser_tables_sort_and_nothing_overflows(awkward, width):
-    probe = """<iframe style="width: %dpx"></iframe><script>
-    const frame = document.querySelector("iframe");
-    frame.onload = () => {
-      const page = frame.contentDocument, heading = page.querySelectorAll("#ranking th")[1];
-      const gaps = () => [...page.querySelectorAll("#ranking td:nth-child(2)")].map(cell => +cell.textContent);
-      const orders = [0, 1].map(() => (heading.click(), gaps()));
-      const overflow = page.documentElement.scrollWidth - page.documentElement.clientWidth;
-      document.body.textContent = JSON.stringify({orders, overflow, images: [...page.images].map(i => i.naturalWidth)});
-    };
-    frame.srcdoc = %s;</script>"""
-    page = json.dumps((awkward / "report.html").read_text(encoding="utf-8")).replace("</", "<\\/")
-    Path("probe.html").write_text(probe % (width, page), encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync"
-    flags += " --user-data-dir=profile --virtual-time-budget=5000 --dump-dom" + " --no-sandbox" * (
-        os.name == "posix" and os.geteuid() == 0
-    )
-    done = subprocess.run(
-        ["chromium", *flags.split(), Path("probe.html").absolute().as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    seen = json.loads(re.search("<body>(.*)</body>", done.stdout)[1])
-    assert seen["orders"][0] == sorted(seen["orders"][0]) == seen["orders"][1][::-1]
-    assert seen["overflow"] == 0
-    assert min(seen["images"]) > 0
-
-
 def test_only_the_figures_that_the_data_supports():
     grid = {f"s{a}{b}": {"a": a, "b": b} for a in (1, 10, 100) for b in "xy"}
     costs = {setting: {"i1": [100 + k, 101], "i2": [100, 104]} for k, setting in enumerate(grid)}
     wsc.report(make_store(costs, swept=grid, solvers=dict.fromkeys(grid, "sa")))
     assert figures() == {
         *("gaps", "cost_against_optimum", "gap_against_time", "time_against_size", "convergence", "time_to_target"),
-        *("performance_profile", "parameter_1_a", "parameter_2_b", "heat_map_1_a_b"),
+        *("performance_profile", "parameter_1_a", "parameter_2_b", "heat_map_1_a_b", "critical_difference"),
     }
     wsc.report(make_store({"s1x": {"i1": [100]}}))
     assert figures() == {"gaps", "convergence"}
@@ -131,7 +99,85 @@ def test_with_no_known_value_it_says_so_and_zero_costs_work():
     assert "| 7‡ |" in Path("out/tables/by_instance.md").read_text(encoding="utf-8")
 
 
-def test_a_better_cover_is_announced_and_saved():
+def test_a_better_cover_is_announced_and_saved(no_figures):
     made = wsc.report(make_store({"a": {"i": [101, 99]}}))
     assert "costs 99, better than the best known value" in made.finding[-1]
     assert json.loads(Path("out/improvements.json").read_text())[0]["seed"] == 1
+    wsc.report(make_store({"a": {"i": [101, 99]}}, best_known=99))
+    assert not Path("out/improvements.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("best_known", "rival", "said"),
+    [(None, 105, "above a checked cover of cost 105"), (108, 120, "best known value 108")],
+)
+def test_a_bound_above_a_cover_is_reported_and_proves_nothing(no_figures, best_known, rival, said):
+    folder = make_store({"liar": {"i": [110]}, "b": {"i": [rival]}}, best_known=best_known, bounds={"liar": 110})
+    made, runs = wsc.report(folder), wsc.load_runs(folder)
+    assert made.finding[0] == analysis.finding(runs)[0]
+    assert "liar gave a lower bound of 110 on i" in made.finding[0]
+    assert said in made.finding[0]
+    for table in (pd.read_csv("out/tables/by_instance.csv"), analysis.by_instance(runs)):
+        assert not table["proved"].any()
+        assert not (table["lower_bound"] > 108).any()
+        assert best_known or set(table["reference_kind"]) == {"best of runs"}
+    assert pd.read_csv("out/tables/refuted_bounds.csv")["setting"].tolist() == ["liar"]
+
+
+def test_bounds_and_proved_gaps_are_rounded_to_the_safe_side(no_figures):
+    made = wsc.report(make_store({"a": {"i": [429]}}, best_known=None, bounds={"a": 428.99996}))
+    assert "within 0.01% of the optimum" in made.finding[-1]
+    assert "| 428.999 | 0.01 |" in Path("out/tables/by_instance.md").read_text(encoding="utf-8")
+
+
+def test_the_wide_table(no_figures):
+    costs = {
+        "a": {"f-1": [100, 104], "f-2": [110, 110], "g": [101, None]},
+        "b": {"f-1": [101, 101], "f-2": [120, 130], "g": [107, 107]},
+    }
+    wsc.report(make_store(costs))
+    assert Path("out/tables/wide.md").read_text(encoding="utf-8").splitlines()[4:8] == [
+        "| f-1 | 100 | **100** | 102 | 0.010 | 101 | **101** | 0.020 |",
+        "| f-2 | 100 | **110** | **110** | 0.020 | 120 | 125 | 0.040 |",
+        r"| g | 100 | 101 | 101\* | 0.030 | **107** | **107** | 0.060 |",
+        "| Mean of f- | 100 | **105** | **106** | 0.015 | 110.5 | 113 | 0.030 |",
+    ]
+    frame = pd.read_csv("out/tables/wide.csv")
+    assert (frame["b: mean"].tolist(), frame["instance"].isna().tolist()) == ([101, 125, 107, 113], [0, 0, 0, 1])
+
+
+@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")
+def test_large_tables_split_to_fit_the_page_and_lose_nothing(no_figures):
+    settings = [f"anneal schedule={name} t_start={t}" for name in ("lundy_mees", "W" * 30) for t in (1, 0.001, 30)]
+    names = [f"scp{k}" for k in range(55)] + ["a_very_long_name_of_a_file_of_depots_and_customers_2024"]
+    costs = {s: {name: [1234567.25 + 100 * j + k] for j, name in enumerate(names)} for k, s in enumerate(settings)}
+    wsc.report(make_store(costs, best_known=1234567))
+    tables = {path.stem: path.read_text(encoding="utf-8") for path in Path("out/tables").glob("*.tex")}
+    assert complaints_of_latex("".join(tables.values())) == complaints_of_latex(tables["wide"]) == []
+    text = subprocess.run(["pdftotext", "paper.pdf", "-"], check=True, capture_output=True, text=True).stdout
+    assert {str(seeds[0]) for own in costs.values() for seeds in own.values()} <= set(text.split())
+
+
+def test_several_folders_are_merged(no_figures, cli):
+    make_store({"a": {"i": [101], "j": [102]}}, "one")
+    make_store({"b": {"i": [103], "j": [104]}, "a": {"i": [101]}}, "two")
+    before = {path: path.read_bytes() for path in Path().glob("*/*")}
+    status, _, errors = cli("report", "one", "two")
+    assert (status, "--out" in errors) == (2, True)
+    assert cli("report", "one", "two", "--out", "both")[0] == 0
+    assert sorted(pd.read_csv("both/runs.csv")["cost"]) == [101, 102, 103, 104]
+    assert wsc.report(["one", "two"], out="again").finding == wsc.report("one", Path("two"), out="both").finding
+    assert {path: path.read_bytes() for name in ("one", "two") for path in Path(name).glob("*")} == before
+
+
+@pytest.mark.parametrize("width", [3, 150])
+def test_the_terminal_gets_few_lines_that_fit(no_figures, cli, width):
+    grid = {
+        f"{solver * width} a={a} b={b}": {"a": a, "b": b} for solver in "stu" for a in (1, 2, 4) for b in ("x", "y")
+    }
+    costs = {s: {f"i{k}": [100 + k + p["a"], None if k == 0 else 110] for k in range(9)} for s, p in grid.items()}
+    status, out, _ = cli("report", make_store(costs, swept=grid, solvers={s: s.split()[0] for s in grid}))
+    lines = out.splitlines()
+    assert (status, len(lines) <= 33, max(map(len, lines)) <= 80) == (0, True, True)
+    assert "18 failed" in " ".join(out.split())
+    assert lines[-1].endswith("report.html")

@@ -1,24 +1,69 @@
 """wsc report."""
 
+import textwrap
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
-from wsc.cli.output import say, say_tables
+from wsc._support.tables.cells import printable
+from wsc.cli.output import say, table_lines
+
+if TYPE_CHECKING:
+    from wsc.analysis.report import Report
+
+_COLUMNS = 80
+_MOST_LINES = 33  # so that with those of wsc run or wsc tune, they fit a window of 40
+_MOST_ROWS = 5
+_MORE = "The report says more."
 
 
-def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder that wsc run wrote.")]) -> None:
-    """Make tables, figures and report.html from a run's folder.
+def report(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="A folder that wsc run wrote, or several.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Merge the folders into this one, and write the report there.")
+    ] = None,
+) -> None:
+    """Make tables, figures and report.html from a run's folder, or from several.
+
+    A merge never changes its sources, and counts once a run that several of them hold.
 
     Example: wsc report results/schedules
     """
-    say_report(folder)
+    say_report(*folders, out=out)
 
 
-def say_report(folder: Path) -> None:
+def say_report(*folders: Path, out: Path | None = None) -> None:
     from wsc.analysis.report import report
 
-    made = report(folder)
-    say_tables(made.tables)
-    say("\n".join([*made.finding, f"The full report is {made.path}"]))
+    say("\n".join(summary_lines(report(folders, out=out))))
+
+
+def summary_lines(made: "Report") -> list[str]:
+    """The finding, as many of the table's first rows as there is room for, and the path of the report."""
+    where = [f"The full report is {made.path}"]
+    if len(where[0]) > _COLUMNS:
+        where = ["The full report is", str(made.path)]
+    finding = _finding_lines(made, _MOST_LINES - len(where))
+    for rows in range(_MOST_ROWS, 0, -1):
+        table = ["", *table_lines(made.tables[0], rows, _COLUMNS), ""]
+        if len(finding) + len(table) + len(where) <= _MOST_LINES:
+            return finding + table + where
+    return finding + where
+
+
+def _finding_lines(made: "Report", room: int) -> list[str]:
+    """If it is too long, the details go first: the opening and the caveats matter most."""
+    answers, caveats = made.finding[: len(made.finding) - len(made.caveats)], made.caveats
+    lines = _wrapped(made.finding)
+    while len(lines) > room and len(answers) > 1:
+        answers = answers[:-1]
+        lines = _wrapped([*answers, _MORE, *caveats])
+    return lines if len(lines) <= room else [*lines[: room - 1], _MORE]
+
+
+def _wrapped(paragraphs: list[str]) -> list[str]:
+    texts = (
+        textwrap.wrap(printable(text), _COLUMNS, subsequent_indent="  ", break_on_hyphens=False) for text in paragraphs
+    )
+    return [line for lines in texts for line in lines]
