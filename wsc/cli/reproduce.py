@@ -2,6 +2,7 @@
 
 from typer import Exit
 
+from wsc._support.wording import counted
 from wsc.cli.output import FAILED, note, say, say_tables
 from wsc.cli.sweeps import Jobs, Out, RerunOld, resumable
 
@@ -30,8 +31,14 @@ def reproduce(out: Out = None, jobs: Jobs = None, rerun_old: RerunOld = False) -
     say_tables(reproduction.tables)
     report_on(runs, folder)
     say("\n".join(reproduction.verdict))
-    scope = f"This is a partial reproduction: {len(sweep.sources)} instances" if lack else "The appendix is reproduced"
-    say(f"{scope}." if reproduction.agrees else "The runs disagree with the report.")
+    if not reproduction.agrees:
+        say("The runs disagree with the report.")
+    elif tally.failed:
+        say(f"The means agree, but they leave out {counted(tally.failed, 'run')} that failed.")
+    elif lack:
+        say(f"This is a partial reproduction: {len(sweep.sources)} instances.")
+    else:
+        say("The appendix is reproduced.")
     say(f"Tables, claims and figures are in {folder}; start at {folder / 'report.html'}")
     if lack:
         note(f"warning: {lack}")

@@ -1,6 +1,7 @@
 """The report's appendix tables from our runs, and how they agree with the printed ones."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,23 @@ from wsc.datasets.catalogue import catalogue
 PUBLISHED = Path(__file__).with_name("published.csv")
 
 ALGORITHMS = {"greedy": "Greedy", "heuristic": "Heuristic", "sa": "SA"}
-# For each column that must agree: its name in words, and the absolute and relative tolerance.
+
+
+class Tolerance(NamedTuple):
+    """How far a column may lie from the published one: by the larger of the two amounts."""
+
+    name: str
+    absolute: float = 0
+    relative: float = 0
+
+
+# The published means are rounded to whole numbers, and the annealer's are of only ten runs.
 CHECKS = {
-    "size": ("Size", 0, 0),
-    "harmonic": ("Harmonic", 0, 0),
-    "greedy_cost": ("Greedy cost", 0, 0),
-    "heuristic_cost": ("Heuristic mean", 1, 0.01),
-    "sa_cost": ("SA mean", 1.5, 0.015),
+    "size": Tolerance("Size"),
+    "harmonic": Tolerance("Harmonic"),
+    "greedy_cost": Tolerance("Greedy cost"),
+    "heuristic_cost": Tolerance("Heuristic mean", 1, 0.01),
+    "sa_cost": Tolerance("SA mean", 1.5, 0.015),
 }
 
 
@@ -47,13 +58,12 @@ def appendix(runs: pd.DataFrame) -> pd.DataFrame:
 
 def comparison(ours: pd.DataFrame) -> pd.DataFrame:
     """One row for each published cell. Runtimes come from another program and machine, and are not judged."""
-    cells = [
-        frame.melt("instance", var_name="column", value_name=name)
-        for frame, name in ((ours, "wsc"), (published(), "published"))
-    ]
-    table = cells[0].merge(cells[1], on=["instance", "column"]).dropna(subset="published")
+    our_cells = ours.melt("instance", var_name="column", value_name="wsc")
+    their_cells = published().melt("instance", var_name="column", value_name="published")
+    table = our_cells.merge(their_cells, on=["instance", "column"]).dropna(subset="published")
     table["difference"] = table["wsc"] - table["published"]
-    absolute, relative = (table["column"].map({name: check[k] for name, check in CHECKS.items()}) for k in (1, 2))
+    absolute = table["column"].map({column: check.absolute for column, check in CHECKS.items()})
+    relative = table["column"].map({column: check.relative for column, check in CHECKS.items()})
     table["tolerance"] = np.maximum(absolute, relative * table["published"])
     table["agrees"] = (table["difference"].abs() <= table["tolerance"]).astype(object).where(table["tolerance"].notna())
     order = {name: position for position, name in enumerate(ours["instance"])}
@@ -66,12 +76,13 @@ def verdict(compared: pd.DataFrame) -> tuple[list[str], bool]:
     for column, (name, absolute, relative) in CHECKS.items():
         agrees = compared.loc[compared["column"] == column, "agrees"]
         rule = f"within max({absolute:g}, {100 * relative:g}%) of" if absolute else "equal to"
-        lines += [f"{name}: {rule} the report's on {agrees.sum()} of {len(agrees)}"] * bool(len(agrees))
+        if len(agrees):
+            lines.append(f"{name}: {rule} the report's on {agrees.sum()} of {len(agrees)}")
     for miss in misses.itertuples():
         lines.append(
             f"DISAGREES: {miss.instance} {miss.column} is {number(miss.wsc)}, published {number(miss.published)}"
         )
-    return lines, not len(misses)
+    return lines, misses.empty
 
 
 def family_tables(ours: pd.DataFrame, mark: str) -> list[Table]:

@@ -70,7 +70,8 @@ def _greedy_is_slow(rows: pd.DataFrame) -> tuple[str, Sequence[bool]]:
     return f"{found}; the ratio grows as size to the power {growth:.2f}", [ratio.median() >= 100, growth > 0]
 
 
-_KNOWN, _ALL, _WINS = "opt == opt", "size > 0", "greedy_cost < heuristic_cost"
+_KNOWN, _UNKNOWN, _ALL = "opt.notna()", "opt.isna()", "size > 0"
+_WINS = "greedy_cost < heuristic_cost"
 CLAIMS = [
     Claim(
         "The harmonic guarantee exceeds greedy's cost by 204% on average, 277% at most and 156% at least",
@@ -87,10 +88,10 @@ CLAIMS = [
     Claim("The heuristic's mean never reaches OPT", _KNOWN, _count("heuristic_cost <= opt", 0)),
     Claim("The heuristic beats greedy on 35 of the 50 with OPT", _KNOWN, _count("heuristic_cost < greedy_cost", 35)),
     Claim("Greedy beats the heuristic on all 5 E instances", "family == 'E'", _count(_WINS, 5)),
-    Claim("Greedy beats the heuristic on 19 of the 30 without OPT", "opt != opt", _count(_WINS, 19)),
+    Claim("Greedy beats the heuristic on 19 of the 30 without OPT", _UNKNOWN, _count(_WINS, 19)),
     Claim(
         "Those 30 are all unweighted, so with E greedy wins 24 of 35 unweighted instances",
-        "opt != opt or family == 'E'",
+        f"{_UNKNOWN} or family == 'E'",
         _unweighted,
     ),
     Claim("Annealing improves the heuristic by 10 to 14% on CYC", "family == 'CYC'", _annealing_gain(10, 14, False)),
@@ -107,18 +108,24 @@ CLAIMS = [
 def claims_table(ours: pd.DataFrame, published: pd.DataFrame, mark: str) -> Table:
     """A claim is checked only if the run has all the instances that it is about."""
     ours = _with_families(ours).dropna(subset=["greedy_cost", "heuristic_cost", "sa_cost"])
-    rows = []
+    published, rows = _with_families(published), []
     for claim in CLAIMS:
-        scope, whole = ours.query(claim.scope), _with_families(published).query(claim.scope)
+        scope, whole = ours.query(claim.scope, engine="python"), published.query(claim.scope, engine="python")
         if len(scope) < len(whole):
             found, verdict = f"This run has {len(scope)} of its {len(whole)} instances", UNTESTED
         else:
             found, parts = claim.check(scope)
-            verdict = HOLDS if all(parts) else PARTLY if any(parts) else FAILS
+            verdict = _verdict(parts)
         rows.append([Cell(claim.text), Cell(found), Cell(verdict, bold=verdict in (PARTLY, FAILS))])
     columns = [Column(heading, is_number=False) for heading in ("Claim", "Recomputed", "Verdict")]
     note = "From unrounded means. A percentage holds if it is within one point of the report's."
     return Table(f"The claims of the report's section 3{mark}", columns, rows, note)
+
+
+def _verdict(parts: Sequence[bool]) -> str:
+    if all(parts):
+        return HOLDS
+    return PARTLY if any(parts) else FAILS
 
 
 def _with_families(frame: pd.DataFrame) -> pd.DataFrame:

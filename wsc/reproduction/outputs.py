@@ -9,9 +9,10 @@ from wsc._support.files import write_text
 from wsc._support.tables.latex import to_latex
 from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import Table
+from wsc.analysis.figures.context import report_style
 from wsc.analysis.figures.quality import plot_gaps
 from wsc.analysis.figures.style import save
-from wsc.analysis.report import frame_to_csv
+from wsc.analysis.sheets import frame_to_csv
 from wsc.reproduction.appendix import appendix, comparison, family_tables, published, verdict
 from wsc.reproduction.claims import claims_table
 
@@ -40,7 +41,8 @@ def write_reproduction(runs: pd.DataFrame, folder: Path) -> Reproduction:
     write_text(folder / "appendix.tex", "\n".join([f"% Needs the booktabs package. {_NOTE}", *map(to_latex, tables)]))
     write_text(folder / "claims.md", to_markdown(claims_table(ours, published(), mark), level=1))
     if (runs["status"] == "ok").any():
-        ax = plot_gaps(runs)
-        ax.set_title(f"The report's three algorithms on OR-Library{mark}", loc="left", fontsize=11)
+        with report_style():
+            ax = plot_gaps(runs)
+            ax.set_title(f"The report's three algorithms on OR-Library{mark}", loc="left", fontsize=11)
         save(ax.figure, folder / "gaps", (".png",))
     return Reproduction(tables, *verdict(compared))
