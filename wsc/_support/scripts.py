@@ -25,6 +25,7 @@ _CODE_SUFFIXES = {
     *(".jar", ".class", ".java", ".exe", ".dll", ".c", ".cc", ".cpp", ".go", ".rs"),
 }
 _CODE_STARTS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")  # a script, and Linux and macOS binaries
+_SYSTEM_FOLDERS = {"/bin", "/sbin", "/usr/bin", "/usr/sbin"}
 _SHELL_WORD = re.compile(r"[\w./+-]+")
 _LARGEST_SCRIPT = 2**20  # bytes; a larger file has an archive or data in it
 
@@ -57,6 +58,11 @@ def _named_in(words: Sequence[str], folders: Sequence[Path]) -> Iterator[Path]:
         elif before == "-c":  # a line of shell or of Python
             yield from _named_in(_SHELL_WORD.findall(word), folders)
             yield from _module_files(imported_names(word), folders)
+        # A launcher or a wrapper may start the solver by its bare name. The system's tools are not the solver.
+        if re.fullmatch(r"\w[\w.+-]*", word):
+            on_path = shutil.which(word)
+            if on_path and str(Path(on_path).parent) not in _SYSTEM_FOLDERS:
+                yield Path(on_path)
         for name in {word, word.rpartition("=")[2]}:  # as in --script=solve.py
             yield from (folder / name for folder in folders if _is_code(folder / name))
 

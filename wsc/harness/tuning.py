@@ -154,7 +154,7 @@ class _Search:
     def key(self) -> str:
         """Trials can be compared only while all of this stays the same, the user's code included."""
         fixed = self.model.model_dump(mode="json", exclude={"trials", "train", "test", "best_known", "anchors"})
-        parts = [fixed, sorted(self._digests)]
+        parts: list[Any] = [fixed, sorted(self._digests)]
         if self._code:
             parts.append([function.identity for function in self._code])
         if digest := self._dependencies.digest(self._solver, self._code):

@@ -72,7 +72,8 @@ def test_a_program_on_the_path_and_an_installed_function(monkeypatch):
     for text in ("#!/bin/sh\n", "#!/bin/sh\n\n"):
         write("bin/engine", text).chmod(0o755)
         write("site-packages/theirs/core.py", text)
-        found.append([identity("{name: p, command: [engine]}"), identity("{name: f, function: 'theirs:solve'}")])
+        programs = [identity(f"{{name: p, command: {words}}}") for words in ("[engine]", "[timeout, 9, engine]")]
+        found.append([*programs, identity("{name: f, function: 'theirs:solve'}")])
     assert all(first != second for first, second in zip(*found, strict=True))
 
 

@@ -103,3 +103,8 @@ def test_the_real_benchmark_folder(orlib):
     found = sources([folder], best_known=folder / "best_known.csv").values()
     listed = csv.DictReader((folder / "best_known.csv").read_text().splitlines())
     assert {s.path.name: s.best_known for s in found} == {row["file"]: float(row["best_known"]) for row in listed}
+
+
+def test_a_question_about_a_file_is_put_in_the_config_s_terms(bench):
+    with pytest.raises(wsc.InputError, match=r"In a config, --problem is written \{path: \.\.\., problem: "):
+        sources(["bench"])["g"].load()

@@ -123,7 +123,8 @@ def _program(entry: SolverEntry, command: list[str], folder: Path) -> ProgramSol
             raise re.error("it needs a group, in parentheses, around the sets")
     except re.error as error:
         raise FieldError(("cover_line",), str(error)) from None
-    protocol = {key: getattr(entry, key) for key in PROGRAM_KEYS} | {"format": canonical(entry.format)}
+    protocol: dict[str, Any] = {key: getattr(entry, key) for key in PROGRAM_KEYS}
+    protocol["format"] = canonical(entry.format)
     if protocol["format"] not in FORMATS:
         raise FieldError(("format",), unknown("format to write", entry.format, FORMATS))
     program, *arguments = command

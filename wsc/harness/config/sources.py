@@ -1,7 +1,9 @@
 """An instance that a config names, before it is loaded."""
 
 import hashlib
+import io
 import json
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,7 +64,10 @@ class InstanceSource:
         if self.instance is not None:
             instance = self.instance
         elif self.kind == "file":
-            instance = loading.load(**self.arguments, costs=self.cost_file)
+            try:
+                instance = loading.load(**self.arguments, costs=self.cost_file)
+            except InputError as error:
+                raise InputError(_for_a_config(str(error))) from None
         elif self.kind == "catalogue":
             options = dict(self.arguments)
             instance = loading.load_named(options.pop("source"), self.cost_file, ReadOptions.of(**options))
@@ -102,6 +107,16 @@ class InstanceSource:
         return json.loads(json.dumps(self.arguments | paths))
 
 
+def _for_a_config(message: str) -> str:
+    """The readers speak of the command line's flags."""
+    flag = re.search(r"(?<![\w-])--([a-z][a-z-]+)", message)
+    if flag is None:
+        return message
+    key = flag[1].replace("-", "_")
+    written = f"{key}: ..." if key in ("costs", "format", "problem", "radius") else f"options: {{{key}: ...}}"
+    return f"{message}\nIn a config, {flag[0]} is written {{path: ..., {written}}}"
+
+
 def _from_points(sites: str, demand: str, radius: float, metric: str) -> "Instance":
     from wsc.instance import Instance
 
@@ -109,8 +124,6 @@ def _from_points(sites: str, demand: str, radius: float, metric: str) -> "Instan
 
 
 def _points_in(path: Path) -> Any:
-    import io
-
     import pandas as pd
 
     with opened(path) as source:
