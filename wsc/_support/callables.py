@@ -10,6 +10,7 @@ import functools
 import hashlib
 import io
 import pickle
+import pkgutil
 import sys
 import types
 from collections.abc import Iterator
@@ -40,6 +41,8 @@ def dumps(function: Any) -> bytes:
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, _CACHED) and not _is_importable(value):  # cloudpickle would give only its name
                 return _cached, (value.__wrapped__, value.cache_parameters())
+            if reference := _exported_method(value):
+                return pkgutil.resolve_name, (reference,)
             return super().reducer_override(value)
 
     buffer = io.BytesIO()
@@ -84,6 +87,9 @@ class _Walk:
         if _is_importable(value):
             self.imports.add(value.__module__)
             return [value.__module__, value.__qualname__]
+        if reference := _exported_method(value):
+            self.imports.add(reference.partition(":")[0])
+            return [reference]
         if isinstance(value, types.FunctionType):
             return _parts_of_function(value)
         if isinstance(value, type):
@@ -106,6 +112,18 @@ def _is_importable(value: Any) -> bool:
     for part in name.split("."):
         found = getattr(found, part, None)
     return found is value
+
+
+def _exported_method(value: Any) -> str | None:
+    """`module:name`, for a method that a module offers as a function, as in `from random import choice`.
+
+    Pickling would copy the generator behind it, which `random.seed` would then no longer reach.
+    """
+    if not isinstance(value, types.MethodType | types.BuiltinMethodType):
+        return None
+    module, name = type(value.__self__).__module__, getattr(value, "__name__", "")
+    is_exported = module != "__main__" and getattr(sys.modules.get(module), name, None) is value
+    return f"{module}:{name}" if is_exported else None
 
 
 def _parts_of_function(function: types.FunctionType) -> list[Any]:

@@ -1,0 +1,19 @@
+import pickle
+import random
+
+import numpy as np
+
+from wsc._support.callables import describe, dumps
+
+
+def test_a_module_s_own_generator_is_not_copied():
+    names = {"__name__": "__main__"}
+    cell = "from random import choice, random\nfrom numpy.random import rand\n"
+    exec(cell + "def draw():\n    return choice(range(10**9)), random(), rand()", names)
+    digest, copy, draws = describe(names["draw"]).digest, pickle.loads(dumps(names["draw"])), []
+    for draw in (names["draw"], copy):
+        random.seed(1)
+        np.random.seed(1)
+        draws.append(draw())
+    assert draws[0] == draws[1]
+    assert describe(names["draw"]).digest == digest
