@@ -1,7 +1,7 @@
 """Lam's adaptive schedule, which steers the temperature so that the acceptance rate follows a curve.
 
 Lam and Delosme (1988) found that annealing gains most when about 44% of the proposals are accepted. In the form
-of Swartz (1993) and Boyan (1998), the target rate r at progress p, from 0 to 1, is
+of Swartz (1993) and Boyan (1998), as Cicirello's Chips-n-Salsa gives it, the target rate r at progress p is
 
     r = 0.44 + 0.56 * 560 ** (-p / 0.15)         for p below 0.15,
     r = 0.44                                     up to 0.65,
