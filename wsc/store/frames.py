@@ -15,6 +15,7 @@ from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
 from wsc.store.database import reading
 
 _READ = (*RUN_COLUMNS, "trace", "details", "launch_id")
+_MISSING = [{"seed": -1, "status": "missing"}.get(column) for column in _READ]
 _CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
 _NUMBERS = dict.fromkeys(["cost", "lower_bound", "seconds", "seconds_to_best", "iterations"], float)
 
@@ -105,7 +106,7 @@ def _chunks(connection: sqlite3.Connection, cases: list[Case], missing: bool) ->
                 yield _frame(rows, owners)
                 rows, owners = [], []
         if missing and not count:
-            rows.append((-1, "missing", *[None] * (len(_READ) - 2)))
+            rows.append(_MISSING)
             owners.append(position)
     yield _frame(rows, owners)
 

@@ -37,6 +37,8 @@ class Shard(NamedTuple):
         setting's deal begins at the first shard again, the instances move on by one. Otherwise, with one seed, a shard
         could get the largest instance under every setting.
         """
+        if self.total == 1:  # a slice would copy a list of seeds for every instance
+            return {(source.name, s.label): s.seeds for source in sweep.sources for s in sweep.settings}
         names = sorted(source.name for source in sweep.sources)
         seeds, dealt = {}, 0
         for setting in sorted(sweep.settings, key=lambda setting: setting.label):
