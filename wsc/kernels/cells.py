@@ -1,6 +1,8 @@
 """Splitting delimited text into cells, with one number for each distinct cell.
 
-The csv module makes a Python string of every cell, which takes several times as long.
+pandas is not used, because its parser alone takes about twice as long on a million pairs as the whole of
+`wsc.load` does with these kernels (experiments/reading.py measures both), and its import as long again. It also
+tells neither the line on which a row begins nor how many cells the row had, which the error messages need.
 """
 
 from typing import NamedTuple
