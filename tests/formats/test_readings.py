@@ -57,6 +57,10 @@ RIGHT = [
     ('set,elements / A,"c(1, 2)" / B,2 / C,1', {}, 1),
     ('set,element / A,"(0, 1)" / A,"(1, 2)" / B,"(0, 2)"', {}, 2),
     ("set,element / A,2024-01-01 09:00 / B,2024-01-02 09:00 / C,2024-01-01 10:00 / D,2024-01-02 10:00", {}, 4),
+    ('set,elements / A,"[1, 2]" / B,nan / C,"dict_keys([2])"', {}, 1),
+    # Names that are no lists
+    ("set,element / New York,a / New Haven,b / York,c", {}, 3),
+    ("sets,element / North Hub,a / North Hub,b / East Hub,b", {}, 1),
     # Columns of names, and matrices of quantities
     ("id,name,A,B / 1,x,1,0 / 2,y,0,1", {}, 2),
     ("A,name,B / 1,x,0 / 0,y,1", {}, 2),
@@ -65,6 +69,8 @@ RIGHT = [
     ("set 1,set 2 / 1,0 / 0,1", {}, 2),
     ("Nutrient,Units,A,B,C / iron,mg,2,0,0.33 / zinc,mg,0,1,0 / fat,g,0,0,4", {}, 2),
     (",A,B,C / p,2,0,0 / q,0,3,0 / r,0,0.5,7", {}, 2),
+    (",A,B / p,2,0 / q,0.33,1", {}, 1),
+    (",A,B / name,North,East / p,1,0 / q,0,1", {}, 2),
     (",A,B / p,x, / q,,x", {}, 2),
     # Columns that cannot change the cover
     ("id,set,element,note,year / 7,A,x,old,2019 / 3,A,y,,2021 / 5,B,y,new,2020", {}, 1),
@@ -87,6 +93,10 @@ QUESTIONS = [
     (DISTANCES, {"--radius 10": 3, "--quantities": 1}),
     (",A,B,C / A,0,4,9 / B,4,0,7 / C,9,7,0", {"--radius 0": 3, "--quantities": 2}),
     (",N,E,W / p,15,, / q,,28, / r,60,,19", {"--radius 28": 3, "--quantities": 2}),
+    (",A,B,C / p,0,12,30 / q,0,25,8 / r,14,0,9 / s,22,17,0", {"--radius 0": 3, "--quantities": 2}),
+    ("set,elements / A,a/b / B,b/c / C,a/c", {"--separator /": 2, "--separator none": 3}),
+    ('set,elements / A,"a, b" / B,b;c', {"--separator ;": 2}),
+    (",A,B / cost centre,1,0 / q,0,1", {"--cost-column cost centre": 0, "--keep cost centre": 2}),
     (",N,E / p,5,inf / q,inf,8", {"--radius 8": 2}),
     ("site,p,q / N,5,40 / E,35,8", {"--radius 8 --rows sets": 2, "--radius 8 --rows elements": 2, "--quantities": 1}),
     (f"set,element,distance / {TRIPS}", {"--radius 4": 2, "--ignore distance": 1}),
@@ -208,6 +218,7 @@ def test_the_radius_is_inclusive_and_picks_the_right_sites():
         "B,A / 3,2",
         "Prices / ,B,A / town,York,Hull / cost,3,2",
         "cost,2,3",
+        "B,A,depot,Remarks / 3,2,price,checked",
         "town,depot,rent / York,B,3 / Hull,A,2",
         "price,depot / 3,B / 2,A",
     ],
@@ -231,6 +242,7 @@ def test_a_cost_file_with_two_columns_of_numbers_asks():
         (["Łódź", "Gdańsk"], "cp1250"),
         (["Poznań", "Kraków"], "cp1250"),
         (["Москва", "Тверь"], "cp1251"),
+        (["鳞徽抽甫", "北京"], "gbk"),
         (["Plzeň", "Třebíč"], "cp1250"),
     ],
 )
@@ -335,8 +347,22 @@ def test_faults_of_other_formats(name, text, options, message):
     [
         ("a.col", "p edge 3 4 / n 2 5 / e 1 2 / e 2 1 / e 2 3 / e 3 2", 2),
         ("a.csv", "source,target,weight / a,b,5 / b,c,7", 1),
+        ("a.csv", "Roads / km,from,to / 5,a,b / 7,b,c", 1),
         ("a.txt", "# edges / 10 7 / 7 3 / 4 5", 2),
     ],
 )
 def test_vertex_covers(name, text, cost):
     assert optimum(wsc.load(file(text, name), problem="vertex-cover")) == cost
+
+
+def test_a_config_takes_the_same_options():
+    file(DISTANCES, "km.csv")
+    file("p edge 3 3 / e 1 2 / e 2 3 / e 1 3", "graph.col")
+    file(FEES.format("fee"), "fees.csv")
+    entries = "km.csv, options: {radius: 15}", "graph.col, options: {problem: vertex-cover}"
+    entries += ("fees.csv, options: {cost_column: fee, ignore: [S1]}",)
+    config = file(
+        "solvers: [greedy] / instances:" + "".join(f" /   - {{path: {entry}}}" for entry in entries), "c.yaml"
+    )
+    runs = wsc.run(config, out="out", jobs=1)
+    assert dict(zip(runs["instance"], runs["cost"], strict=True)) == {"km": 2, "graph": 2, "fees": 13}

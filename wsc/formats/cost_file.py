@@ -94,7 +94,12 @@ def _upright(grid: Grid, positions: Positions) -> Grid:
     columns = list(itertools.zip_longest(*head[top:], fillvalue=""))
     if len(head) > 1 and _count_sets(columns[0], positions) == n_sets:
         return grid  # numbered sets, whose numbers the first row holds by chance
-    turned = Grid.of_rows(columns, lambda c: f"column {c + 1}")
+    order = list(range(len(columns)))
+    if len(head) > 1:  # one column that names no set heads the rows, and any others are remarks
+        strangers = [c for c in order if columns[c][0] not in positions]
+        priced = [c for c in strangers[1:] if np.isfinite(any_numbers(columns[c][1:])).any()]
+        order = strangers[:1] + [c for c in order if c not in strangers] + priced
+    turned = Grid.of_rows([columns[c] for c in order], lambda r: f"column {order[r] + 1}")
     turned.usual_decimal = grid.usual_decimal
     return turned
 

@@ -20,16 +20,19 @@ _MARKS = (
 # Five bytes have no meaning in this code page; they must still keep two names apart.
 _WINDOWS = "cp1252", "backslashreplace"
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(*_WINDOWS) for byte in range(128, 256)}
-# The letters beyond ASCII of German, French, Spanish, Portuguese, Italian, Catalan, Dutch and the Nordic languages.
-_WESTERN_ALPHABETS = [
-    *("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíóúñü", "áàâãçéêíóôõúü", "àèéìòóù", "àçèéíïòóúü", "éèëïöü"),
-    *("æøåé", "åäöéšž", "áðéíóúýþæöø"),
-]
+# The letters beyond ASCII of western Europe. Icelandic's stand apart, for they are what Turkish turns into.
+_WESTERN_ALPHABETS = (set("àáâãäåæçèéêëìíîïñòóôõöøœùúûüÿßšž"), set("áðéíóúýþæöø"))
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _PUNCTUATION = re.compile(r"[\xa0\xad\u2010-\u2026«»°€·´®™©ºª§µ×±]|(?<=m)[²³]|^¿|^¡")  # noqa: RUF001
 # No western word has these, but Polish, Czech and Turkish words do when they are misread.
-_MISREAD = re.compile(r"ñ(?![aeiouáéíóú])|\wþ|[^\W\daeiouy]ø[aeií]|^è\w|ý[a-z]*ý|[cz]ê|[^\0-\x7f]{4}")
-_USUAL_CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1254")
+_MISREAD = re.compile(
+    r"ñ(?![aeiouáéíóú])|[cz]ê|œ(?![uild])|[aeiuy]æ$"  # ń, ę, ś and ć
+    r"|[ptbd]ø[eií]|^è\w|\w[ìù]\w\w|eò$|íè"  # ř, č, ě, ů and ň
+    r"|\wþ|ý[a-z]*ý"  # ş and a dotless i
+    r"|[^\0-\x7f]{4}"  # another script
+)
+_USUAL_CODE_PAGES = ("cp1250", "cp1251", "cp1252")
+_OTHER_CODE_PAGES = ["cp932", "gbk", "cp949", "cp950", "cp1254", "cp1253", "cp1257", "cp1255", "cp1256", "cp874"]
 _SAMPLE_LINES = 2000
 
 
@@ -57,10 +60,11 @@ def decode(data: bytes, encoding: str | None, *, may_ask: bool = True, prefer_ut
             raise InputError(f"the text is not valid {encoding}: {error}") from None
     text, valid = data.decode(errors="surrogateescape"), data.decode(errors="ignore")
     stray_bytes, utf8_letters = len(text) - len(valid), len(valid) - len(valid.encode("ascii", "ignore"))
-    if utf8_letters >= stray_bytes:  # files that were joined or edited can mix the two
-        return Decoded(text.translate(_STRAY_BYTES), "a mix of UTF-8 and Windows-1252", is_guess=True)
+    is_mixed = utf8_letters >= stray_bytes  # as files that were joined or edited can be
     if may_ask and b"\0" not in data:
-        _check_is_western(data)
+        _check_is_western(data, is_mixed)
+    if is_mixed:
+        return Decoded(text.translate(_STRAY_BYTES), "a mix of UTF-8 and Windows-1252", is_guess=True)
     return Decoded(data.decode(*_WINDOWS), "Windows-1252", is_guess=True)
 
 
@@ -72,10 +76,11 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _check_is_western(data: bytes) -> None:
-    lines = [line for line in data.splitlines() if not line.isascii()][:_SAMPLE_LINES]
+def _check_is_western(data: bytes, is_mixed: bool) -> None:
+    lines = [line for line in data.splitlines() if not _is_utf8(line)][:_SAMPLE_LINES]
     for line in lines:
-        if not all(map(_is_western, _WORD.findall(line.decode("cp1252", "replace")))):
+        text = line.decode(errors="surrogateescape").translate(_STRAY_BYTES) if is_mixed else line.decode(*_WINDOWS)
+        if not all(map(_is_western, _WORD.findall(text))):
             raise QuestionError("the text is not UTF-8, and its code page is not clear", _code_pages(lines, line))
 
 
@@ -84,16 +89,16 @@ def _is_western(word: str) -> bool:
     if len(word) < 2 or word.isascii():
         return True
     letters = {letter for letter in word if not letter.isascii()}
-    return any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS) and not _MISREAD.search(word)
+    return any(letters <= alphabet for alphabet in _WESTERN_ALPHABETS) and not _MISREAD.search(word)
 
 
 def _code_pages(lines: list[bytes], example: bytes) -> list[Choice]:
     import charset_normalizer
 
     sample = b"\n".join(lines)
-    detected = [match.encoding for match in charset_normalizer.from_bytes(sample)][:3]
+    detected = [match.encoding for match in charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES)][:2]
     by_text: dict[str, Choice] = {}
-    for encoding in (*_USUAL_CODE_PAGES, *detected):
+    for encoding in (*_USUAL_CODE_PAGES, *detected, *_OTHER_CODE_PAGES):
         try:
             text, shown = sample.decode(encoding), example.decode(encoding).strip()
         except UnicodeDecodeError:

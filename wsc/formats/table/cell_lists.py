@@ -9,6 +9,7 @@ from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.table import printed
 
 _PUNCTUATION = ";|,\n"
+_OTHER_MARKS = ",|/+&"
 _DATE_TIME = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m|[+-][\d:]+)?", re.IGNORECASE
 )
@@ -44,15 +45,17 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
     if lists := _printed_lists(cells):
         return _printed_separator(cells, lists, plural, one_row_each, "separator")
     separator = _mark_in(cells)
-    if separator is None:
-        return None
+    if plural and one_row_each:
+        _check_no_other_mark(cells, separator)
+    if separator is None or separator in ";|\n" or (plural and one_row_each):
+        return separator
     pieces = _pieces(cells, separator)
     uses = Counter(piece for cell in pieces for piece in set(cell))
     # If each cell has a piece of its own, covering the pieces is the same task as covering the cells.
     same_covers = all(any(uses[piece] == 1 for piece in cell) for cell in pieces)
-    if separator in ";|\n" or (all(map(str.isdigit, uses)) and (plural or one_row_each or separator == " ")):
+    if all(map(str.isdigit, uses)):
         return separator
-    if one_row_each and (plural or not same_covers or separator == ","):
+    if one_row_each and (not same_covers or separator == ","):
         return separator
     if same_covers or (separator == " " and not plural and not _overlap(cells, pieces)):
         return None
@@ -63,7 +66,7 @@ def choose_set_separator(cells: Sequence[str], given: str | None, plural: bool, 
     """The same for cells of sets, in a table with one row for each element.
 
     Here any split changes the covers, so only a plural heading or a printed list is trusted. `is_after` tells
-    whether the sets stand to the right of the elements, as lists usually do.
+    whether the sets stand to the right of the elements, as lists usually do, or have a plural heading.
     """
     if given:
         return _given(given)
@@ -73,14 +76,38 @@ def choose_set_separator(cells: Sequence[str], given: str | None, plural: bool, 
     if separator is None:
         return None
     pieces = _pieces(cells, separator)
-    # Parts of names keep their places, as in 'North Hub' and 'East Hub'. Members of lists move about.
-    places = {(piece, k) for cell in pieces for k, piece in enumerate(dict.fromkeys(cell))}
-    moves = len(places) > len({piece for piece, _ in places}) or _overlap(cells, pieces)
+    moves = _parts_move(pieces) or _overlap(cells, pieces)
     if plural and (separator != " " or moves):
         return separator
-    if plural or moves or (separator != " " and is_after):
+    is_doubtful = (moves and is_after) if separator == " " else (moves or is_after)
+    if plural or is_doubtful:
         raise _question(cells, separator, "set_separator")
     return None
+
+
+def _check_no_other_mark(cells: Sequence[str], separator: str | None) -> None:
+    """Lists typed by hand may use a rare mark, or two different ones. Parts that other cells share give that away."""
+    everything = "".join(cells)
+    for mark in _OTHER_MARKS:
+        if mark == separator or mark not in everything:
+            continue
+        names = {name for cell in _pieces(cells, separator) for name in cell} if separator else set(cells)
+        parts = _pieces(sorted(names), mark)
+        if separator in (None, " ") and (_overlap(sorted(names), parts) or _parts_move(parts)):
+            raise _question(cells, mark, "separator")
+        if separator and _overlap(sorted(names), parts):
+            only = Choice({"separator": _spelt(separator)}, f"{mark!r} is part of a name", needs_consent=True)
+            raise QuestionError(f"the cells seem to use both {separator!r} and {mark!r} between elements", [only])
+
+
+def _parts_move(pieces: list[list[str]]) -> bool:
+    """Parts of names keep their places, as in 'North Hub' and 'East Hub'. Members of lists move about."""
+    places = {(piece, k) for cell in pieces for k, piece in enumerate(dict.fromkeys(cell))}
+    return len(places) > len({piece for piece, _ in places})
+
+
+def _spelt(separator: str) -> str:
+    return {" ": "space", "\n": "newline"}.get(separator, separator)
 
 
 def _given(separator: str) -> str | None:
@@ -135,7 +162,7 @@ def _question(cells: Sequence[str], separator: str, option: str) -> QuestionErro
     kind = "set" if option == "set_separator" else "element"
     example = max(cells[:1000], key=lambda cell: cell.count(separator))
     choices = [
-        Choice({option: {" ": "space", "\n": "newline"}.get(separator, separator)}, f"a cell lists several {kind}s"),
+        Choice({option: _spelt(separator)}, f"a cell lists several {kind}s"),
         Choice({option: "none"}, f"a cell is one {kind}"),
     ]
     return QuestionError(f"the cell {example!r:.60} can be one {kind} or several", choices)

@@ -6,6 +6,9 @@ import itertools
 import re
 from collections import Counter
 
+import numpy as np
+
+from wsc.arrays import Array, starts_of
 from wsc.errors import InputError
 from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader
 from wsc.kernels.cells import QuoteError, split_cells
@@ -23,11 +26,24 @@ def text_grid(data: bytes, delimiter: str | None, is_header: IsHeader) -> Grid:
     except QuoteError as error:
         cause = "a quote is misplaced or never closed; the file may be cut short"
         raise InputError(f"line {error.args[0]:,}: {cause}") from None
-    raw = [data[first:last].decode() for first, last in zip(*spans.T.tolist(), strict=True)]
-    grid = Grid(map(_unquoted, raw) if b'"' in data else raw, codes, widths, lambda row: f"line {lines[row]:,}")
+    raw = _texts_at(data, spans)
+    has_quotes = b'"' in data
+    texts = map(_unquoted, raw) if has_quotes else raw
+    grid = Grid(texts, codes, widths, lambda row: f"line {lines[row]:,}", is_distinct=not has_quotes)
     grid.note = f"cells split at {'spaces' if delimiter == ' ' else _DELIMITERS.get(delimiter, repr(delimiter))}"
     grid.usual_decimal = "." if delimiter == "," else None
     return grid
+
+
+def _texts_at(data: bytes, spans: Array) -> list[str]:
+    """Gathering the bytes and decoding them at once is several times as fast as a slice for each."""
+    sizes = spans[:, 1] - spans[:, 0] + 1  # with the byte that ends the cell
+    starts = starts_of(sizes)
+    places = np.repeat(spans[:, 0] - starts[:-1], sizes)  # unsigned, and right again after the sum
+    places += np.arange(len(places), dtype=places.dtype)
+    gathered = np.frombuffer(data, np.uint8)[places]
+    gathered[starts[1:] - 1] = 0
+    return gathered.tobytes().decode().split("\0")[:-1]
 
 
 def _unquoted(text: str) -> str:

@@ -11,8 +11,8 @@ from wsc.formats.table.headings import as_cost, as_ignored
 from wsc.formats.table.layout import UNITS
 from wsc.formats.table.lines import Axis, Body, Line, as_kept
 
-# A table of distances has few gaps, or else large numbers and no zeros. One of quantities is mostly 0 or small.
-_FEW_GAPS = 0.25
+# A table of distances has few gaps, or else large numbers and few zeros. One of quantities is mostly 0 or small.
+_FEW_GAPS = 0.2
 _LARGE = 5
 _SET_NAME = re.compile(rf"(s|(sub)?set|{SITE_WORDS}) ?(\d+|(?<= )[a-z])")
 _ELEMENT_NAME = re.compile(rf"(e|elem|element|item|{CUSTOMER_WORDS}) ?(\d+|(?<= )[a-z])")
@@ -42,8 +42,8 @@ def _odd_lines(body: Body) -> list[Line]:
         has_quantities = body.count(axis, body.is_quantity) > 0
         is_headed = axis.headed(vocabulary.MAYBE_COST, vocabulary.ATTRIBUTE)
         found += [Line(axis, k) for k in axis.doubtful(is_headed & has_quantities)]
-    if body.source.options.radius is not None:
-        return found  # among distances, only its name can set a line apart
+    if body.source.options.radius is not None or body.columns.headed(UNITS).any():
+        return found  # among distances or measured quantities, only its name can set a line apart
     return found or _numbers_among_marks(body) or _words_among_numbers(body)
 
 
@@ -52,8 +52,11 @@ def _numbers_among_marks(body: Body) -> list[Line]:
     is_odd = {}
     for axis in body.axes:
         length, quantities = body.other(axis).is_in.sum(), body.count(axis, body.is_quantity)
-        is_positive = (body.count(axis, body.values > 0) == length) & (quantities > 0)
-        is_odd[axis] = is_positive | ((quantities > 1) & (2 * quantities > length))
+        zeros = length - body.count(axis, body.values > 0)
+        is_large = body.count(axis, body.values > _LARGE) > 0
+        is_odd[axis] = (quantities > 0) & ((zeros == 0) | (2 * quantities > length))
+        if axis is body.columns:
+            is_odd[axis] |= is_large & (zeros == 1)  # one set may be free
     # A column of costs makes the full rows look odd too, so each direction is first tried alone.
     for axes in ([body.columns], [body.rows], body.axes):
         rest = body.is_in.copy()
@@ -61,7 +64,12 @@ def _numbers_among_marks(body: Body) -> list[Line]:
             rest &= ~is_odd[axis][axis.of_cell]
         are_few = all(2 * is_odd[axis].sum() <= axis.is_in.sum() for axis in axes)
         shorter_side = min(axis.is_in.sum() - (is_odd[axis].sum() if axis in axes else 0) for axis in body.axes)
-        if are_few and not body.is_quantity[rest].any() and (body.values[rest] == 1).sum() >= shorter_side:
+        if (
+            are_few
+            and shorter_side > 1
+            and not body.is_quantity[rest].any()
+            and (body.values[rest] == 1).sum() >= shorter_side
+        ):
             return [Line(axis, k) for axis in axes for k in axis.doubtful(is_odd[axis])]
     return []
 
@@ -89,17 +97,17 @@ def looks_like_distances(body: Body) -> bool:
     if any(vocabulary.DISTANCE.fullmatch(normal(text)) for text in (corner, body.layout.title, body.source.stem)):
         return True
     has_marks = (body.is_in & body.is_word & (body.values > 0)).any()
-    if has_marks or body.columns.headed(UNITS).any():
+    if has_marks or body.columns.headed(UNITS).any() or any(axis.is_kept.any() for axis in body.axes):
         return False
-    is_zero = (body.values == 0) & ~body.is_word
-    zeros = [body.count(axis, is_zero) for axis in body.axes]
-    if max(count.max() for count in zeros) > 1:
-        # A site may share its place with several customers, but quantities are far more often 0.
-        return (values > 0).mean() > 0.9 and 2 * len(quantities) > len(values)
-    n_cells = len(body.rows.lines) * len(body.columns.lines)
-    if (values > 0).sum() >= (1 - _FEW_GAPS) * n_cells or is_square(body):
-        return 2 * len(quantities) >= (values > 0).sum()
-    return not zeros[0].any() and np.median(quantities) > _LARGE
+    if 2 * len(quantities) < (values > 0).sum():
+        return False
+    if is_square(body):
+        return True
+    zeros = [body.count(axis, (body.values == 0) & ~body.is_word).max() for axis in body.axes]
+    gaps = 1 - (values > 0).sum() / (len(body.rows.lines) * len(body.columns.lines))
+    is_large = np.median(quantities) > _LARGE
+    # A distance is 0 where a customer lies at a site, and no customer lies at two.
+    return bool(gaps < _FEW_GAPS or (is_large and min(zeros) <= 1 and (gaps < 0.5 or not max(zeros))))
 
 
 def is_square(body: Body) -> bool:

@@ -27,28 +27,33 @@ def read(source: Source, grid: Grid) -> Instance:
         raise InputError(f"it is read as a list of edges, where {idle} would do nothing")
     first = 1 if source.frame is not None and has_plain_index(source.frame) else 0
     head = grid.head()
-    top = next((r for r, row in enumerate(head) if not row[0].startswith(("#", "%"))), 0)  # past any comments
-    rows = np.arange(top + _has_header(source, grid, top), len(grid))
+    # Comments and a title come first.
+    top = next((r for r, row in enumerate(head) if len(row) > 1 and not row[0].startswith(("#", "%"))), 0)
+    headed = [c for c, cell in enumerate(head[top]) if _END.fullmatch(normal(cell))]
+    is_headed = len(headed) == 2 and options.header is not False
+    columns = headed if is_headed else [first, first + 1]
+    rows = np.arange(top + (is_headed or _has_header(source, grid, top)), len(grid))
     if not len(rows):
         raise InputError("the file has no data: no edges follow the header")
-    if grid.widths[rows].max() > 2 and all(are_marks(row[1:]) for row in head[rows[0] :]):
+    is_wide = grid.widths[rows].max() > first + 2
+    if is_wide and not is_headed and all(are_marks(row[1:]) for row in head[rows[0] :]):
         raise InputError("this looks like an adjacency matrix; --problem takes a list of edges, one a row")
-    ends = np.column_stack([grid.column(c, rows) for c in (first, first + 1)])
+    ends = np.column_stack([grid.column(c, rows) for c in columns])
     if not ends.all():
         raise grid.fault(rows[np.argmin(ends.all(axis=1))], "an edge must have two ends")
     source.notes += ["a list of edges", str(options.problem).replace("-", " ")]
-    source.parts.append(Part("the first two columns", "the ends of the edges"))
-    if grid.widths[rows].max() > first + 2:
-        source.left_out.append(Part("the further columns", "what an edge weighs plays no part"))
-    return Instance.from_graph(_graph(grid, ends, first), str(options.problem))
+    source.parts.append(Part(f"columns {columns[0] + 1 - first} and {columns[1] + 1 - first}", "the ends of the edges"))
+    if is_wide:
+        source.left_out.append(Part("the other columns", "what an edge weighs plays no part"))
+    return Instance.from_graph(_graph(grid, ends, columns), str(options.problem))
 
 
-def _graph(grid: Grid, ends: Array, first: int) -> Graph:
+def _graph(grid: Grid, ends: Array, columns: list[int]) -> Graph:
     numbers, names = grid.numbered(ends.ravel())
     if all(name.isdecimal() for name in names):  # numbered vertices go in their own order, as a list of costs does
         order = sorted(range(len(names)), key=lambda k: (len(names[k]), names[k]))
         numbers, names = np.argsort(order)[numbers], [names[k] for k in order]
-    as_tails, as_heads = grid.labels(names, first), grid.labels(names, first + 1)
+    as_tails, as_heads = (grid.labels(names, c) for c in columns)
     labels = [head if isinstance(tail, str) else tail for tail, head in zip(as_tails, as_heads, strict=True)]
     return Graph(numbers[0::2], numbers[1::2], labels)
 
@@ -59,8 +64,6 @@ def _has_header(source: Source, grid: Grid, top: int) -> bool:
     if source.options.header is not None:
         return source.options.header
     row, below = grid.row(top)[:2], np.arange(top + 1, len(grid))
-    if all(_END.fullmatch(normal(cell)) for cell in row):
-        return True
     vertices = set(grid.numbered(np.append(grid.column(0, below), grid.column(1, below)))[1])
     are_numbers = [cell.isdecimal() for cell in row]
     if all(are_numbers):

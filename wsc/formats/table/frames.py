@@ -11,7 +11,7 @@ from wsc.arrays import Array
 from wsc.builders.collections import members_of
 from wsc.builders.records import is_collection
 from wsc.errors import InputError
-from wsc.formats.table.grid import HEADINGS, Grid
+from wsc.formats.table.grid import HEADINGS, Grid, IsHeader
 from wsc.formats.table.shown import shown
 
 _MAX_CELLS = 2**31 - 1  # as a grid counts them
@@ -23,7 +23,7 @@ class _Column(NamedTuple):
     originals: Callable[[], dict[str, Hashable]]
 
 
-def frame_grid(frame: Any, decimal: str | None) -> Grid:
+def frame_grid(frame: Any, decimal: str | None, is_header: IsHeader) -> Grid:
     index, levels = frame.index, frame.index.nlevels
     width = levels + frame.shape[1]
     if (len(frame) + 1) * width > _MAX_CELLS:
@@ -36,7 +36,11 @@ def frame_grid(frame: Any, decimal: str | None) -> Grid:
     codes = np.empty((len(frame) + 1, width), np.int32)
     codes[0] = np.arange(1, width + 1)
     originals: dict[int, Callable[[], dict[str, Hashable]]] = {HEADINGS: functools.partial(_by_text, raw[1:], headings)}
+    needs_index = not (has_plain_index(frame) and is_header(raw[1:]))
     for c, values in enumerate(_index_and_columns(frame)):
+        if c == 0 and not needs_index:
+            codes[:, 0] = 0  # pairs have no use for the numbers of their rows, which would take most of the time
+            continue
         column = _column(values, decimal)
         codes[1:, c] = np.where(column.numbers < 0, 0, column.numbers + len(raw))
         raw += column.texts
@@ -87,9 +91,11 @@ def _column_of_lists(values: Any) -> _Column:
         if isinstance(cell, dict):
             raise InputError(f"row {label}: column {values.name!r} holds a dict; give a list of its keys")
         members = [] if is_missing else members_of(cell, "a cell") if is_collection(cell) else [cell]
-        members = [tuple(member) if isinstance(member, list | np.ndarray) else member for member in members]
-        names = list(map(shown, members))
-        originals.update(zip(names, members, strict=True))
+        names = members
+        if set(map(type, members)) != {str}:
+            members = [tuple(member) if isinstance(member, list | np.ndarray) else member for member in members]
+            names = list(map(shown, members))
+            originals.update(zip(names, members, strict=True))
         texts.append(json.dumps(names))
     return _Column(np.arange(len(texts)), texts, lambda: _by_text(list(originals), list(originals.values())))
 

@@ -25,15 +25,20 @@ IsHeader = Callable[[Sequence[str]], bool]  # recognises a row that proves a del
 class Grid:
     """Rows of stripped cells, as codes into `texts`. Code 0 is the blank cell. Blank rows are dropped."""
 
-    def __init__(self, raw: Iterable[str], codes: Array, widths: Array, place: Callable[[int], str]) -> None:
-        """`codes` point into `raw`, for all rows in turn, and are taken over. `place` words a row's number."""
+    def __init__(
+        self, raw: Iterable[str], codes: Array, widths: Array, place: Callable[[int], str], is_distinct: bool = False
+    ) -> None:
+        """`codes` point into `raw`, for all rows in turn, and are taken over. `place` words a row's number.
+
+        `is_distinct` promises that no text is in `raw` twice.
+        """
         self.note = ""  # how the cells were found, in words
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
         # Of a DataFrame: for each column the objects behind its texts, and what its columns are called together.
         self.originals: Mapping[int, Callable[[], dict[str, Hashable]]] = {}
         self.across = ""
         self._place = place
-        self.texts, recode = _merged(list(raw))
+        self.texts, recode = _merged(list(raw), is_distinct)
         starts, used = np.empty((2, len(widths)), np.int32)
         recode_rows(codes, recode, widths, starts, used)
         self._numbers: Any = range(len(widths))
@@ -94,10 +99,16 @@ class Grid:
         return InputError(f"{self.place(r)}: {cause}")
 
 
-def _merged(raw: list[str]) -> tuple[list[str], Array]:
+def _merged(raw: list[str], is_distinct: bool) -> tuple[list[str], Array]:
     """The distinct texts, each as it was first spelt, and the place of each raw one among them."""
-    cleaned = [text.strip() if text.isascii() and "'" not in text else unguarded(visible(text)) for text in raw]
-    spellings = cleaned if all(map(str.isascii, cleaned)) else list(map(spelling, cleaned))
+    everything = "".join(raw)
+    if everything.isascii() and "'" not in everything:
+        cleaned = spellings = list(map(str.strip, raw))
+        if is_distinct and cleaned == raw and all(raw):  # nothing can merge; this saves a fifth of a load of distances
+            return ["", *raw], np.arange(1, len(raw) + 1, dtype=np.int32)
+    else:
+        cleaned = [unguarded(visible(text)) for text in raw]
+        spellings = list(map(spelling, cleaned))
     firsts: dict[str, int] = {"": -1}
     first_of = np.fromiter(map(firsts.setdefault, spellings, itertools.count()), np.int32, len(raw))
     is_first = first_of == np.arange(len(raw))

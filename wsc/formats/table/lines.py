@@ -7,7 +7,7 @@ import numpy as np
 
 from wsc._support.wording import suggestion
 from wsc.arrays import Array
-from wsc.builders.vocabulary import COORDINATE, NAME, TOTAL, Words, normal
+from wsc.builders.vocabulary import COORDINATE, MAYBE_COST, NAME, TOTAL, Words, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
@@ -166,8 +166,10 @@ def _leave_out_if_text(body: Body, line: Line, is_described: bool) -> None:
     if not is_described and len(words) == 1 and (texts != words or not is_full) and len(min(words)) <= 2:
         cause = f"{line} holds {min(words)!r}, which is no known mark; write 1 or x for 'covers'"
         raise QuestionError(cause, [as_ignored(line.name)._replace(needs_consent=True)])
-    if not is_described and len(words) == 1 and len(texts) > 1:
+    if not is_described and len(words) == 1 and len(texts) > 1 and min(words).isalnum():
         return  # marks with one slip, which is reported with its place
+    if any(map(str.isdigit, "".join(words))) and MAYBE_COST.fullmatch(normal(line.name)):
+        return  # costs with a unit, which must not be lost
     body.source.warnings.append(f"{line} holds text, and is left out")
     body.leave_out(line, "it holds text")
 

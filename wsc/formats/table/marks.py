@@ -18,7 +18,8 @@ MARKS = _marks(
 )
 # In a matrix these could as well be names, but a column beside pairs that has only such words is one of flags.
 FLAGS = MARKS | _marks(
-    "t,on,in,active,open,include,included,enabled", "f,off,out,inactive,closed,exclude,excluded,disabled"
+    "t,on,in,active,open,include,included,enabled,covers,hit,pass,si,sim,tak,да",
+    "f,off,out,inactive,closed,exclude,excluded,disabled,misses,miss,fail,não,nie,нет",
 )
 
 

@@ -7,14 +7,15 @@ import numpy as np
 from wsc._support.wording import listing, unknown
 from wsc.arrays import Array
 from wsc.builders.lists import from_pairs
+from wsc.builders.vocabulary import COST, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError, UnfitError
 from wsc.formats.source import Part, Source
 from wsc.formats.table import distances, doubts, lines
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEADINGS, Grid
-from wsc.formats.table.headings import column_for
-from wsc.formats.table.layout import layout_of
+from wsc.formats.table.headings import as_cost, column_for
+from wsc.formats.table.layout import UNITS, layout_of
 from wsc.formats.table.lines import Axis, Body, Line
 from wsc.instance import Instance
 
@@ -69,8 +70,12 @@ def _take_cost_line(body: Body) -> Line | None:
         raise doubts.direction_question("there is both a cost row and a cost column")
     if not found:
         return None
-    body.take_out(found[0])
-    return found[0]
+    line = found[0]
+    is_sure = options.cost_column is not None or COST.fullmatch(normal(line.name))
+    if not is_sure and not body.count(line.axis, body.is_quantity | np.isnan(body.values))[line.number]:
+        raise QuestionError(f"{line} has only 0 and 1", [as_cost(line.name), lines.as_kept(line)])
+    body.take_out(line)
+    return line
 
 
 def _check_is_matrix(body: Body) -> None:
@@ -80,7 +85,8 @@ def _check_is_matrix(body: Body) -> None:
     if len(headless):
         raise UnfitError(f"{body.place(headless[0])} has a value but no heading")
     has_quantities = (body.is_in & body.is_quantity).any()
-    has_text = any(part.role == "it holds text" for part in body.source.left_out)
+    has_text = columns.names[0] != "" and any(part.role == "it holds text" for part in body.source.left_out)
+    has_text = has_text and not columns.headed(UNITS).any()
     is_narrow = len(columns.lines) == 1 and (has_quantities or has_text)
     if len(columns.lines) in (2, 3) and body.layout.name_column is None and options.radius is None:
         # Two full columns of whole numbers, with no names beside them, are ids.

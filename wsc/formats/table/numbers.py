@@ -67,6 +67,6 @@ def _plain_numbers(texts: Sequence[str]) -> Array | None:
     if _NOT_PLAIN.search("".join(texts)):
         return None
     try:
-        return np.array([float(text) if text else np.nan for text in texts], float)
+        return np.fromiter(map(float, texts if all(texts) else (text or "nan" for text in texts)), float, len(texts))
     except ValueError:
         return None

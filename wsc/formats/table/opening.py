@@ -16,7 +16,10 @@ def read_grid(source: Source, is_header: IsHeader) -> Grid:
     if options.delimiter is not None and not source.is_text:
         raise InputError("it is no text file, so --delimiter would do nothing")
     if source.frame is not None:
-        grid = source.cached(("grid", options.decimal), lambda: frame_grid(source.frame, options.decimal))
+        grid = source.cached(
+            ("grid", options),
+            lambda: frame_grid(source.frame, options.decimal, is_header),
+        )
     elif source.is_workbook:
         grid = source.cached(("grid", options.sheet, options.decimal), lambda: sheet_grid(source, is_header))
     else:

@@ -156,7 +156,7 @@ class OtherColumns:
         if column.says(vocabulary.MAYBE_COST):
             if self._source.costs_follow or self._roles.cost is not None:
                 return "the costs are elsewhere"
-        elif self._is_described(column) and not column.says(vocabulary.DISTANCE, vocabulary.FLAG):
+        elif self._only_describes(column):
             return "it numbers or describes the rows"
         choices = []
         if self._needs_costs and column.is_numeric and column.is_constant_for(self._sets) and not column.counts_rows:
@@ -172,6 +172,11 @@ class OtherColumns:
         if self._needs_costs and column.has_digits:
             check_no_other_cost([column.heading])
         return "its numbers are neither costs nor distances" if column.is_numeric else "it holds text"
+
+    def _only_describes(self, column: Column) -> bool:
+        if not self._is_described(column) or column.says(vocabulary.DISTANCE, vocabulary.FLAG):
+            return False
+        return column.says(vocabulary.NAME) or not (column.is_flags and self._belongs_to_pair(column))
 
     @property
     def _needs_costs(self) -> bool:

@@ -35,6 +35,9 @@ class _Table(NamedTuple):
     def fault(self, row: int, cause: str) -> InputError:
         return self.grid.fault(self.rows[row], cause)
 
+    def is_plural(self, columns: list[int]) -> bool:
+        return normal(self.headings[columns[0]]).endswith(("s", "covered by"))
+
 
 def is_header(row: Sequence[str], options: ReadOptions) -> bool:
     sets = columns_for("set", row, options.set_column)
@@ -50,26 +53,26 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     sets, elements = _sides(source, table)
     roles = OtherColumns(source, _other_columns(source, table), sets, elements).roles()
     _tell_roles(source, table, roles)
-
-    # One side has a name on each row, and the other may have any number.
-    many = sets if sets.rows is not None else elements
-    pair_sets = sets.ids if many is sets else many.spread(sets.ids)
-    pair_elements = many.spread(elements.ids) if many is sets else elements.ids
     kept_sets, kept_elements = _kept(source, table, sets, elements)
-    covers = np.ones(len(pair_sets), bool) if roles.flag is None else many.spread(roles.flag.flags())
-    costs = np.ones(int(kept_sets.sum()))
     set_names, element_names = _kept_names(sets, kept_sets), _kept_names(elements, kept_elements)
+    costs = np.ones(len(set_names))
     if roles.cost is not None:
-        priced = slice(None) if kept_sets.all() else kept_sets[sets.ids]
+        priced = kept_sets[sets.ids]
         owners = _renumbered(sets.ids[priced], kept_sets)
         costs = set_costs(grid, table.rows[priced], roles.cost.cells[priced], owners, set_names, options.decimal)
-    if not (kept_sets.all() and kept_elements.all()):
-        covers &= kept_sets[pair_sets] & kept_elements[pair_elements]
-    if not covers.all():
-        pair_sets, pair_elements = pair_sets[covers], pair_elements[covers]
-    pair_sets, pair_elements = _renumbered(pair_sets, kept_sets), _renumbered(pair_elements, kept_elements)
+
+    # One side has a name on each row. The other may have any number, and each of them makes a pair.
+    if sets.rows is None:
+        for_pairs, pair_sets, pair_elements = elements.spread, elements.spread(sets.ids), elements.ids
+    else:
+        for_pairs, pair_sets, pair_elements = sets.spread, sets.ids, sets.spread(elements.ids)
+    covers = kept_sets[pair_sets] & kept_elements[pair_elements]
+    if roles.flag is not None:
+        covers &= for_pairs(roles.flag.flags())
+    pair_sets = _renumbered(pair_sets[covers], kept_sets)
+    pair_elements = _renumbered(pair_elements[covers], kept_elements)
     if roles.distance is not None and options.radius is not None:
-        lengths = many.spread(roles.distance.distances(options.decimal))[covers]
+        lengths = for_pairs(roles.distance.distances(options.decimal))[covers]
         is_near = distances.within(options.radius, lengths, pair_elements, element_names)
         pair_sets, pair_elements = pair_sets[is_near], pair_elements[is_near]
     labels = grid.labels(set_names, table.set_columns[0]), grid.labels(element_names, table.element_columns[0])
@@ -114,48 +117,52 @@ def _numbered_headings(grid: Grid, options: ReadOptions) -> list[str]:
 
 
 def _sides(source: Source, table: _Table) -> tuple[Side, Side]:
-    options, (grid, rows, headings, set_columns, element_columns) = source.options, table
-    are_sets_plural, are_elements_plural = (
-        normal(headings[columns[0]]).endswith(("s", "covered by")) for columns in (set_columns, element_columns)
-    )
-    lists_sets = len(set_columns) > 1 or (are_sets_plural and not are_elements_plural)
-    width, long_rows = len(headings), np.flatnonzero(grid.widths[rows] > len(headings))
-    runs_on = (set_columns if lists_sets else element_columns)[-1] == width - 1
-    if len(long_rows) and not runs_on:
-        cause = f"{grid.widths[rows[long_rows[0]]]} cells under {width} headings"
-        raise table.fault(long_rows[0], f"{cause}; put quotes around a cell that holds the delimiter")
-    further = width if len(long_rows) else None
-    sets = sides.side_of(grid, rows, set_columns, further if lists_sets else None)
-    elements = sides.side_of(grid, rows, element_columns, None if lists_sets else further)
-
+    """The sets and the elements of each row, with any lists in cells split."""
+    options, n_rows = source.options, len(table.rows)
+    is_plural = table.is_plural(table.element_columns)
+    lists_sets = len(table.set_columns) > 1 or (table.is_plural(table.set_columns) and not is_plural)
+    sets, elements = _whole_cells(table, lists_sets)
     for_sets, for_elements = options.set_separator, options.separator
     if lists_sets and for_sets is None:
-        for_sets, for_elements = for_elements, None
+        for_sets, for_elements = for_elements, None  # --separator is for the side that has the lists
     for side, given in ((sets, for_sets), (elements, for_elements)):
         if "none" not in (given, options.separator):
             sides.check_cells(side, table.fault)
-    set_separator = None
-    is_row_an_element = elements.rows is None and len(elements.names) == len(rows)
-    are_sets_single = are_elements_plural or for_elements or columns_for("cost", headings, options.cost_column)
-    may_list = for_sets or lists_sets or (is_row_an_element and not are_sets_single)
-    if may_list and not sets.has_crowded_row:
-        set_separator = choose_set_separator(sets.names, for_sets, lists_sets, set_columns[0] > element_columns[0])
-    if set_separator:
-        source.notes.append(f"sets split at {_in_words(set_separator)}")
-        sets = sides.split(sets, set_separator, table.fault)
+
+    is_row_an_element = elements.rows is None and len(elements.names) == n_rows
+    are_sets_single = is_plural or for_elements or columns_for("cost", table.headings, options.cost_column)
+    if (for_sets or lists_sets or (is_row_an_element and not are_sets_single)) and not sets.has_crowded_row:
+        is_after = lists_sets or table.set_columns[0] > table.element_columns[0]
+        if separator := choose_set_separator(sets.names, for_sets, lists_sets and is_row_an_element, is_after):
+            source.notes.append(f"sets split at {_in_words(separator)}")
+            sets, lists_sets = sides.split(sets, separator, table.fault), True
     if sets.rows is not None:
-        if not (set_separator or lists_sets):
-            raise table.fault(_first_without(sets, len(rows)), "the set's name is missing")
+        if not lists_sets:
+            raise table.fault(_first_without(sets, n_rows), "the set's name is missing")
         if elements.rows is not None:
-            raise table.fault(_first_without(elements, len(rows)), "a row that lists sets must name one element")
+            raise table.fault(_first_without(elements, n_rows), "a row that lists sets must name one element")
         return sets, elements
+
     is_single = not elements.has_crowded_row  # where further cells list further elements, a cell is one element
-    is_row_a_set = len(sets.names) == len(rows) and is_single
-    separator = choose_separator(elements.names, for_elements, are_elements_plural and is_single, is_row_a_set)
-    if separator:
+    is_row_a_set = len(sets.names) == n_rows and is_single
+    if separator := choose_separator(elements.names, for_elements, is_plural and is_single, is_row_a_set):
         source.notes.append(f"elements split at {_in_words(separator)}")
         elements = sides.split(elements, separator, table.fault)
     return sets, elements
+
+
+def _whole_cells(table: _Table, lists_sets: bool) -> tuple[Side, Side]:
+    """A list in the last column may run on into further cells."""
+    grid, rows, width = table.grid, table.rows, len(table.headings)
+    long_rows = np.flatnonzero(grid.widths[rows] > width)
+    if len(long_rows) and (table.set_columns if lists_sets else table.element_columns)[-1] != width - 1:
+        cause = f"{grid.widths[rows[long_rows[0]]]} cells under {width} headings"
+        raise table.fault(long_rows[0], f"{cause}; put quotes around a cell that holds the delimiter")
+    further = width if len(long_rows) else None
+    return (
+        sides.side_of(grid, rows, table.set_columns, further if lists_sets else None),
+        sides.side_of(grid, rows, table.element_columns, None if lists_sets else further),
+    )
 
 
 def _in_words(separator: str) -> str:

@@ -6,14 +6,18 @@ import json
 import re
 import warnings
 
-_WRAPPED = re.compile(r"(?:frozenset|set|list|tuple|(?:np\.|numpy\.)?array)\((.*?)(?:,\s*dtype=[^,]*)?\)", re.DOTALL)
-_BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)|\(\)|c\(.*\)", re.DOTALL)
+_WRAPPED = re.compile(
+    r"(?:frozenset|set|list|tuple|dict_keys|dict_values|Index|(?:np\.|numpy\.)?array)\((.*?)(?:,\s*dtype=[^,]*)?\)",
+    re.DOTALL,
+)
+_BRACKETED = re.compile(r"\(.*,.*\)|\(\)|c\(.*\)", re.DOTALL)
 _EMPTY = re.compile(r"(character|integer|numeric)\(0\)")
 _RANGE = re.compile(r"range\((\d{1,6}), (\d{1,6})\)")
 _SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")  # as NumPy 2 prints its numbers and strings
 _STRING = r"""(?<![\w'"])(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _TOKEN = re.compile(rf"""{_STRING}|\s+|[^\s,;|()\[\]{{}}'"]+|.""", re.DOTALL)
 _QUOTED = re.compile(_STRING, re.DOTALL)
+_SIMPLE = re.compile(r"""[\[{](?:'[^'\\]+'(?:, '[^'\\]+')*|"[^"\\]+"(?:, "[^"\\]+")*|\d+(?:, \d+)*)[\]}]""")
 _NESTS = re.compile(r"""['"()\[\]{}]""")
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 _ELLIPSES = ("...", "…")
@@ -27,6 +31,8 @@ def inside(cell: str) -> str | None:
     """What stands between the brackets; None if the cell is no printed list."""
     if not cell.endswith(_CLOSING):
         return None
+    if cell[0] + cell[-1] in ("[]", "{}"):
+        return cell[1:-1] if _is_one_group(cell) else None
     if _EMPTY.fullmatch(cell):
         return ""
     if numbers := _RANGE.fullmatch(cell):
@@ -59,14 +65,14 @@ def separator_of(cells: list[str]) -> str:
 
 def members(cell: str, separator: str) -> list[str]:
     """The names in a printed list. Members that are lists themselves, such as edges, stay whole."""
+    if _SIMPLE.fullmatch(cell) and separator == ",":  # the usual list, which needs no parser
+        quote = cell[1] if cell[1] in "'\"" else ""
+        return list(filter(None, map(str.strip, cell[1:-1].strip(quote).split(f"{quote}, {quote}"))))
     if cell.startswith('["'):
-        try:
+        with contextlib.suppress(ValueError, TypeError, RecursionError):  # unless it is JSON's list of texts
             names = json.loads(cell)
-            if all(isinstance(name, str) for name in names):
-                "".join(names).encode()  # half a surrogate pair cannot be printed
-                return [name.strip() for name in names if name.strip()]
-        except (ValueError, RecursionError):
-            pass
+            "".join(names).encode()  # half a surrogate pair cannot be printed
+            return list(filter(None, map(str.strip, names)))
     text = inside(cell) or ""
     text = _SCALAR.sub(r"\1", text) if "(" in text else text
     pieces = split_outside_brackets(text, separator)
@@ -79,7 +85,7 @@ def members(cell: str, separator: str) -> list[str]:
 
 def _is_one_group(cell: str) -> bool:
     """False for '(0, 1), (1, 2)', whose first bracket closes early."""
-    if not any(bracket in cell[1:-1] for bracket in _CLOSING):
+    if not any(map(cell[1:-1].__contains__, _CLOSING)):
         return True
     depth, tokens = 0, _TOKEN.findall(cell.removeprefix("c"))
     for token in tokens[:-1]:

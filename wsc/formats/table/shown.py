@@ -8,8 +8,8 @@ import numpy as np
 
 def shown(value: Any, decimal: str | None = None) -> str:
     """A number takes the decimal mark that the user has given for the cells that are text."""
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | int):
+        return str(value)
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or value != value:

@@ -1,6 +1,8 @@
 """The two sides of a table of pairs: which sets, and which elements, each row names."""
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,6 +13,8 @@ from wsc.formats.table.cell_lists import names_in
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.printed import PrintedListError, is_cut_short
 
+_MISSING = ("nan", "NaN", "None", "<NA>")  # as programs print a list that is not there
+_SIGNS = re.compile(r"[#\[{(…]|\.\.")  # a faulty cell has one of these
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 
 
@@ -49,6 +53,8 @@ def side_of(grid: Grid, rows: Array, columns: Sequence[int], further_from: int |
 
 def check_cells(side: Side, fault: Callable[[int, str], Exception]) -> None:
     """Refuse a cell that is plainly not what its writer meant. `fault` takes a row and a cause."""
+    if not _SIGNS.search("".join(side.names)):
+        return
     for k, name in enumerate(side.names):
         if name[0] == "#" and _SHEET_ERROR.fullmatch(name):
             raise fault(_first_row(side, k), f"a cell holds the spreadsheet error {name}")
@@ -59,15 +65,16 @@ def check_cells(side: Side, fault: Callable[[int, str], Exception]) -> None:
 
 def split(side: Side, separator: str, fault: Callable[[int, str], Exception]) -> Side:
     """The side in which each cell has become the names that it lists."""
-    numbers: dict[str, int] = {}
+    numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
     members: list[int] = []
     sizes = np.empty(len(side.names), np.int64)
+    missing = _MISSING if any(cell[0] in "[{" for cell in side.names) else ()
     for k, cell in enumerate(side.names):
         try:
-            names = names_in(cell, separator)
+            names = [] if cell in missing else names_in(cell, separator)
         except PrintedListError as error:
             raise fault(_first_row(side, k), f"the cell {cell!r:.60} {error}") from None
-        members += [numbers.setdefault(name, len(numbers)) for name in names]
+        members += map(numbers.__getitem__, names)
         sizes[k] = len(names)
     counts = sizes[side.ids]
     # Each mention of a cell takes a copy of that cell's stretch of `members`.

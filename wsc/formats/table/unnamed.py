@@ -50,7 +50,7 @@ def pair_choices(source: Source, grid: Grid) -> list[Choice]:
     choices = []
     if options.header or source.frame is not None or (options.header is None and (is_known or not is_data)):
         choices += _choices(without(first, options.ignore), columns, options, {})
-    if options.header is False or (options.header is None and not is_known):
+    if options.header is False or (options.header is None and not is_known and first[0]):
         columns = [[cell, *column] for cell, column in zip(first, columns, strict=True)]
         choices += _choices([str(c + 1) for c in range(len(first))], columns, options, {"header": False})
     return choices
