@@ -24,7 +24,8 @@ def detect_format(source: Source) -> str:
     options, by_suffix = source.options, format_of_suffix(source.suffix)
     if by_suffix not in (None, "pace", "graph"):  # the line that begins with p says more than those suffixes
         return by_suffix
-    for name in ("pace", "graph", "json", "mps"):
+    has_counts = _TWO_NUMBERS.match(source.utf8)
+    for name in () if has_counts else ("pace", "graph", "json", "mps"):
         if module_of(name).recognises(source):
             return name
     if options.lead:
@@ -35,7 +36,7 @@ def detect_format(source: Source) -> str:
         return by_suffix
     if options.delimiter:
         return "table"
-    if _TWO_NUMBERS.match(source.utf8):
+    if has_counts:
         return _numeric_format(source)
     if _TABLE_SIGNS.search(source.utf8[:_HEAD_BYTES]):
         return "table"

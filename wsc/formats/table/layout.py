@@ -109,6 +109,8 @@ def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -
     for c, heading in enumerate(map(normal, headings)):
         if c and heading and not UNITS.fullmatch(heading) and _holds_names(grid, c, heading, rows):
             return c
+    if is_count and source.frame is not None and not any(UNITS.fullmatch(normal(name)) for name in headings):
+        return int(np.isnan(values_of(_texts(grid, 1, rows))).any())  # as in the file that has no index
     return 0 if is_count or _first_column_names(source, headings, first) else None
 
 
