@@ -88,9 +88,7 @@ def test_the_range_to_try_next(values, best, advice):
 
 @pytest.mark.parametrize("instances", [1, 4, 32])
 def test_with_no_effect_it_claims_nothing(instances):
-    claims = (
-        "matters?[;.]|is best|best value|leads, though|differs by family|choose the two|can?not be told from it:|edge"
-    )
+    claims = "matters?[;.]|is best|best value|leads, though|differs by family|choose the two|told from the best|edge"
     sweeps = [
         planted_runs(lambda *_, **__: 0, {"a": [1, 2], "b": "xy"}, instances, 24 // instances + 1, seed=seed)
         for seed in range(8)

@@ -172,3 +172,10 @@ def test_the_harmonic_guarantee_is_rounded_down_only_for_whole_costs(whole, expe
     # H(3) = 11 / 6, and the optimum is 100.
     runs = runs_of(a=[1]).assign(whole_costs=whole)
     assert analysis.by_instance(runs)["harmonic"].tolist() == pytest.approx([expected])
+
+
+def test_a_setting_that_another_always_beats_is_no_contender():
+    # Neither b nor c can be told from the leader, but b beats c on every instance.
+    b = [9] * 8 + [15] * 4
+    ranks = analysis.ranking(runs_of(a=[10] * 12, b=b, c=[gap + 0.5 for gap in b]))
+    assert ranks[["setting", "contender"]].to_numpy().tolist() == [["a", True], ["b", True], ["c", False]]

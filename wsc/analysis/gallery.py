@@ -37,7 +37,7 @@ PLOTS = [
         "critical_difference",
         ranks.plot_critical_difference,
         "Mean ranks, the best on the left. A bar joins settings that Nemenyi's test cannot tell apart. That test "
-        "compares all pairs at once, so it is more cautious than those of the finding.",
+        "ignores the sizes of the gaps and allows for all pairs, so it may differ from those of the finding.",
     ),
     Plot(
         "cost_against_optimum",

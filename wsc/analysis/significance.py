@@ -5,6 +5,7 @@ comparisons of classifiers over multiple data sets", JMLR 7, 2006), in forms tha
 and with ties.
 """
 
+import functools
 import itertools
 import math
 from typing import NamedTuple
@@ -20,6 +21,7 @@ _MOST_SIGNS_LISTED = 13  # 8,192 patterns, which is SciPy's own limit
 _NORMAL_WITH_TIES_FROM = 100  # below it, the normal approximation rejects up to 8% of true hypotheses
 _MOST_ORDERS_LISTED = 50_000
 _PERMUTATIONS = 9999  # a p-value of 0.05 then has a standard error of 0.002
+_QUICK_PERMUTATIONS = 999  # for a long series of tests. Fewer cost a little power, but keep the level.
 _CHI_SQUARE_FROM_BLOCKS, _CHI_SQUARE_FROM_SCORES = 30, 1000
 _BEYOND_DOUBT = 1e-5  # a chi-square p-value that no permutation test would lift to the level
 
@@ -33,18 +35,22 @@ def signed_rank_test(differences: np.ndarray) -> SignedRanks:
     """Wilcoxon's test of whether paired differences lie evenly about zero. Zeros and NaNs are left out."""
     differences = np.round(differences[~np.isnan(differences)], DIGITS)
     differences = differences[differences != 0]
-    count = len(differences)
-    if not count:
+    if not len(differences):
         return SignedRanks(np.nan, 0)
-    signed_ranks = np.sign(differences) * stats.rankdata(np.abs(differences))
-    has_ties = len(np.unique(np.abs(differences))) < count
-    if has_ties and count <= _MOST_SIGNS_LISTED:
+    signed_ranks = np.sort(np.sign(differences) * stats.rankdata(np.abs(differences)))
+    return SignedRanks(_signed_rank_p(signed_ranks.tobytes()), int(np.sign(signed_ranks.sum())))
+
+
+@functools.lru_cache(maxsize=1024)  # of a thousand settings, most lose in one of a few patterns
+def _signed_rank_p(packed: bytes) -> float:
+    ranks = np.frombuffer(packed)
+    has_ties = len(np.unique(np.abs(ranks))) < len(ranks)
+    if has_ties and len(ranks) <= _MOST_SIGNS_LISTED:
         # This is what stats.wilcoxon does here, but it ranks each pattern of signs anew, which takes seconds.
-        test = stats.permutation_test((signed_ranks,), np.sum, permutation_type="samples", n_resamples=np.inf)
-    else:
-        # Ties narrow the distribution of the statistic, so the exact one without ties errs on the safe side.
-        test = stats.wilcoxon(differences, method="exact" if has_ties and count < _NORMAL_WITH_TIES_FROM else "auto")
-    return SignedRanks(float(test.pvalue), int(np.sign(signed_ranks.sum())))
+        return float(stats.permutation_test((ranks,), np.sum, permutation_type="samples", n_resamples=np.inf).pvalue)
+    # Ties narrow the distribution of the statistic, so the exact one without ties errs on the safe side.
+    method = "exact" if has_ties and len(ranks) < _NORMAL_WITH_TIES_FROM else "auto"
+    return float(stats.wilcoxon(ranks, method=method).pvalue)
 
 
 class RankSums(NamedTuple):
@@ -52,7 +58,7 @@ class RankSums(NamedTuple):
     p: float
 
 
-def friedman_test(scores: np.ndarray) -> RankSums:
+def friedman_test(scores: np.ndarray, permutations: int = _PERMUTATIONS) -> RankSums:
     """Friedman's test of whether the rivals' ranks within the blocks differ by more than chance.
 
     With k rivals, and r[i, j] the rank of rival j in block i less the mean rank, the statistic is
@@ -72,7 +78,7 @@ def friedman_test(scores: np.ndarray) -> RankSums:
     elif (len(ranks) - 1) * math.lgamma(rivals + 1) <= math.log(_MOST_ORDERS_LISTED):
         p = np.mean(np.square(_all_rank_sums(ranks)).sum(axis=1) >= spread)
     elif p > _BEYOND_DOUBT and len(ranks) < _CHI_SQUARE_FROM_BLOCKS and ranks.size < _CHI_SQUARE_FROM_SCORES:
-        p = (1 + np.sum(np.square(_random_rank_sums(ranks)).sum(axis=1) >= spread)) / (1 + _PERMUTATIONS)
+        p = (1 + np.sum(np.square(_random_rank_sums(ranks, permutations)).sum(axis=1) >= spread)) / (1 + permutations)
     return RankSums(statistic, float(p))
 
 
@@ -85,9 +91,9 @@ def _all_rank_sums(ranks: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _random_rank_sums(ranks: np.ndarray) -> np.ndarray:
+def _random_rank_sums(ranks: np.ndarray, permutations: int) -> np.ndarray:
     rng = np.random.default_rng(0)
-    sums = np.zeros((_PERMUTATIONS, ranks.shape[1]))
+    sums = np.zeros((permutations, ranks.shape[1]))
     for block in ranks:
         sums += rng.permuted(np.broadcast_to(block, sums.shape), axis=1)
     return sums
@@ -106,7 +112,8 @@ def confidence_set(scores: np.ndarray) -> np.ndarray:
             p, direction = signed_rank_test(rest[:, 1] - rest[:, 0])
             worst = int(direction > 0)
         else:
-            p, worst = friedman_test(rest).p, int(stats.rankdata(rest, axis=1).sum(axis=0).argmax())
+            p = friedman_test(rest, _QUICK_PERMUTATIONS).p
+            worst = int(stats.rankdata(rest, axis=1).sum(axis=0).argmax())
         if not p < LEVEL:
             break
         remains[np.flatnonzero(remains)[worst]] = False

@@ -146,16 +146,23 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
 def against_leader(scores: pd.DataFrame) -> pd.DataFrame:
     """Test the first column of `scores` against each other one, and mark the contenders.
 
-    A rival is out if it loses its own test against the leader, and that loss stands once the number of rivals is
-    allowed for: it is outside the confidence set, or the loss survives Holm's correction for all pairs.
+    A rival is out if it loses its own test against the leader, or against the one of best mean rank if that is a
+    contender. The loss must stand once the number of rivals is allowed for: the rival is outside the confidence set, or
+    the loss survives Holm's correction for all pairs.
     """
-    values = scores.to_numpy()
-    tests = pd.DataFrame([signed_rank_test(rival - values[:, 0]) for rival in values.T], scores.columns)
-    loses = (tests["p"] < LEVEL) & (tests["direction"] > 0)
-    if loses.any():
-        survives_holm = holm(tests["p"].to_numpy(), math.comb(len(tests) - 1, 2)) < LEVEL
-        loses &= survives_holm | ~confidence_set(scores.dropna().to_numpy())
-    return pd.DataFrame({"p": tests["p"], "contender": ~loses})
+    values, complete = scores.to_numpy(), scores.dropna().to_numpy()
+    is_outside = ~confidence_set(complete)
+
+    def losses_to(column: int) -> tuple[np.ndarray, np.ndarray]:
+        p, direction = np.array([signed_rank_test(rival - values[:, column]) for rival in values.T]).T
+        survives_holm = holm(p, math.comb(len(p) - 1, 2)) < LEVEL
+        return p, (p < LEVEL) & (direction > 0) & (survives_holm | is_outside)
+
+    p, is_out = losses_to(0)
+    best_ranked = int(stats.rankdata(complete, axis=1).sum(axis=0).argmin())
+    if best_ranked and not is_out[best_ranked]:
+        is_out[1:] |= losses_to(best_ranked)[1][1:]
+    return pd.DataFrame({"p": p, "contender": ~is_out}, scores.columns)
 
 
 def _best_first(runs: pd.DataFrame, grids: Grids) -> list[str]:
