@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from wsc._support.tables.table import Table
 
-BREAK_AFTER = 12  # letters of a word in a wrapped column
+BREAK_AFTER = 10  # letters of a word in a wrapped column
 _PAGE_POINTS = 340  # the text is 345 points wide
-_WRAP_POINTS = 100  # the widest that a column of text gets once the table does not fit
+_WRAP_POINTS = 85  # the widest that a column of text gets once the table does not fit
 _GROUP_LETTERS = 22
 _BOLD = 1.16  # times as wide
 _WIDTHS = {

@@ -31,6 +31,12 @@ class Words(NamedTuple):
     entry: str
 
 
+def repeatable_entry(resolved: dict[str, Any]) -> dict[str, Any] | None:
+    """There is none in an older store, or for an instance or a function that lived only in a Python session."""
+    entry = resolved.get("entry")
+    return None if resolved.get("kind") == "object" or '"__main__:' in json.dumps(entry) else entry
+
+
 def instance_words(entry: dict[str, Any]) -> Words:
     given = _given(entry)
     source = given.pop("name", None) or given.pop("path", None)

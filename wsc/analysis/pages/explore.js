@@ -159,7 +159,7 @@ function listRuns(members, title) {
   for (const { at, run } of listed) {
     const row = element("tr", "", byId("runs")), text = command(at, runs.seed[run]);
     const time = runs.seconds[run] === null ? "" : short(runs.seconds[run]);
-    const texts = [...namesOf([at]), runs.seed[run], costText(run), time, text ? "" : "not recorded in this folder"];
+    const texts = [...namesOf([at]), runs.seed[run], costText(run), time, text ? "" : "no command is known"];
     texts.forEach((words, column) => {
       const cell = element("td", words, row);
       cell.className = headings[column].className;

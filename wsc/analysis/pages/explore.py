@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from wsc.analysis.design import Factor, factor_of
+from wsc.analysis.design import DEFAULT, Factor, factor_of
 from wsc.analysis.labels import short_labels, shown
-from wsc.analysis.pages.commands import THROUGH_PYTHON, instance_words, setting_words
+from wsc.analysis.pages.commands import THROUGH_PYTHON, instance_words, repeatable_entry, setting_words
 from wsc.analysis.pages.templates import render
 from wsc.analysis.summaries import FAILED_STATUSES
 from wsc.store.contents import Provenance
@@ -42,12 +42,12 @@ def explore_page(runs: pd.DataFrame, origin: Provenance, by_importance: Sequence
 
 
 def _parameter(factor: Factor) -> dict[str, Any]:
-    values = [shown(value) for value in factor.values]
+    values = ["not set" if value is DEFAULT else shown(value) for value in factor.values]
     return {"name": factor.name, "values": values, "numbers": len(factor.numbers), "levels": factor.levels.tolist()}
 
 
 def _instances(instances: pd.DataFrame, origin: Provenance) -> list[dict[str, Any]]:
-    entries = {each["name"]: each.get("entry") for each in origin.resolved.get("instances", [])}
+    entries = {each["name"]: repeatable_entry(each) for each in origin.resolved.get("instances", [])}
     return [
         {
             "name": row.instance,
@@ -60,7 +60,7 @@ def _instances(instances: pd.DataFrame, origin: Provenance) -> list[dict[str, An
 
 
 def _settings(settings: pd.DataFrame, origin: Provenance) -> list[dict[str, Any]]:
-    entries = {each["setting"]: each.get("entry") for each in origin.resolved.get("settings", [])}
+    entries = {each["setting"]: repeatable_entry(each) for each in origin.resolved.get("settings", [])}
     short, found = short_labels(settings["setting"]).short, []
     for name, solver in zip(settings["setting"], settings["solver"], strict=True):
         entry = entries.get(name) or {}

@@ -20,7 +20,8 @@ def parameter_sentences(importance: Importance) -> Iterator[str]:
     real = [effect for effect in effects if effect.is_significant]
     mattering = [effect for effect in real if effect.share >= SMALL_SHARE]
     if effects:
-        yield _shares(importance, mattering, real)
+        yield _headline(importance, mattering, real)
+        yield _shares(importance)
     for effect in effects:
         if len(effect.factor.parameters) > 1:
             names = in_words(effect.factor.parameters)
@@ -38,20 +39,24 @@ def parameter_sentences(importance: Importance) -> Iterator[str]:
         yield from _exceptions(effect, any(effect is other for other in described))
 
 
-def _shares(importance: Importance, mattering: list[Effect], real: list[Effect]) -> str:
+def _headline(importance: Importance, mattering: list[Effect], real: list[Effect]) -> str:
     name, effects = importance.design.name, importance.effects
-    if mattering:
-        verb = "matters" if len(mattering) == 1 else "matter"
-        opening = f"For {name}, {in_words([effect.factor.name for effect in mattering])} {verb}"
-        slight = [effect.factor.name for effect in effects if effect.share < SMALL_SHARE]
-        opening += f"; {in_words(slight)} hardly {'does' if len(slight) == 1 else 'do'}." if slight else "."
-    elif real:
-        opening = f"For {name}, the swept parameters change little."
-    else:
-        opening = f"For {name}, no swept parameter has an overall effect that can be told from chance."
+    if not real:
+        return f"For {name}, no swept parameter has an overall effect that can be told from chance."
+    if not mattering:
+        return f"For {name}, the swept parameters change little."
+    names = in_words([effect.factor.name for effect in mattering])
+    text = f"For {name}, {names} {'matters' if len(mattering) == 1 else 'matter'}"
+    if slight := [effect.factor.name for effect in effects if effect.share < SMALL_SHARE]:
+        text += f"; {in_words(slight)} hardly {'does' if len(slight) == 1 else 'do'}"
+    return f"{text}."
+
+
+def _shares(importance: Importance) -> str:
+    effects = importance.effects
     shares = [f"{effect.factor.name} {share_text(effect.share)}" for effect in effects]
     shares[0] = f"{effects[0].factor.name} explains {share_text(effects[0].share)}"
-    text = f"{opening} Of the variation within instances, {in_words(shares, _MOST_SHARES)}."
+    text = f"Of the variation within instances, {in_words(shares, _MOST_SHARES)}."
     causes = {"effects that differ between instances": importance.uneven, "the seeds": importance.noise}
     if rest := [f"{share_text(share)} is due to {cause}" for cause, share in causes.items() if share >= SMALL_SHARE]:
         text += f" Another {in_words(rest)}."

@@ -55,6 +55,8 @@ def _margin(ranks: pd.DataFrame) -> str:
     if second["failed_percent"] > first["failed_percent"]:
         return f"The next, {second['setting']}, fails in {second['failed_percent']:.3g}% of its runs."
     margin = second["gap_percent"] - first["gap_percent"]
+    if margin == 0:
+        return f"The next, {second['setting']}, has the same mean gap."
     return f"That is {margin:.3g} percentage points below the next, {second['setting']}."
 
 
@@ -79,8 +81,8 @@ def _group(ranks: pd.DataFrame) -> str:
     if len(group) > _MOST_LISTED and (description := _by_value(ranks)):
         return f"The {len(group):,} settings that cannot be told from the best are {description}."
     labels = short_labels(group)
-    names = listing([labels.short[setting] for setting in group.iloc[1:]], _MOST_LISTED)
-    return f"Of the other {len(ranks) - 1:,}, {len(group) - 1:,} cannot be told from it: {names}."
+    names = in_words(list(labels.short.values()), _MOST_LISTED)
+    return f"Of {len(ranks):,} settings, {len(group):,} cannot be told from the best: {names}."
 
 
 def _by_value(ranks: pd.DataFrame) -> str | None:
