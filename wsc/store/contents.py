@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from wsc._support.numbers import plain
 from wsc.store.database import reading, seeds_from_json
+from wsc.store.evidence import Evidence, least_known, seed_collection, with_rounding
 from wsc.store.schema import Facts, Planned
 
 OPTIMUM, BEST_KNOWN, BEST_OF_RUNS = "optimum", "best known", "best of runs"
@@ -75,48 +76,52 @@ class Origin(NamedTuple):
 
 def cases(connection: sqlite3.Connection) -> list[Case]:
     """The present config's cases, in its order."""
-    rows = plan_of(connection)
-    ceilings = _ceilings(rows, _least_costs(connection))
-    seeds_of = functools.cache(_seed_collection)
+    rows, evidence = plan_of(connection), Evidence(connection)
+    ceilings = evidence.ceilings(rows)
     best: dict[str, tuple[float, float]] = {}
     for planned, facts in rows:
         cost, bound = best.get(planned.instance, (math.inf, -math.inf))
-        own_cost, own_bound = _extremes(connection, planned, ceilings[facts.digest])
+        own_cost, own_bound = evidence.extremes(planned, ceilings[facts.digest])
         best[planned.instance] = min(cost, own_cost), max(bound, own_bound)
+    # There may be a million cases, but they share few instances and settings.
+    swept_of = functools.cache(_swept_by_column)
+    shared: dict[str, dict[str, Any]] = {}
     found = []
     for planned, facts in rows:
-        reference, kind = _reference(planned, *best[planned.instance])
-        known = planned._asdict() | facts._asdict() | {"reference": reference, "reference_kind": kind}
-        fields = {name: known[name] for name in (*NAME_COLUMNS, *CASE_COLUMNS)} | {"unicost": bool(facts.unicost)}
-        swept = {_column_name(name): value for name, value in json.loads(planned.swept).items()}
+        if planned.instance not in shared:
+            shared[planned.instance] = _fields(planned, facts, *best[planned.instance])
+        fields = shared[planned.instance] | {
+            "solver": planned.solver,
+            "setting": planned.setting,
+            "time_limit": planned.time_limit,
+            "parameters": planned.parameters,
+        }
+        seeds, swept = seed_collection(planned.seeds), swept_of(planned.swept)
         whole = None if facts.whole_costs is None else bool(facts.whole_costs)
-        found.append(Case(planned.case_id, seeds_of(planned.seeds), swept, fields, ceilings[facts.digest], whole))
+        found.append(Case(planned.case_id, seeds, swept, fields, ceilings[facts.digest], whole))
     return found
 
 
 def plan_of(connection: sqlite3.Connection) -> list[tuple[Planned, Facts]]:
     """The rows of the plan, each with its instance."""
-    query = """SELECT plan.*, instances.* FROM plan JOIN cases ON cases.id = case_id
-        JOIN instances USING (digest) ORDER BY position"""
-    width = 1 + len(Planned._fields)
-    return [(Planned(*row[1:width]), Facts(*row[width:])) for row in connection.execute(query)]
+    instances = {row[0]: Facts(*row) for row in connection.execute("SELECT * FROM instances")}
+    query = f"SELECT digest, {', '.join(Planned._fields)} FROM plan JOIN cases ON id = case_id ORDER BY position"
+    return [(Planned._make(row[1:]), instances[row[0]]) for row in connection.execute(query)]
 
 
 def contradictions(folder: Path) -> list[Contradiction]:
     """The planned runs' bounds that lie above a checked cover or a best known value of the same instance."""
     with reading(folder) as connection:
-        query = "SELECT DISTINCT case_id FROM runs WHERE lower_bound NOT NULL"
-        bounded = {case_id for (case_id,) in connection.execute(query)}
-        if not bounded:
+        if not connection.execute("SELECT 1 FROM runs WHERE lower_bound NOT NULL LIMIT 1").fetchone():
             return []
-        rows, least = plan_of(connection), _least_costs(connection)
-        ceilings, found = _ceilings(rows, least), []
+        rows, evidence = plan_of(connection), Evidence(connection)
+        ceilings, known, found = evidence.ceilings(rows), least_known(rows), []
         for planned, facts in rows:
-            bound = _extremes(connection, planned, math.inf)[1] if planned.case_id in bounded else -math.inf
+            _, bound = evidence.extremes(planned, math.inf)
             if bound > ceilings[facts.digest]:
-                is_checked = bound > _with_rounding(least[facts.digest])
-                known = (p.best_known for p, f in rows if f.digest == facts.digest and p.best_known is not None)
-                cost = least[facts.digest] if is_checked else min(known)
+                least = evidence.least_costs[facts.digest]
+                is_checked = bound > with_rounding(least)
+                cost = least if is_checked else known[facts.digest]
                 found.append(Contradiction(planned.instance, planned.setting, bound, cost, is_checked))
         return found
 
@@ -192,44 +197,14 @@ def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Seque
     return seeds_from_json(row[0]) if row else None
 
 
-def _seed_collection(text: str) -> Collection[int]:
-    seeds = seeds_from_json(text)
-    return seeds if isinstance(seeds, range) else frozenset(seeds)
+def _swept_by_column(text: str) -> dict[str, Any]:
+    return {_column_name(name): value for name, value in json.loads(text).items()}
 
 
-def _least_costs(connection: sqlite3.Connection) -> dict[str, float]:
-    """By instance digest, over all stored runs: one that the config no longer asks for is evidence too."""
-    query = """SELECT digest, min(least) FROM cases JOIN
-        (SELECT case_id, min(cost) AS least FROM runs WHERE status = 'ok' GROUP BY case_id) ON id = case_id
-        GROUP BY digest"""
-    return dict(connection.execute(query))
-
-
-def _ceilings(rows: list[tuple[Planned, Facts]], least_costs: dict[str, float]) -> dict[str, float]:
-    """By instance digest, the highest bound that contradicts nothing."""
-    lowest = {facts.digest: least_costs.get(facts.digest, math.inf) for _, facts in rows}
-    for planned, facts in rows:
-        if planned.best_known is not None:
-            lowest[facts.digest] = min(lowest[facts.digest], planned.best_known)
-    return {digest: _with_rounding(cost) for digest, cost in lowest.items()}
-
-
-def _with_rounding(cost: float) -> float:
-    """Two sums of decimal costs that are equal on paper can differ in their last bits."""
-    return cost + 2 * math.ulp(cost) if math.isfinite(cost) and cost % 1 else cost
-
-
-def _extremes(connection: sqlite3.Connection, planned: Planned, ceiling: float) -> tuple[float, float]:
-    """The least cost among a case's planned runs, and their highest bound that is not above the ceiling."""
-    query = """SELECT min(cost), max(CASE WHEN lower_bound <= :ceiling THEN lower_bound END) FROM runs
-        WHERE case_id = :case AND status = 'ok' AND seed """
-    if planned.seeds.startswith("{"):
-        query += "BETWEEN json_extract(:seeds, '$.from') AND json_extract(:seeds, '$.to')"
-    else:
-        query += "IN (SELECT value FROM json_each(:seeds))"
-    values = {"case": planned.case_id, "seeds": planned.seeds, "ceiling": ceiling}
-    cost, bound = connection.execute(query, values).fetchone()
-    return math.inf if cost is None else cost, -math.inf if bound is None else bound
+def _fields(planned: Planned, facts: Facts, cost: float, bound: float) -> dict[str, Any]:
+    reference, kind = _reference(planned, cost, bound)
+    known = planned._asdict() | facts._asdict() | {"reference": reference, "reference_kind": kind}
+    return {name: known[name] for name in (*NAME_COLUMNS, *CASE_COLUMNS)} | {"unicost": bool(facts.unicost)}
 
 
 def _reference(planned: Planned, cost: float, bound: float) -> tuple[float | None, str]:

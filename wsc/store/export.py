@@ -1,5 +1,6 @@
 """runs.csv."""
 
+import functools
 import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -54,9 +55,11 @@ def _lines(case: Case, swept: list[str], rows: list[Any]) -> Iterator[str]:
 
 
 def _cells(values: Iterable[Any]) -> str:
-    def cell(value: Any) -> Any:
-        if isinstance(value, dict | list):
-            return json.dumps(value)
-        return plain(value) if isinstance(value, float) else value
+    return ",".join([_cell(json.dumps(value) if isinstance(value, dict | list) else value) for value in values])
 
-    return csv_text([map(cell, values)])[:-2]
+
+@functools.lru_cache(maxsize=65_536, typed=True)
+def _cell(value: Any) -> str:
+    if value is None or value == "":
+        return ""
+    return csv_text([[plain(value) if isinstance(value, float) else value]]).removesuffix("\r\n")
