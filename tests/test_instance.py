@@ -152,6 +152,8 @@ def test_records_and_wrappers_mean_what_they_do_in_json(sets):
         (pd.DataFrame({"set": ["a"], "element": ["x"], "cost": [1]}), r"wsc\.load\(frame\)"),
         (nx.grid_2d_graph(2, 2), "from_graph"),
         (nx.grid_2d_graph(2, 2).nodes, "from_graph"),
+        (nx.grid_2d_graph(2, 2).edges, "from_graph"),
+        ({"a": {"x": 3, "y": 40}, "b": {"x": 35, "y": 4}}, r"wsc\.load\(pandas"),
         (np.eye(3), "from_matrix"),
         (sparse.eye_array(3), "from_matrix"),
         ({"U": [1, 2], "a": [1], "b": [2]}, r"universe=sets\.pop\('U'\)"),

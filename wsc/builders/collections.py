@@ -9,7 +9,7 @@ import numpy as np
 from wsc._support.wording import listing, suggestion
 from wsc.arrays import INDEX, Array, Labels
 from wsc.builders import records
-from wsc.builders.foreign import is_frame, is_graph, is_sparse
+from wsc.builders.foreign import is_graph, is_sparse
 from wsc.builders.limits import bad_cost
 from wsc.builders.lists import Lists
 from wsc.errors import InputError
@@ -19,9 +19,9 @@ _MATRIX = "this is a matrix; pass it to Instance.from_matrix, with the elements 
 
 def from_sets(sets: Any, costs: Any, universe: Iterable[Any] | None) -> Lists:
     """Sets in any of the shapes of `records`. Costs and a universe that are passed go before those within."""
-    if is_frame(sets):
-        raise InputError("this is a DataFrame; wsc.load(frame) reads it as a table")
-    if is_graph(sets) or type(sets).__name__ in ("NodeView", "NodeDataView"):
+    if hasattr(sets, "columns"):
+        raise InputError("this is a DataFrame; wsc.load(frame) reads one of pandas as a table")
+    if is_graph(sets) or type(sets).__module__ == "networkx.classes.reportviews":
         raise InputError('this is a graph; use Instance.from_graph(graph, "dominating_set"), or "vertex_cover"')
     if is_sparse(sets):
         raise InputError(_MATRIX)

@@ -22,6 +22,7 @@ _SURE_UNIVERSE = re.compile(r"univers(e|um|al set)|ground ?set|all elements")
 _COSTS = re.compile(r"((sub)?set ?)?(costs?|weights?|prices?)|c|w")
 _NAMES = re.compile(r"((sub)?set ?)?(names|labels|ids)")
 _N_ELEMENTS = re.compile(r"(n|num|number of) ?(elements|items)|universe ?size")
+_MOST_KEYS = 50  # of a wrapper or a table; a larger dict holds sets
 # A record's keys, the surest first.
 _ELEMENT_KEYS = ("elements", "items", "members", "covers", "covered", "cover", "subset", "set", "element")
 _COST_KEYS = ("cost", "weight", "price")
@@ -43,11 +44,14 @@ def is_collection(value: Any) -> bool:
 
 def family_of(given: Any, costs_follow: bool = False) -> Family:
     """Take off a wrapper, and open the records. With `costs_follow`, what may be a cost raises no doubt."""
+    if isinstance(given, Mapping):
+        given = _by_rows(given)
     family = (isinstance(given, Mapping) and _unwrapped(given, costs_follow)) or Family(given)
-    sets = family.sets
+    sets = family.sets if isinstance(family.sets, Mapping) else _grouped(family.sets)
     entries = list(sets.items()) if isinstance(sets, Mapping) else list(enumerate(sets))
     if not any(isinstance(entry, Mapping) for _, entry in entries):
         return family
+    _check_no_distances([entry for _, entry in entries])
     records = [_record(name, entry, isinstance(sets, Mapping), costs_follow) for name, entry in entries]
     groups: dict[Hashable, Any] = {}
     for record in records:
@@ -93,15 +97,56 @@ def _holds_all(group: Any, groups: Iterable[Any]) -> bool:
         return False
 
 
+def _by_rows(document: Mapping[Any, Any]) -> Any:
+    """A table that is given as a dict of columns, as its list of records."""
+    keys = {normal(key) for key in document if isinstance(key, str)} if len(document) < _MOST_KEYS else set()
+    is_table = keys & {"set", "name", "id"} and keys & {"element", "elements", "items", "covers", "members"}
+    if not is_table or not all(isinstance(column, list | tuple) for column in document.values()):
+        return document
+    if len(set(map(len, document.values()))) > 1:
+        raise InputError(f"the keys {listing(list(document))} seem to be a table's columns, but their lengths differ")
+    return [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)]
+
+
+def _grouped(entries: Any) -> Any:
+    """Records that each hold one pair, as one record for each set."""
+    first = entries[0] if len(entries) else None
+    if not isinstance(first, Mapping) or "set" not in first or is_collection(first.get("element", ())):
+        return entries
+    groups: dict[Hashable, dict[str, Any]] = {}
+    for number, pair in enumerate(entries, 1):
+        if not isinstance(pair, Mapping) or pair.keys() - {"cost"} != {"set", "element"} or is_collection(pair["set"]):
+            raise InputError(f"record {number}: a pair has the keys set, element and perhaps cost, and no others")
+        group = groups.setdefault(pair["set"], {"elements": []})
+        group["elements"].append(pair["element"])
+        if "cost" in pair and group.setdefault("cost", pair["cost"]) != pair["cost"]:
+            raise InputError(f"record {number}: set {pair['set']} costs {pair['cost']}, but {group['cost']} before")
+    return groups
+
+
+def _check_no_distances(entries: list[Any]) -> None:
+    """Dicts that give every set a number for every element would make each set cover everything."""
+    first = entries[0]
+    if len(entries) < 2 or not all(isinstance(entry, Mapping) and entry.keys() == first.keys() for entry in entries):
+        return
+    values = [value for entry in entries for value in entry.values()]
+    if all(isinstance(value, Real) for value in values) and not set(values) <= {0, 1} and "cost" not in first:
+        raise InputError("these numbers may be distances; wsc.load(pandas.DataFrame(sets)) reads them as a matrix")
+
+
 def _unwrapped(document: Mapping[Any, Any], costs_follow: bool) -> Family | None:
     def find(pattern: re.Pattern[str]) -> Any:
         return next((key for key in keys if pattern.fullmatch(normal(key))), None)
 
-    keys = [key for key in document if isinstance(key, str)] if len(document) < 50 else []
+    keys = [key for key in document if isinstance(key, str)] if len(document) < _MOST_KEYS else []
     holders = [key for key in keys if _SETS.fullmatch(normal(key)) and _is_nested(document[key], len(key) > 1)]
+    if not holders:  # under any other name, the sets are the one nested value beside a universe or costs
+        nested = [key for key in keys if _is_nested(document[key], False) and not _UNIVERSE.fullmatch(normal(key))]
+        is_wrapper = any(len(key) > 1 for key in (find(_SURE_UNIVERSE), find(_COSTS)) if key) or nested == ["data"]
+        holders = nested if len(nested) == 1 and is_wrapper else []
     if not holders:
         costs_key = find(_COSTS)
-        if costs_key and len(costs_key) > 1 and _are_costs_of(document[costs_key], len(document) - 1):
+        if costs_key and len(costs_key) > 1 and _are_costs(document[costs_key]):
             raise InputError(f"{costs_key!r} seems to hold costs, not elements; put the sets under a key 'sets'")
         return None
     sets_key, costs_key, universe_key, names_key = holders[0], find(_COSTS), find(_UNIVERSE), find(_NAMES)
@@ -116,7 +161,7 @@ def _unwrapped(document: Mapping[Any, Any], costs_follow: bool) -> Family | None
     spare = [key for key in keys if key not in (sets_key, costs_key, universe_key, names_key, find(_N_ELEMENTS))]
     for key in spare:
         if is_collection(document[key]) and key.lower() not in ("meta", "metadata", "info", "solution", "tags"):
-            if costs_follow and _are_costs_of(document[key], len(sets)):
+            if costs_follow and _are_costs(document[key]):
                 continue
             known = "'universe', 'costs' or 'names'"
             raise InputError(f"it is not clear what {key!r} holds; call it {known} if it is that, or remove it")
@@ -133,11 +178,11 @@ def _is_nested(value: Any, may_be_tuples: bool) -> bool:
     return all(isinstance(item, kinds) for item in (value.values() if isinstance(value, Mapping) else value))
 
 
-def _are_costs_of(value: Any, n_sets: int) -> bool:
+def _are_costs(value: Any) -> bool:
     if not isinstance(value, Mapping | list | tuple):
         return False
     numbers = list(value.values() if isinstance(value, Mapping) else value)
-    return len(numbers) in (n_sets, n_sets - 1) and bool(numbers) and all(isinstance(item, Real) for item in numbers)
+    return bool(numbers) and all(isinstance(item, Real) for item in numbers)
 
 
 class _Record(NamedTuple):

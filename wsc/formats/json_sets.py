@@ -13,6 +13,7 @@ from wsc.builders.collections import from_groups
 from wsc.builders.limits import bad_cost
 from wsc.builders.matrices import numbers_of
 from wsc.builders.records import Family
+from wsc.builders.vocabulary import MAYBE_COST, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
@@ -44,9 +45,9 @@ def read(source: Source) -> Instance:
     document = parse_json(source)
     if not isinstance(document, dict | list):
         raise InputError("expected an object from set names to their elements")
-    if _lists_pairs(document):
-        raise InputError("this is a list of pairs; wsc.load(pandas.read_json(path)) reads it as a table")
     family = _with_universe(source, records.family_of(document, source.costs_follow))
+    if not isinstance(document, dict) or (isinstance(family.sets, dict) and family.sets.keys() == document.keys()):
+        _check_is_plain(document)
     source.left_out += [Part(f"key {key!r}", "it holds neither elements nor costs") for key in family.left_out]
     entries = family.sets.items() if isinstance(family.sets, dict) else enumerate(family.sets)
     sets = {name: _names(f"set {name}", entry) for name, entry in entries}
@@ -60,9 +61,18 @@ def read(source: Source) -> Instance:
     return instance.with_costs(_costs(family.costs, instance))
 
 
-def _lists_pairs(document: Any) -> bool:
-    first = document[0] if isinstance(document, list) and document else None
-    return isinstance(first, dict) and {"set", "element"} <= first.keys() and not isinstance(first["element"], list)
+def _check_is_plain(document: Any) -> None:
+    """Refuse two shapes that would be read as sets, though they more likely mean something else."""
+    entries = list(document.items() if isinstance(document, dict) else enumerate(document))
+    for name, entry in entries:
+        values = list(entry.values()) if isinstance(entry, dict) else []
+        is_numbers = all(type(value) in (int, float) for value in values) and not set(values) <= {0, 1}
+        if is_numbers and not any(MAYBE_COST.fullmatch(normal(str(key))) for key in (name, *entry)):
+            raise InputError(f"set {name}: expected a list of elements, not numbers that may be distances")
+    if isinstance(document, dict) and len(entries) == 1:
+        name, entry = entries[0]
+        if entry and isinstance(entry, list) and all(isinstance(item, list) for item in entry):
+            raise InputError(f"{name!r} holds lists; call it 'sets' if they are the sets")
 
 
 def _with_universe(source: Source, family: Family) -> Family:
