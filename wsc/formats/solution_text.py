@@ -90,7 +90,7 @@ def _as_names(lines: Lines, positions: Positions) -> list[Mention]:
 
 
 def _as_pace(lines: Lines, positions: Positions) -> list[Mention]:
-    if not lines or not lines[0][0].name.isdecimal() or any(len(line) > 1 for line in lines):
+    if not lines or any(len(line) != 1 for line in lines) or not lines[0][0].name.isdecimal():
         raise InputError("expected the number of sets, and then one set a line; or else add --solution-format names")
     place, size = lines[0][0]
     if size != str(len(lines) - 1):

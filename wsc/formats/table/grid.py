@@ -16,7 +16,6 @@ from wsc.kernels.cells import copy_column, recode_rows
 from wsc.kernels.distinct import by_first_use
 
 HEAD_ROWS = 50  # how far down a header is looked for
-MAX_CELLS = 50_000_000  # of a worksheet, whose file may be tiny however many it has
 HEADINGS = -1  # stands for the header, where a column's number is asked for
 
 IsHeader = Callable[[Sequence[str]], bool]  # recognises a row that proves a delimiter or a sheet to be the right one

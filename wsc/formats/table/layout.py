@@ -13,7 +13,6 @@ from wsc.formats.source import Source
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import HEAD_ROWS, Grid
 from wsc.formats.table.marks import values_of
-from wsc.formats.table.numbers import any_numbers
 
 NAMING = re.compile(r"(element|set)s?( (name|id|label))?|(.* )?(name|id|label)|index|unnamed 0")
 UNITS = re.compile(r"units?( of .*)?|uom")
@@ -133,7 +132,7 @@ def _first_column_names(source: Source, headings: list[str] | None, texts: list[
         return False
     if (counts_up(texts) and len(texts) > 2) or (headings and NAME.fullmatch(normal(headings[0]))):
         return True
-    if (any_numbers(texts) % 1 > 0).any():
+    if (values > np.floor(values)).any():
         return False  # names have no decimals
     choices = [
         Choice({"row_names": True}, "the first column names the rows"),

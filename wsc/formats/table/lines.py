@@ -144,10 +144,10 @@ def leave_out_descriptions(body: Body) -> None:
     for axis in body.axes:
         filled, is_named = body.count(axis), np.array([bool(name) for name in axis.names])
         is_described = axis.headed(NAME, NAMING, COORDINATE, UNITS)
-        for k in axis.doubtful((body.count(axis, body.is_word) == filled) & (filled > 0) & is_named):
-            line = Line(axis, k)
-            if axis is columns or is_described[k]:
-                _leave_out_if_text(body, line, is_described[k])
+        only_words = (body.count(axis, body.is_word) == filled) & (filled > 0) & is_named
+        has_text = body.count(axis, np.isnan(body.values)) > 0  # a word that is no mark
+        for k in axis.doubtful(only_words & (is_described | has_text if axis is columns else is_described)):
+            _leave_out_if_text(body, Line(axis, k), is_described[k])
         for k in axis.doubtful(is_described & (body.count(axis, body.is_quantity) > 0)):
             if axis is columns or NAMING.fullmatch(normal(axis.names[k])):
                 body.leave_out(Line(axis, k), "it numbers or describes the others")

@@ -90,7 +90,7 @@ def _check_is_matrix(body: Body) -> None:
     is_narrow = len(columns.lines) == 1 and (has_quantities or has_text)
     if len(columns.lines) in (2, 3) and body.layout.name_column is None and options.radius is None:
         # Two full columns of whole numbers, with no names beside them, are ids.
-        is_id = body.count(columns, (body.values % 1 == 0) & ~body.is_word) == len(body.rows.lines)
+        is_id = body.count(columns, (body.values == np.floor(body.values)) & ~body.is_word) == len(body.rows.lines)
         is_narrow = (is_id & (body.count(columns, body.is_quantity) > 0))[columns.lines[:2]].all()
     if not len(columns.lines) or (is_narrow and not (options.rows or options.quantities)):
         raise UnfitError("no columns are named set and element, and it is no 0/1 matrix")

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from wsc.errors import InputError
-from wsc.formats.table.grid import MAX_CELLS
+
+MAX_CELLS = 50_000_000  # a worksheet's file may be tiny, however many cells it has
 
 
 class Fault(NamedTuple):
