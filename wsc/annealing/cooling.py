@@ -15,7 +15,6 @@ from wsc.annealing.parameters import AnnealParameters
 from wsc.annealing.thermostat import Thermostat, most_levels, new_thermostat
 from wsc.arrays import Array
 from wsc.kernels.moves import FOREVER
-from wsc.search.control import slices
 
 _LEAST_TIMED_SLICES = 100  # in a cooling by the clock, whose temperature can only change between slices
 
@@ -67,7 +66,7 @@ class Annealing:
         thermostat = self._new_thermostat(math.ceil(steps / hold), steps)
         pause_every = math.ceil(steps / Diagnostics.POINTS) if self._diagnostics else steps
         made = 0
-        for count in slices(self._stopped, math.inf):
+        for count in self._control.slices(self._stopped, math.inf):
             stop = made + int(min(count, steps - made, pause_every - made % pause_every, self._control.iterations_left))
             while True:
                 level, at = divmod(made, hold)
@@ -86,7 +85,7 @@ class Annealing:
         began, n_levels = self._control.seconds, most_levels(self._parameters.schedule)
         thermostat = self._new_thermostat(n_levels, n_levels)
         made = 0
-        for count in slices(self._stopped, math.inf, seconds=seconds / _LEAST_TIMED_SLICES):
+        for count in self._control.slices(self._stopped, math.inf, seconds=seconds / _LEAST_TIMED_SLICES):
             spent = self._control.seconds - began
             if spent >= seconds:
                 return

@@ -22,7 +22,6 @@ from wsc.annealing.landscape import Landscape
 from wsc.annealing.parameters import TemperingParameters
 from wsc.arrays import frozen
 from wsc.kernels.moves import FOREVER
-from wsc.search.control import slices
 
 # Between swaps, each replica makes enough flips to hide the cost of a call, and offers each set at least two.
 _FLIPS_BETWEEN_SWAPS, _LEAST_SWEEPS_BETWEEN_SWAPS = 30_000, 2
@@ -94,7 +93,9 @@ class Ladder:
     def _advance_rung(self, rung: int, steps: int) -> int:
         """Make up to this many proposals on one rung, and return how many were made."""
         made = 0
-        for count in slices(lambda: self._subproblem.done, steps, first=self._slice_sizes[rung]):
+        for count in self._subproblem.tracker.slices(
+            lambda: self._subproblem.done, steps, first=self._slice_sizes[rung]
+        ):
             reached = self.chains[rung].advance(self.temperatures[rung:], FOREVER, 0, count)
             made += reached
             self._slice_sizes[rung] = max(self._slice_sizes[rung], count)

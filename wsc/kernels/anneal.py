@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from wsc.arrays import Array, Matrix
-from wsc.kernels.cover import LOWER, Cover, keep_as_best
+from wsc.kernels.cover import LOWER, Cover, extend_best, keep_as_best
 from wsc.kernels.jit import kernel, step, u32
 from wsc.kernels.moves import REPORT, Walk, draw_kind, exchange, flip_rise, metropolis, settle, toggle
 from wsc.kernels.rng import below, uniform
@@ -96,14 +96,5 @@ def _propose_flips(matrix: Matrix, cover: Cover, walk: Walk, temperature: float,
 def _keep_completed(matrix: Matrix, cover: Cover, walk: Walk) -> None:
     """A large instance is rarely covered whole, so the best cover may add the missing cheapest sets."""
     keep_as_best(matrix, cover)
-    state = cover.state
-    # Between exchanges the journal is empty, so its marks can serve to add each set only once.
-    for e in cover.uncovered[: state.n_uncovered]:
-        j = walk.cheapest[e]
-        if not walk.before[j]:
-            walk.before[j] = 1
-            cover.best[state.best_size] = j
-            state.best_size += 1
-            state.best_cost += matrix.costs[j]
-    for j in cover.best[state.size : state.best_size]:
-        walk.before[j] = 0
+    for e in cover.uncovered[: cover.state.n_uncovered]:
+        extend_best(matrix, cover, walk.cheapest[e])

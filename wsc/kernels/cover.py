@@ -3,6 +3,9 @@
 Each element has a positive whole weight. A chosen set's score is the weight that it alone covers,
 and any other set's score is the uncovered weight that it holds. Scores change only when an
 element's count crosses 0-1 or 1-2.
+
+The best cover is a mask, and a journal lists the sets that changed since it was kept. So keeping a new best takes
+time in proportion to the changes, and not to the size of the cover.
 """
 
 from typing import NamedTuple
@@ -14,21 +17,25 @@ from wsc.kernels.jit import Record, kernel, record_maker, step
 from wsc.kernels.views import elements_of, sets_of
 
 LOWER = 1 - 1e-14  # a cost must fall by more than its rounding errors
+_RESUM = 16  # the cost is added up afresh once the changes number this share of the cover, so errors do not pile up
 
 _new_totals = record_maker(
     cost=np.float64,
     best_cost=np.float64,
     size=np.int64,
-    best_size=np.int64,
+    n_journal=np.int64,
+    unsummed=np.int64,  # changes since the cost was added up
     n_uncovered=np.int64,
     uncovered_weight=np.int64,
     spares=np.int64,
-    clock=np.int64,
+    clock=np.int64,  # counts the sets that came or went
     scores_all=np.bool_,  # false saves the work of scoring the sets that are not chosen
 )
 
 
 class Cover(NamedTuple):
+    """The selection, with all that makes a change of one set cheap."""
+
     chosen: Array
     members: Array  # the chosen sets, in no order
     place: Array  # of each chosen set in `members`
@@ -41,7 +48,9 @@ class Cover(NamedTuple):
     weight: Array
     uncovered: Array  # in no order
     slot: Array  # of each uncovered element in `uncovered`
-    best: Array
+    best: Array  # a mask, as `chosen` is
+    journal: Array
+    in_journal: Array
     state: Record
 
 
@@ -62,7 +71,9 @@ def new_cover(matrix: Matrix, sets: Array, weight: Array | None = None, scores_a
         weight=weight,
         uncovered=np.arange(m, dtype=INDEX),
         slot=np.arange(m, dtype=INDEX),
-        best=np.empty(n, INDEX),
+        best=np.zeros(n, np.bool_),
+        journal=np.empty(n, INDEX),
+        in_journal=np.zeros(n, np.bool_),
         state=_new_totals(n_uncovered=m, uncovered_weight=weight.sum(), best_cost=np.inf, scores_all=scores_all),
     )
     _fill(matrix, cover, sets.astype(INDEX))
@@ -70,10 +81,12 @@ def new_cover(matrix: Matrix, sets: Array, weight: Array | None = None, scores_a
 
 
 def best_of(cover: Cover) -> Array:
-    return cover.best[: cover.state["best_size"]].copy()
+    """Return the sets of the best cover."""
+    return np.flatnonzero(cover.best)
 
 
 def members_of(cover: Cover) -> Array:
+    """Return the sets that are chosen now."""
     return cover.members[: cover.state["size"]].copy()
 
 
@@ -91,6 +104,7 @@ def _fill(matrix: Matrix, cover: Cover, sets: Array) -> None:
 
 @step
 def add_set(matrix: Matrix, cover: Cover, j: int) -> None:
+    """Choose set j."""
     state, score = cover.state, cover.score
     gained = 0
     for e in elements_of(matrix, j):
@@ -117,11 +131,13 @@ def add_set(matrix: Matrix, cover: Cover, j: int) -> None:
     cover.members[np.uint64(state.size)], cover.place[j] = j, state.size
     state.size += 1
     state.clock += 1
+    _note_change(cover, j)
     score[j], cover.chosen[j], cover.stamp[j] = gained, True, state.clock
 
 
 @step
 def remove_set(matrix: Matrix, cover: Cover, j: int) -> None:
+    """Drop set j."""
     state, score = cover.state, cover.score
     lost = score[j]
     for e in elements_of(matrix, j):
@@ -144,15 +160,35 @@ def remove_set(matrix: Matrix, cover: Cover, j: int) -> None:
     cover.members[cover.place[j]], cover.place[last] = last, cover.place[j]
     state.spares = 0
     state.clock += 1
+    _note_change(cover, j)
     score[j], cover.chosen[j], cover.stamp[j], cover.can_add[j] = lost, False, state.clock, False
 
 
 @step
 def keep_as_best(matrix: Matrix, cover: Cover) -> None:
-    """Also adds the cost up afresh, so that rounding errors do not pile up."""
-    cost = 0.0
-    for k in range(cover.state.size):
-        cover.best[k] = cover.members[k]
-        cost += matrix.costs[cover.members[k]]
-    cover.state.cost = cover.state.best_cost = cost
-    cover.state.best_size = cover.state.size
+    """Make the present selection the best cover."""
+    state = cover.state
+    for j in cover.journal[: state.n_journal]:
+        cover.best[j], cover.in_journal[j] = cover.chosen[j], False
+    state.unsummed += state.n_journal
+    if _RESUM * state.unsummed >= state.size:
+        state.cost, state.unsummed = 0.0, 0
+        for member in cover.members[: state.size]:
+            state.cost += matrix.costs[member]
+    state.best_cost, state.n_journal = state.cost, 0
+
+
+@step
+def extend_best(matrix: Matrix, cover: Cover, j: int) -> None:
+    """Put set j into the best cover, though it is not chosen."""
+    if not cover.best[j]:
+        cover.best[j] = True
+        cover.state.best_cost += matrix.costs[j]
+        _note_change(cover, j)
+
+
+@step
+def _note_change(cover: Cover, j: int) -> None:
+    if not cover.in_journal[j]:
+        cover.in_journal[j], cover.journal[np.uint64(cover.state.n_journal)] = True, j
+        cover.state.n_journal += 1

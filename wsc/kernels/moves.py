@@ -63,7 +63,7 @@ class Walk(NamedTuple):
 
 
 def new_walk(
-    matrix: Matrix, cheapest: Array, rng: Array, exchange_shares: Sequence[float] = (1.0,), **settings: float
+    matrix: Matrix, cheapest: Array, rng: Array, exchange_shares: Array | Sequence[float] = (1.0,), **settings: float
 ) -> Walk:
     """`exchange_shares` gives each kind's share of the exchanges, and `settings` are fields of the state."""
     m, n = matrix.n_elements, matrix.n_sets

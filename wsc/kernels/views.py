@@ -2,15 +2,15 @@
 
 A slice would clamp both of its ends on every use, and a function compiled without Numba's runtime
 cannot return one. These three build the view from the offsets as they are, which `Instance` has
-validated. With the compiler switched off they are plain slices.
+validated.
 """
 
 from typing import Any
 
-from numba import config, types
+from numba import types
 from numba.extending import intrinsic
 
-from wsc.arrays import Array, Matrix
+from wsc.arrays import Matrix
 
 
 def _view(context: Any, builder: Any, kinds: Any, start: Any, items: Any, row: Any) -> Any:
@@ -38,23 +38,19 @@ def _of_matrix(matrix: Any, row: Any, start_field: str) -> Any:
     return matrix[at + 1](matrix, row), generate
 
 
-def _list_at(_: Any, start: Any, items: Any, row: Any) -> Any:
+@intrinsic
+def list_at(_: Any, start: Any, items: Any, row: Any) -> Any:
+    """list_at(start, items, row): `items[start[row] : start[row + 1]]`."""
     return items(start, items, row), lambda context, builder, call, values: _view(context, builder, call.args, *values)
 
 
-def list_at(start: Array, items: Array, row: int) -> Array:
-    return items[start[row] : start[row + 1]]
+@intrinsic
+def elements_of(_: Any, matrix: Any, j: Any) -> Any:
+    """elements_of(matrix, j): the elements of set j."""
+    return _of_matrix(matrix, j, "set_start")
 
 
-def elements_of(matrix: Matrix, j: int) -> Array:
-    return list_at(matrix.set_start, matrix.set_elements, j)
-
-
-def sets_of(matrix: Matrix, e: int) -> Array:
-    return list_at(matrix.element_start, matrix.element_sets, e)
-
-
-if not config.DISABLE_JIT:
-    list_at = intrinsic(_list_at)
-    elements_of = intrinsic(lambda _, matrix, j: _of_matrix(matrix, j, "set_start"))
-    sets_of = intrinsic(lambda _, matrix, e: _of_matrix(matrix, e, "element_start"))
+@intrinsic
+def sets_of(_: Any, matrix: Any, e: Any) -> Any:
+    """sets_of(matrix, e): the sets that hold element e."""
+    return _of_matrix(matrix, e, "element_start")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from wsc.instance import Instance
 
 _SLICE_SECONDS = 0.002  # short enough for limits and Ctrl-C, and a thousand times the cost of calling a kernel
+_SLICE_SECONDS_PER_ELEMENT = 1.5e-7  # ten times what it takes to report and check a cover after the slice
 _SLICE_GROWTH = 4.0  # a slice is at most this many times the last, in case that one was quick by luck
 
 
@@ -65,6 +66,11 @@ class Control(abc.ABC):
         """Fix `seconds` at its present value. A later call changes nothing."""
         self._stopped = self._stopped or perf_counter()
 
+    def discount(self, seconds: float) -> None:
+        """Take time that was not the solver's, such as compiling, off the clock."""
+        self.started += seconds
+        self.deadline += seconds
+
     def count(self, iterations: int) -> None:
         """Add to the iterations, from any thread."""
         with self.lock:
@@ -96,16 +102,30 @@ class Control(abc.ABC):
         met = self.limits.target is not None and self.cost <= self.limits.target
         return met or self.optimal or self.cancelled or self.seconds_left <= 0 or self.iterations_left <= 0
 
+    def slices(
+        self, done: Callable[[], bool], budget: float, first: int = 64, seconds: float = math.inf
+    ) -> Iterator[int]:
+        """Split a budget of steps as the function `slices` does, into slices that suit the instance and the limit."""
+        usual = self.instance.n_elements * _SLICE_SECONDS_PER_ELEMENT
+        return slices(done, budget, first, seconds, lambda: min(usual, self.seconds_left / 2))
 
-def slices(done: Callable[[], bool], budget: float, first: int = 64, seconds: float = math.inf) -> Iterator[int]:
-    """Split a budget of steps into counts that take 2 ms each, or `seconds` if that is less, until `done()`.
 
-    Neither clocks nor Ctrl-C reach a compiled loop, so kernels run in slices and resume exactly.
+def slices(
+    done: Callable[[], bool],
+    budget: float,
+    first: int = 64,
+    seconds: float = math.inf,
+    longer: Callable[[], float] = float,
+) -> Iterator[int]:
+    """Split a budget of steps into counts, until `done()`.
+
+    Neither clocks nor Ctrl-C reach a compiled loop, so kernels run in slices and resume exactly. A slice takes 2 ms,
+    or `longer()` seconds if that is more, but never more than `seconds`.
     """
-    count, wanted = first, min(seconds, _SLICE_SECONDS)
+    count = first
     while budget >= 1 and not done():
         count, began = int(min(count, budget)), perf_counter()
         yield count
         budget -= count
-        taken = max(perf_counter() - began, 1e-9)
+        wanted, taken = min(seconds, max(_SLICE_SECONDS, longer())), max(perf_counter() - began, 1e-9)
         count = max(1, int(count * min(_SLICE_GROWTH, wanted / taken)))

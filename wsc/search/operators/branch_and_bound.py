@@ -2,7 +2,6 @@
 
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.lagrange import least_costs
-from wsc.search.control import slices
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
@@ -22,7 +21,7 @@ class Branching:
     def run(self, work: float) -> None:
         """Visit nodes for this much work. An exhausted tree proves the best cover optimal."""
         subproblem, tracker, tree, state = self._subproblem, self._subproblem.tracker, self._tree, self._tree.state
-        for count in slices(lambda: subproblem.done, work, first=_FIRST_SLICE):
+        for count in tracker.slices(lambda: subproblem.done, work, first=_FIRST_SLICE):
             state["best_cost"] = known = min(state["best_cost"], subproblem.cost)
             self._allowed_work += count
             nodes = int(state["nodes"])
