@@ -1,135 +1,173 @@
-"""Finding dominated sets and elements, and independent components.
+"""The classical reductions, applied until none is left. `wsc.search.reductions` states the rules.
 
-Dominance checks have a work budget, which grows with each nonzero that they remove.
-So they give up early on an instance where they would not pay.
+A queue holds the sets and elements to examine. Removing an element shrinks its sets, and removing a set leaves its
+elements fewer choices, so those join the queue again. Dominance checks have a work budget, which grows with each
+nonzero that is removed. So they give up early on an instance where they would not pay.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from wsc.arrays import INDEX, Array, Matrix
-from wsc.kernels.jit import kernel, step
+from wsc.kernels.jit import Record, i64, kernel, record_maker, step
 from wsc.kernels.rounding import allowance
 from wsc.kernels.views import elements_of, sets_of
 
-_FIRST_BUDGET, _SAMPLE = 30_000, 16  # the budget begins with this, and with one unit for every so many nonzeros
-_REWARD = 30  # work allowed for each nonzero removed
+_FIRST_BUDGET, _SAMPLE = 30_000, 16  # a budget begins with this, and with one unit for every so many nonzeros
+_REWARD = 60  # work allowed for each nonzero removed, which is about what each later stage would spend on it
+_GOLDEN = 0.618
+
+_new_state = record_maker(first=np.int64, length=np.int64, set_budget=np.float64, element_budget=np.float64)
 
 
-def undominated_sets(matrix: Matrix, cheapest: Array) -> Array:
-    """A mask without the sets that are empty, lie within one no dearer, or cost more than their elements do."""
-    keep = np.ones(matrix.n_sets, np.bool_)
-    _drop_sets(matrix, matrix.costs[cheapest], keep, _stride(matrix.n_sets))
-    return keep
+class Reduction(NamedTuple):
+    """What is left of a matrix. In the queue, set j stands as j and element e as n_sets + e."""
+
+    sets: Array  # a mask of those that are left
+    elements: Array  # likewise
+    taken: Array  # a mask of the sets that are forced or free
+    sizes: Array  # of each set, counting the elements that are left
+    frequencies: Array  # of each element, counting the sets that are left
+    least_costs: Array  # among each element's sets
+    queue: Array  # a ring
+    is_queued: Array
+    state: Record
 
 
-def undominated_elements(matrix: Matrix) -> Array:
-    """A mask without the elements that are covered whenever a certain other one is."""
-    keep = np.ones(matrix.n_elements, np.bool_)
-    _drop_elements(matrix, keep, _stride(matrix.n_elements))
-    return keep
+def reduce(matrix: Matrix, cheapest: Array, dominance: bool = True) -> Reduction:
+    """Reduce a matrix. Without `dominance`, only forced, free and empty sets are removed."""
+    m, n = matrix.n_elements, matrix.n_sets
+    budget = _FIRST_BUDGET + matrix.nonzeros // _SAMPLE if dominance else -np.inf
+    reduction = Reduction(
+        sets=np.ones(n, np.bool_),
+        elements=np.ones(m, np.bool_),
+        taken=np.zeros(n, np.bool_),
+        sizes=np.diff(matrix.set_start),
+        frequencies=np.diff(matrix.element_start),
+        least_costs=matrix.costs[cheapest],
+        queue=_scattered(n + m) if dominance else np.arange(n + m, dtype=INDEX),
+        is_queued=np.ones(n + m, np.bool_),
+        state=_new_state(length=n + m, set_budget=budget, element_budget=budget),
+    )
+    _reduce(matrix, reduction)
+    return reduction
 
 
-def components(matrix: Matrix) -> Array | None:
-    """For each element, a number that it shares with those that sets link it to. None if all are linked."""
-    root = np.arange(matrix.n_elements, dtype=INDEX)
-    return root if _link(matrix, root) > 1 else None
-
-
-def _stride(count: int) -> int:
-    """A step that visits all positions in a scattered order, so that the first ones are a fair sample."""
-    stride = int(count * 0.618) + 1
+def _scattered(count: int) -> Array:
+    """All positions, in an order whose beginning is a fair sample of them."""
+    stride = int(count * _GOLDEN) + 1
     while math.gcd(stride, count) > 1:
         stride += 1
-    return stride
+    return (np.arange(count) * stride % count).astype(INDEX)
 
 
 @kernel
-def _drop_sets(matrix: Matrix, least_costs: Array, keep: Array, stride: int) -> None:
-    n, costs = len(keep), matrix.costs
-    budget = _FIRST_BUDGET + len(matrix.set_elements) // _SAMPLE
-    for visit in range(n):
-        j = visit * stride % n
-        elements, piecemeal = elements_of(matrix, j), 0.0
-        for e in elements:
-            piecemeal += least_costs[e]
-        budget -= len(elements)
-        if len(elements) == 0 or costs[j] > piecemeal + allowance(len(elements), piecemeal):
-            keep[j] = False
-        else:
-            rivals = sets_of(matrix, _shortest(matrix.element_start, elements))
-            budget -= len(rivals)
-            for k in rivals:
-                if costs[k] <= costs[j] and k != j and keep[k]:
-                    inside, work = _within(elements, elements_of(matrix, k))
-                    budget -= work
-                    if inside:
-                        keep[j] = False
-                        break
-        budget += _REWARD * (len(elements) + 1) * (not keep[j])
-        if budget < 0:
-            return
-
-
-@kernel
-def _drop_elements(matrix: Matrix, keep: Array, stride: int) -> None:
-    m = len(keep)
-    budget = _FIRST_BUDGET + len(matrix.set_elements) // _SAMPLE
-    for visit in range(m):
-        e = visit * stride % m
-        if keep[e]:
-            sets = sets_of(matrix, e)
-            budget -= len(sets)
-            for other in elements_of(matrix, _shortest(matrix.set_start, sets)):
-                if other != e and keep[other]:
-                    inside, work = _within(sets, sets_of(matrix, other))
-                    keep[other] = not inside
-                    budget += _REWARD * len(sets_of(matrix, other)) * inside - work
-            if budget < 0:
-                return
+def _reduce(matrix: Matrix, left: Reduction) -> None:
+    state, n = left.state, len(left.sets)
+    while state.length:
+        item = i64(left.queue[state.first])
+        state.first = state.first + 1 if state.first + 1 < len(left.queue) else 0
+        state.length -= 1
+        left.is_queued[item] = False
+        if item >= n:
+            if left.elements[item - n]:
+                _examine_element(matrix, left, item - n)
+        elif left.sets[item]:
+            if left.sizes[item] and (left.taken[item] or matrix.costs[item] == 0):
+                left.taken[item] = True
+                for e in elements_of(matrix, item):
+                    if left.elements[e]:
+                        _remove_element(matrix, left, i64(e))
+            if left.sizes[item] == 0 or (state.set_budget > 0 and _is_dominated(matrix, left, item)):
+                _remove_set(matrix, left, item)
 
 
 @step
-def _shortest(start: Array, rows: Array) -> int:
-    best = rows[0]
-    for row in rows:
-        if start[row + 1] - start[row] < start[best + 1] - start[best]:
-            best = row
+def _examine_element(matrix: Matrix, left: Reduction, e: int) -> None:
+    """Take its set if it has only one. Otherwise remove the elements that are covered whenever it is."""
+    if left.frequencies[e] > 1 and left.state.element_budget <= 0:
+        return
+    sets = sets_of(matrix, e)
+    smallest = _least(sets, left.sets, left.sizes)
+    if left.frequencies[e] == 1:
+        left.taken[smallest] = True
+        _enqueue(left, smallest)
+        return
+    left.state.element_budget -= len(sets)
+    for other in elements_of(matrix, smallest):
+        if other != e and left.elements[other]:
+            inside, work = _within(sets, left.sets, sets_of(matrix, other))
+            left.state.element_budget -= work
+            if inside:
+                _remove_element(matrix, left, i64(other))
+
+
+@step
+def _is_dominated(matrix: Matrix, left: Reduction, j: int) -> bool:
+    elements, cost, piecemeal = elements_of(matrix, j), matrix.costs[j], 0.0
+    for e in elements:
+        piecemeal += left.least_costs[e] * left.elements[e]
+    if cost > piecemeal + allowance(len(elements), piecemeal):
+        return True
+    rivals = sets_of(matrix, _least(elements, left.elements, left.frequencies))
+    left.state.set_budget -= len(elements) + len(rivals)
+    for k in rivals:
+        if matrix.costs[k] <= cost and k != j and left.sets[k] and left.sizes[k] >= left.sizes[j]:
+            inside, work = _within(elements, left.elements, elements_of(matrix, k))
+            left.state.set_budget -= work
+            if inside:
+                return True
+    return False
+
+
+@step
+def _remove_set(matrix: Matrix, left: Reduction, j: int) -> None:
+    left.sets[j] = False
+    left.state.set_budget += _REWARD * len(elements_of(matrix, j))
+    for e in elements_of(matrix, j):
+        left.frequencies[e] -= 1
+        if left.elements[e]:
+            _enqueue(left, len(left.sets) + e)
+
+
+@step
+def _remove_element(matrix: Matrix, left: Reduction, e: int) -> None:
+    left.elements[e] = False
+    left.state.element_budget += _REWARD * len(sets_of(matrix, e))
+    for j in sets_of(matrix, e):
+        left.sizes[j] -= 1
+        if left.sets[j]:
+            _enqueue(left, i64(j))
+
+
+@step
+def _enqueue(left: Reduction, item: int) -> None:
+    if not left.is_queued[item]:
+        left.is_queued[item] = True
+        left.queue[(left.state.first + left.state.length) % len(left.queue)] = item
+        left.state.length += 1
+
+
+@step
+def _least(items: Array, is_left: Array, keys: Array) -> int:
+    """The item of least key, among those that are left."""
+    best, least = 0, 2**62
+    for item in items:
+        if is_left[item] and keys[item] < least:
+            best, least = i64(item), i64(keys[item])
     return best
 
 
 @step
-def _within(small: Array, large: Array) -> tuple[bool, int]:
-    """Whether one sorted list lies within another, and the work it took to tell."""
-    found = at = 0
-    while found < len(small):
-        if len(large) - at < len(small) - found or large[at] > small[found]:
-            return False, at + 2
-        found += large[at] == small[found]
-        at += 1
+def _within(small: Array, is_left: Array, large: Array) -> tuple[bool, int]:
+    """Whether what is left of one sorted list lies within another, and the work that it took to tell."""
+    at = 0
+    for item in small:
+        if is_left[item]:
+            while at < len(large) and large[at] < item:
+                at += 1
+            if at == len(large) or large[at] != item:
+                return False, at + 2
     return True, at + 2
-
-
-@kernel
-def _link(matrix: Matrix, root: Array) -> int:
-    count = len(root)
-    for j in range(len(matrix.costs)):
-        elements = elements_of(matrix, j)
-        for e in elements:
-            ours, theirs = _find(root, e), _find(root, elements[0])
-            root[max(ours, theirs)] = min(ours, theirs)
-            count -= ours != theirs
-        if count <= 1:
-            return count
-    for k in range(len(root)):
-        root[k] = root[root[k]]  # a root is always lower, and so is final already
-    return count
-
-
-@step
-def _find(root: Array, e: int) -> int:
-    while root[e] != e:
-        root[e] = root[root[e]]
-        e = root[e]
-    return e

@@ -11,40 +11,26 @@ The rules are the classical ones (Garfinkel and Nemhauser 1972; Beasley 1987):
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.kernels.reduce import components, undominated_elements, undominated_sets
-from wsc.kernels.sparse import cheapest_sets, cover_counts, set_sums
+from wsc.kernels.components import components
+from wsc.kernels.reduce import reduce
+from wsc.kernels.sparse import cheapest_sets, cover_counts
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import NO_SETS, PASSES_TO_REBUILD, Subproblem
 
-_MOST_ROUNDS = 30  # a chain of sets can go on yielding one more for ever
+_REDUCTION_PASSES = 60  # what reducing and rebuilding take, where there is much to reduce
 _SMALL = 500_000  # nonzeros, below which a new matrix costs next to nothing
 _WORTHWHILE = 0.03  # the share of sets or elements to go, for which a new matrix pays
-_EXHAUSTED = 0.003  # a round that removes less than this share is the last
 
 
 def apply_reductions(subproblem: Subproblem, dominance: bool = True) -> Subproblem:
-    """Take the forced and the free sets, and drop dominated sets and elements, for as long as that pays."""
-    for _ in range(_MOST_ROUNDS):
-        matrix = subproblem.matrix
-        if not matrix.n_elements or subproblem.done or not subproblem.has_time_for(2 * PASSES_TO_REBUILD):
-            break
-        only = matrix.element_start[:-1][np.diff(matrix.element_start) == 1]
-        forced = np.union1d(matrix.element_sets[only], np.flatnonzero(matrix.costs == 0)).astype(np.int64)
-        if len(forced):
-            # A free set is taken only for an element whose first choice it is, so that few are idle.
-            forced = np.intersect1d(forced, cheapest_sets(matrix))
-            elements = cover_counts(matrix, forced) == 0
-            sets = set_sums(matrix, elements) > 0
-        elif dominance:
-            elements, sets = undominated_elements(matrix), undominated_sets(matrix, cheapest_sets(matrix))
-        else:
-            break
-        removed = 1 - min(elements.mean(), sets.mean())
-        if removed < _WORTHWHILE and not (len(forced) and matrix.nonzeros < _SMALL):
-            break
-        subproblem = subproblem.restrict(np.flatnonzero(sets), forced, elements, exact=True)
-        if removed < _EXHAUSTED:
-            break
+    """Take the forced and the free sets, and drop dominated sets and elements, if that pays."""
+    matrix = subproblem.matrix
+    if matrix.n_elements and not subproblem.done and subproblem.has_time_for(_REDUCTION_PASSES):
+        left = reduce(matrix, cheapest_sets(matrix), dominance)
+        removed = 1 - min(left.elements.mean(), left.sets.mean())
+        if removed >= _WORTHWHILE or (left.taken.any() and matrix.nonzeros < _SMALL):
+            sets, taken = np.flatnonzero(left.sets), np.flatnonzero(left.taken)
+            subproblem = subproblem.restrict(sets, taken, left.elements, exact=True)
     if not subproblem.matrix.n_elements:
         subproblem.offer(NO_SETS)
         subproblem.exhaust()

@@ -68,8 +68,8 @@ def _relaxation() -> None:
 
 
 def _search() -> None:
-    from wsc.kernels import reduce, sparse
-    from wsc.search.construction import lagrangian_cover
+    from wsc.kernels import components, reduce, sparse
+    from wsc.search.construction import initialise, lagrangian_cover
     from wsc.search.operators import branch_and_bound as branching
     from wsc.search.operators import swap, weighting
     from wsc.search.relaxation import Relaxation
@@ -79,11 +79,10 @@ def _search() -> None:
     relaxation = Relaxation(matrix)
     lagrangian_cover(relaxation)
     sparse.set_sums(matrix, relaxation.shares)
-    reduce.undominated_sets(matrix, sparse.cheapest_sets(matrix))
-    reduce.undominated_elements(matrix)
-    reduce.components(matrix)
+    reduce.reduce(matrix, sparse.cheapest_sets(matrix))
+    components.components(matrix)
     for part in (weighting.Weighting, swap.Swap):
-        part(Subproblem.of(_tracker()), relaxation, new_rng(0)).run(1)
+        part(initialise(_tracker()), relaxation, new_rng(0)).run(1)
     subproblem = Subproblem.of(_tracker())
     subproblem.offer(np.arange(5))
     branching.Branching(subproblem).run(1)
