@@ -9,19 +9,17 @@ from wsc.arrays import Array, Matrix, frozen
 from wsc.kernels.anneal import anneal
 from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.heuristic import heuristic_cover, pruned
-from wsc.kernels.moves import new_walk
+from wsc.kernels.moves import FOREVER, new_walk, penalty_weights
 from wsc.kernels.sparse import cheapest_sets
-from wsc.search.control import slices
+from wsc.search.crossover import crossover
 from wsc.search.subproblem import Subproblem
 
 _FEW_SETS = 6  # for each element, on average
 _HOT, _COLD = 0.25, 0.15  # as shares of the mean cost of a set in the first cover; sparse covers freeze between them
 _LEVELS = 500  # of the temperature
-_WEIGHT_BITS = 30  # the penalties are whole multiples of a unit, which the dearest has this many bits of
 _WORK_PER_FLIP = 9
 _FLIPS_PER_ITERATION = 100  # so many take as long as a step of the other operators
 _FIRST_SLICE = 10_000
-_FOREVER = 2**62
 
 
 def has_few_sets(matrix: Matrix) -> bool:
@@ -35,9 +33,7 @@ class Flipping:
     def __init__(self, subproblem: Subproblem, rng: Array) -> None:
         self._subproblem, self._rng = subproblem, rng
         self._cheapest = cheapest_sets(subproblem.matrix)
-        penalties = subproblem.matrix.costs[self._cheapest]
-        self._unit = 2.0 ** (np.frexp(penalties.max())[1] - _WEIGHT_BITS)
-        self._weights = np.maximum(np.ceil(penalties / self._unit), 1)
+        self._weights, self._unit = penalty_weights(subproblem.matrix, self._cheapest)
 
     def run(self, work: float) -> None:
         """Cool once, from a new random cover."""
@@ -45,12 +41,13 @@ class Flipping:
         start = heuristic_cover(matrix, self._cheapest, self._rng)
         levels = frozen(np.geomspace(_HOT, _COLD, _LEVELS) * max(subproblem.cost_of(start) / len(start), 1e-100))
         cover = new_cover(matrix, start, self._weights)
-        moves = {"flip_share": 1, "flips_due": _FOREVER, "weight_cost": self._unit, "penalty": self._unit}
+        moves = {"flip_share": 1, "flips_due": FOREVER, "weight_cost": self._unit, "penalty": self._unit}
         walk = new_walk(matrix, self._cheapest, self._rng, **moves)
         hold, at = max(int(work / _WORK_PER_FLIP / _LEVELS), 1), 0
-        for count in slices(lambda: subproblem.done, hold * _LEVELS, first=_FIRST_SLICE):
+        for count in subproblem.tracker.slices(lambda: subproblem.done, hold * _LEVELS, first=_FIRST_SLICE):
             before, at = at, anneal(matrix, cover, walk, levels, hold, at, at + count, subproblem.goal)
             subproblem.tracker.count(at // _FLIPS_PER_ITERATION - before // _FLIPS_PER_ITERATION)
             if cover.state["best_cost"] < subproblem.cost:
                 subproblem.offer(best_of(cover))
-        subproblem.offer(pruned(matrix, best_of(cover)))
+        found = pruned(matrix, best_of(cover))
+        subproblem.offer(found if subproblem.best is None else crossover(matrix, found, subproblem.best))
