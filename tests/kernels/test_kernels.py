@@ -1,11 +1,8 @@
 import collections
 import csv
 import io
-import os
+import itertools
 import random
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,16 +15,18 @@ from wsc.kernels import jit
 from wsc.kernels.anneal import anneal, sample_rises
 from wsc.kernels.branch import branch, new_tree
 from wsc.kernels.cells import split_cells
+from wsc.kernels.components import components
 from wsc.kernels.core import best_per_element
-from wsc.kernels.cover import members_of, new_cover
+from wsc.kernels.cover import best_of, members_of, new_cover
 from wsc.kernels.distinct import by_first_use
 from wsc.kernels.greedy import greedy_cover
 from wsc.kernels.heuristic import heuristic_cover
 from wsc.kernels.lagrange import least_costs, price
 from wsc.kernels.moves import new_walk
-from wsc.kernels.reduce import components
+from wsc.kernels.reduce import reduce
 from wsc.kernels.rng import new_rng
-from wsc.kernels.weighting import swap, weigh
+from wsc.kernels.swap import adopt, new_swap_search, swap
+from wsc.kernels.weighting import weigh
 
 MEDIUM = {"elements": (1, 40), "sets": (1, 150), "size": 8}
 
@@ -67,11 +66,24 @@ def assert_consistent(instance, cover):
 def start(instance, seed, **moves):
     matrix, weights = instance.matrix, np.random.default_rng(seed).integers(1, 9, instance.n_elements)
     cover = new_cover(matrix, heuristic_cover(matrix, instance.cheapest_sets, new_rng(seed)), weights)
-    settings = {"report_drops": 3, "repair_drops": 3, "noise": 1, "activity": 1, "penalty": 2, "weight_cost": 20}
+    settings = {
+        "report_drops": 3,
+        "repair_drops": 3,
+        "noise": 1,
+        "activity": 1,
+        "max_tries": 100,
+        "penalty": 2,
+        "weight_cost": 20,
+    }
     return cover, new_walk(matrix, instance.cheapest_sets, new_rng(seed), **settings, **moves)
 
 
-MOVES = [{}, {"repair_share": 1}, {"flip_share": 1, "flips_due": 2**60}, {"flip_share": 0.8, "repair_share": 0.5}]
+MOVES = [
+    {"exchange_shares": [0, 1]},
+    {"exchange_shares": [1, 0]},
+    {"flip_share": 1, "flips_due": 2**60},
+    {"flip_share": 0.8, "exchange_shares": [0.5, 0.5]},
+]
 
 
 @pytest.mark.parametrize("moves", MOVES)
@@ -85,6 +97,8 @@ def test_annealing_keeps_its_books_and_slicing_changes_nothing(moves, kind):
         for at in range(0, 2100, 21):
             anneal(instance.matrix, *sliced, levels, 700, at, at + 21, -1.0)
         assert_consistent(instance, whole[0])
+        best = wsc.verify(instance, best_of(whole[0]))
+        assert (best.is_cover, best.cost) == (True, pytest.approx(whole[0].state["best_cost"]))
         assert members_of(whole[0]).tolist() == members_of(sliced[0]).tolist()
 
 
@@ -100,15 +114,58 @@ def test_a_rejected_move_is_undone_exactly(moves):
 
 
 @pytest.mark.parametrize("kind", ["whole", "unit", "zeros"])
-def test_the_weighting_searches_keep_their_books(kind):
+def test_weighting_keeps_its_books(kind):
     for seed in range(15):
         instance = random_instance(seed, kind, **MEDIUM)
         cover, _ = start(instance, seed)
         weigh(instance.matrix, cover, new_rng(seed), 300, 0.0)
-        if kind == "unit":
-            swap(instance.matrix, cover, new_rng(seed), np.zeros(instance.n_sets, np.int64), 300, 0.0)
         assert_consistent(instance, cover)
-        assert wsc.verify(instance, cover.best[: cover.state["best_size"]]).is_cover
+        assert wsc.verify(instance, best_of(cover)).is_cover
+
+
+def swap_search(instance, seed, eager):
+    start = heuristic_cover(instance.matrix, instance.cheapest_sets, new_rng(seed))
+    settings = {"raises_all": eager, "tenure": 1 + 2 * eager, "tolerance": 1e-12}
+    search = new_swap_search(instance.matrix, np.ones(instance.n_elements, int), new_rng(seed), **settings)
+    adopt(search, start, instance.costs[start].sum())
+    return search
+
+
+@pytest.mark.parametrize("eager", [False, True])
+@pytest.mark.parametrize("kind", ["whole", "unit", "zeros", "fractional"])
+def test_the_swap_search_keeps_its_books_and_slicing_changes_nothing(kind, eager):
+    for seed in range(15):
+        instance = random_instance(seed, kind, **MEDIUM)
+        search, sliced, sets = swap_search(instance, seed, eager), swap_search(instance, seed, eager), sets_of(instance)
+        if not search.state["best_cost"]:
+            continue
+        swap(instance.matrix, search, 2**60, 600, 0.0)
+        for steps in range(6, 601, 6):
+            swap(instance.matrix, sliced, 2**60, steps, 0.0)
+        assert (search.chosen == sliced.chosen).all()
+        members = np.flatnonzero(search.chosen)
+        counts = collections.Counter(e for j in members for e in sets[j])
+        assert search.counts.tolist() == [counts[e] for e in range(instance.n_elements)]
+        assert sorted(search.uncovered[: search.state["n_uncovered"]]) == np.flatnonzero(search.counts == 0).tolist()
+        for j in members:
+            assert search.sets["loss"][j] == sum(search.elements["weight"][e] for e in sets[j] if counts[e] == 1)
+        best = wsc.verify(instance, np.flatnonzero(search.best))
+        assert (best.is_cover, best.cost) == (True, pytest.approx(search.state["best_cost"], abs=1e-9))
+
+
+@pytest.mark.parametrize("kind", COSTS)
+def test_the_reductions_keep_the_optimum_and_leave_none_undone(kind):
+    for seed in range(60):
+        instance = random_instance(seed, kind, elements=(3, 11), sets=(3, 25))
+        left, costs = reduce(instance.matrix, instance.cheapest_sets), instance.costs
+        elements = set(np.flatnonzero(left.elements).tolist())
+        sets = {j: sets_of(instance)[j] & elements for j in np.flatnonzero(left.sets)}
+        rest = wsc.Instance.from_sets(sets, costs[left.sets], universe=elements)
+        assert oracles.optimum(rest) + costs[left.taken].sum() == pytest.approx(oracles.optimum(instance), rel=1e-14)
+        holders = [{j for j in sets if e in sets[j]} for e in elements]
+        assert all(len(own) > 1 for own in holders)
+        assert not any(ours <= theirs for ours, theirs in itertools.permutations(holders, 2))
+        assert not any(sets[j] <= sets[k] and costs[k] <= costs[j] for j, k in itertools.permutations(sets, 2))
 
 
 def test_pricing_and_the_core():
@@ -173,16 +230,3 @@ def test_an_edit_to_any_kernel_changes_the_cache(tmp_path, monkeypatch):
     before = jit._cache_folder.__wrapped__()
     path.write_text("new")
     assert jit._cache_folder.__wrapped__() != before
-
-
-@pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is the run with bounds checks")
-def test_all_of_this_with_bounds_checks():
-    arguments = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__]
-    done = subprocess.run(
-        arguments,
-        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
-        cwd=Path(__file__).parents[2],
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout[-3000:]

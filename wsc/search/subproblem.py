@@ -1,5 +1,6 @@
 """The problem that a method works on: the instance in scaled costs, or a part of it."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -92,7 +93,7 @@ class Subproblem:
         """The share of the cost that the bound does not account for."""
         return 1 - self.bound / self.cost
 
-    @property
+    @functools.cached_property
     def is_unicost(self) -> bool:
         """Whether all of its sets cost the same."""
         return bool(self.matrix.costs.min() == self.matrix.costs.max())
@@ -176,7 +177,9 @@ class Subproblem:
         def on_bound(bound: float) -> None:
             self.prove(self.round_down(bound + offset))
 
-        part = Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
+        is_whole = len(sets) == self.matrix.n_sets and elements is None
+        matrix = self.matrix if is_whole else submatrix(self.matrix, sets, elements)
+        part = Subproblem(matrix, self.tracker, self.integral_costs, self.unit)
         part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
         part.target, part.cost = self.target - offset, self.cost - offset
         part.bound = max(self.round_down(self.bound) - offset, 0.0)

@@ -39,16 +39,14 @@ SOLVERS = {
         Solver("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
         _part("lagrangian", "lagrangian", "Part of auto: the bound, and a guided greedy", deterministic=True),
         _part("weighting", "weighting", "Part of auto: element weighting", "SearchParameters"),
-        _part("swap", "swap", "Part of auto: swap search, for unit costs", "SearchParameters"),
+        _part("swap", "swap", "Part of auto: swap search in episodes", "SearchParameters"),
         _part("diving", "diving", "Part of auto: diving and refinement"),
         _part("branching", "branching", "Part of auto: branch and bound", deterministic=True),
         Solver(
             "highs", "external.highs", "Peer: plain HiGHS, with a zero gap", "HighsParameters", kernels=("pruning",)
         ),
         _peer("pycft", "external.pycft", "Peer: the C++ CFT heuristic", package="pycft"),
-        _peer(
-            "ortools", "external.ortools", "Peer: OR-Tools' guided local search", deterministic=True, package="ortools"
-        ),
+        _peer("ortools", "external.ortools", "Peer: OR-Tools' large neighbourhood search", package="ortools"),
     )
 }
 

@@ -2,7 +2,6 @@
 
 import functools
 
-from wsc.errors import InputError
 from wsc.search.alone import run_operator
 from wsc.search.operators.swap import Swap
 from wsc.solvers.parameters import SearchParameters
@@ -10,8 +9,5 @@ from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, parameters: SearchParameters) -> None:
-    """Search until a limit is reached. The costs must be equal."""
-    costs = tracker.instance.costs
-    if costs.min() != costs.max():
-        raise InputError("swap needs equal costs; use weighting")
+    """Search until a limit is reached."""
     run_operator(tracker, functools.partial(Swap, per_element=parameters.core))

@@ -1,7 +1,10 @@
 """Diving and refinement, after Caprara, Fischetti and Toth (1999).
 
-A dive fixes the sets that the relaxation uses most, relaxes the rest again, and hands the last
-elements to element weighting. Refinement keeps most of a cover, and dives on what that leaves.
+A *dive* fixes the sets that the relaxation uses most, relaxes the rest again, and hands the last elements to element
+weighting. A *refinement* keeps most of a cover, and dives on what that leaves. It frees the sets that add most to the
+gap. With multipliers u, reduced costs r, and n_e sets of the cover on element e, set j adds
+
+    waste(j) = max(r_j, 0) + sum(u_e (n_e - 1) / n_e, e in j).
 """
 
 import numpy as np
@@ -9,129 +12,143 @@ import numpy as np
 from wsc.arrays import Array, Matrix
 from wsc.kernels.heuristic import pruned
 from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
-from wsc.search.construction import lagrangian_cover, some_cover
+from wsc.search.construction import USED, lagrangian_cover, some_cover
 from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import NO_SETS, Subproblem
 
-_POOL = 50  # sets for each element
-_FREED = 0.05, 0.3  # the share of a cover that a refinement frees
-_LOCAL = 0.8  # the share of refinements that free one region
-_FIXED = 0.05  # the least share of a cover that a step of a dive fixes
-_TOLERANCE, _MOST_STEPS = 0.002, 200  # of each relaxation within a dive
-_FEW_ELEMENTS = 400  # from here on, a dive may hand over to element weighting
-_WEIGHTING_WORK = 2e4  # for each of them
+_POOL = 50  # sets for each element; a dive moves the multipliers, so it needs a far wider choice than a core gives
+
+# A refinement frees a random share of the cover. Freeing only a few sets changes nothing, freeing nearly all of them
+# is a new dive, and freeing thousands takes too long.
+_FREED_SHARE, _FEWEST_FREED = (0.05, 0.3), (20, 60)
+_MOST_FREED_SHARE, _MOST_FREED = 0.8, 1000
+_LOCAL = 0.8  # the share of refinements that free one region, whose sets can make up for each other
+_HOPS = 8  # how far a region reaches, from set to set
+_LEAST_WASTE = 0.01  # of the mean, so that any set can be freed
+
+# A step of a dive fixes a share of a cover, or half of the sets that the relaxation is sure of if those are more.
+_FIXED_SHARE, _SURE = 0.05, 0.8
+_NOISE = 0.1  # on the usage, so that dives differ
+_MOST_OVERLAP = 0.05  # of a set's cost that the multipliers of its elements which are already covered may add up to
+_TOLERANCE, _MOST_STEPS = 0.002, 200  # of each relaxation within a dive, which starts from good multipliers
+_HANDOVER_ELEMENTS = (400, 30)  # weighting takes over below either of these, drawn anew at each step
+_WEIGHTING_WORK = 2e4  # for each element
+
+# The work outside the kernels that count their own, for each nonzero and as a fixed part.
+_POOL_WORK, _REFINEMENT_WORK, _STEP_WORK, _OVERHEAD = 10, 3, 12, 500_000
 
 
 class Diving:
+    """One dive from the top, and then refinements of the best cover."""
+
     def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array) -> None:
         self._subproblem, self._relaxation, self._rng = subproblem, relaxation, rng
         self._random = np.random.default_rng(int(rng[0]))
-        self._credit = -2.0 * relaxation.work  # a dive cannot stop halfway, so it saves up first
+        # A dive cannot stop halfway, so work is saved up for it. The first takes about two relaxations.
+        self._credit = -2.0 * relaxation.work
         self._pool: Subproblem | None = None
 
     def run(self, work: float) -> None:
+        """Dive for this much work, on average."""
         subproblem = self._subproblem
         self._credit += work
         while self._credit > 0 and not subproblem.done:
-            if self._pool is None or subproblem.cost < self._pool.cost:
-                self._open_pool()
+            if self._pool is None:
+                self._complete(self._choose_pool(), NO_SETS)
+            elif subproblem.cost < self._pool.cost:
+                self._choose_pool()
             else:
-                self._refine(self._pool)
+                self._complete(self._pool, self._sets_to_keep(self._pool))
 
-    def _open_pool(self) -> None:
-        """Choose the sets to work with, which include the best cover; dive from the top the first time."""
-        subproblem, relaxation, is_first = self._subproblem, self._relaxation, self._pool is None
+    def _choose_pool(self) -> Subproblem:
+        """Choose the sets to work with, which include the best cover."""
+        subproblem, relaxation = self._subproblem, self._relaxation
         cover = some_cover(subproblem, relaxation)
         sets = relaxation.core(_POOL, cover)
-        self._pool = pool = subproblem.restrict(sets)
+        self._pool = subproblem.restrict(sets)
         self._cover = np.searchsorted(sets, cover)
         self._multipliers, self._reduced = relaxation.multipliers, relaxation.reduced[sets]
-        self._support = submatrix(subproblem.matrix, np.flatnonzero(relaxation.usage > 0.01))
-        self._credit -= 10 * pool.matrix.nonzeros + subproblem.matrix.n_sets
-        if is_first:
-            self._resolve(pool, NO_SETS)
+        self._support = submatrix(subproblem.matrix, np.flatnonzero(relaxation.usage > USED))
+        self._credit -= _POOL_WORK * self._pool.matrix.nonzeros + subproblem.matrix.n_sets
+        return self._pool
 
-    def _refine(self, pool: Subproblem) -> None:
-        """Free the sets that add most to the gap, all over the instance or around one of them."""
+    def _sets_to_keep(self, pool: Subproblem) -> Array:
+        """The cover without its most wasteful sets, all over the instance or around one of them."""
         matrix, cover, random = submatrix(pool.matrix, self._cover), self._cover, self._random
         counts = np.diff(matrix.element_start)
         waste = np.maximum(self._reduced[cover], 0) + set_sums(matrix, self._multipliers * (counts - 1) / counts)
-        waste += waste.mean() / 100 + 1e-100
+        waste += _LEAST_WASTE * waste.mean() + 1e-100
         if random.random() < _LOCAL:
-            seed = np.arange(len(cover)) == random.choice(len(cover), p=waste / waste.sum())
-            nearness = set_sums(matrix, _spread(self._support, element_sums(matrix, seed)))
-            key = (nearness / np.maximum(np.diff(matrix.set_start), 1) + 1e-12) * (waste + waste.mean())
-            key *= 1 + random.random(len(cover))
+            centre = np.arange(len(cover)) == random.choice(len(cover), p=waste / waste.sum())
+            heat = set_sums(matrix, _diffuse(self._support, element_sums(matrix, centre)))
+            nearness = heat / np.maximum(np.diff(matrix.set_start), 1) + 1e-12
+            priority = nearness * (waste + waste.mean()) * (1 + random.random(len(cover)))
         else:
-            key = waste + waste.mean() * random.random(len(cover))
-        freed = max(random.uniform(*_FREED) * len(cover), random.uniform(20, 60))  # a few sets change nothing
-        freed = min(freed, 0.8 * len(cover), 1000)
-        self._resolve(pool, cover[np.argsort(key)[: int(len(cover) - freed)]])
+            priority = waste + waste.mean() * random.random(len(cover))
+        freed = max(random.uniform(*_FREED_SHARE) * len(cover), random.uniform(*_FEWEST_FREED))
+        freed = min(freed, _MOST_FREED_SHARE * len(cover), _MOST_FREED)
+        return cover[np.argsort(priority)[: int(len(cover) - freed)]]
 
-    def _resolve(self, pool: Subproblem, fixed: Array) -> None:
-        """Cover again what `fixed` leaves. An equal cover is taken too, so that the search drifts."""
-        is_open = cover_counts(pool.matrix, fixed) == 0
-        sets = np.flatnonzero(set_sums(pool.matrix, is_open))
-        part = pool.restrict(sets, fixed, is_open)
-        part.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + pool.integral_costs
-        part.bound = 0
+    def _complete(self, pool: Subproblem, fixed: Array) -> None:
+        """Cover again what `fixed` leaves. A cover of equal cost is taken too, so that the search drifts."""
+        is_uncovered = cover_counts(pool.matrix, fixed) == 0
+        sets = np.flatnonzero(set_sums(pool.matrix, is_uncovered))
+        rest = pool.restrict(sets, fixed, is_uncovered)
+        rest.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + (1 if pool.integral_costs else 0)
+        rest.bound = 0
 
-        def on_cover(rest: Array) -> None:
-            self._cover = pruned(pool.matrix, np.concatenate([fixed, sets[rest]]))
+        def on_cover(added: Array) -> None:
+            self._cover = pruned(pool.matrix, np.concatenate([fixed, sets[added]]))
             pool.offer(self._cover)
 
-        part.on_cover = on_cover
-        self._credit -= 500_000 + 3 * pool.matrix.nonzeros
-        self._dive(part, self._multipliers[is_open])
+        rest.on_cover = on_cover
+        self._credit -= _OVERHEAD + _REFINEMENT_WORK * pool.matrix.nonzeros
+        self._dive(rest, self._multipliers[is_uncovered])
 
-    def _dive(self, subproblem: Subproblem, multipliers: Array) -> None:
-        while subproblem.matrix.n_elements and not (subproblem.done or self._subproblem.done):
-            matrix, relaxation = subproblem.matrix, Relaxation(subproblem.matrix, multipliers)
-            relaxation.settle(
-                subproblem.cost, lambda: self._subproblem.done, _TOLERANCE, subproblem.cutoff, _MOST_STEPS
-            )
-            subproblem.tracker.count(relaxation.steps + 1)
-            self._credit -= relaxation.work + 12 * matrix.nonzeros
-            subproblem.prove(relaxation.bound)
-            if subproblem.done:
+    def _dive(self, rest: Subproblem, multipliers: Array) -> None:
+        while rest.matrix.n_elements and not (rest.done or self._subproblem.done):
+            matrix, relaxation = rest.matrix, Relaxation(rest.matrix, multipliers)
+            relaxation.settle(rest.cost, lambda: self._subproblem.done, _TOLERANCE, rest.cutoff, _MOST_STEPS)
+            rest.tracker.count(relaxation.steps + 1)
+            self._credit -= relaxation.work + _STEP_WORK * matrix.nonzeros
+            rest.prove(relaxation.bound)
+            if rest.done:
                 return
             cover = lagrangian_cover(relaxation)
-            subproblem.offer(cover)
-            if matrix.n_elements <= (_FEW_ELEMENTS if self._random.random() < 0.5 else 30):
-                self._credit -= (work := _WEIGHTING_WORK * matrix.n_elements)
-                Weighting(subproblem, relaxation, self._rng).run(work, cover)
+            rest.offer(cover)
+            if matrix.n_elements <= self._random.choice(_HANDOVER_ELEMENTS):
+                self._credit -= _WEIGHTING_WORK * matrix.n_elements
+                Weighting(rest, relaxation, self._rng).run(_WEIGHTING_WORK * matrix.n_elements, cover)
                 return
-            fixed, is_open = self._choose(relaxation, len(cover))
-            keep = (set_sums(matrix, is_open) > 0) & relaxation.useful_sets(subproblem.cutoff)
-            keep[cheapest_sets(matrix)[is_open]] = True  # so that there is always a cover
-            subproblem, multipliers = (
-                subproblem.restrict(np.flatnonzero(keep), fixed, is_open),
-                relaxation.multipliers[is_open],
-            )
-        if not subproblem.matrix.n_elements:
-            subproblem.offer(NO_SETS)
+            fixed, is_uncovered = self._sets_to_fix(relaxation, len(cover))
+            keep = (set_sums(matrix, is_uncovered) > 0) & relaxation.useful_sets(rest.cutoff)
+            keep[cheapest_sets(matrix)[is_uncovered]] = True  # so that there is always a cover
+            rest = rest.restrict(np.flatnonzero(keep), fixed, is_uncovered)
+            multipliers = relaxation.multipliers[is_uncovered]
+        if not rest.matrix.n_elements:
+            rest.offer(NO_SETS)
 
-    def _choose(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
-        """The sets to fix, which are much used and hardly overlap, and the elements that they leave."""
+    def _sets_to_fix(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
+        """Sets that are much used and hardly overlap, and a mask of the elements that they leave uncovered."""
         matrix, usage = relaxation.matrix, relaxation.usage
-        count = max(1, int(_FIXED * cover_size), int((usage > 0.8).sum()) // 2)
-        merit = usage * (1 + 0.1 * self._random.random(len(usage))) * (np.diff(matrix.set_start) > 0)
-        fixed, is_open = [], np.ones(matrix.n_elements, np.bool_)
+        count = max(1, int(_FIXED_SHARE * cover_size), int((usage > _SURE).sum()) // 2)
+        merit = usage * (1 + _NOISE * self._random.random(len(usage))) * (np.diff(matrix.set_start) > 0)
+        fixed, is_uncovered = [], np.ones(matrix.n_elements, np.bool_)
         best = np.argpartition(-merit, count - 1)[:count]
         for j in best[np.argsort(-merit[best])]:
             elements = matrix.set_elements[matrix.set_start[j] : matrix.set_start[j + 1]]
-            if relaxation.multipliers[elements] @ ~is_open[elements] <= 0.05 * matrix.costs[j]:
+            if relaxation.multipliers[elements] @ ~is_uncovered[elements] <= _MOST_OVERLAP * matrix.costs[j]:
                 fixed.append(j)
-                is_open[elements] = False
-        return np.array(fixed), is_open
+                is_uncovered[elements] = False
+        return np.array(fixed), is_uncovered
 
 
-def _spread(matrix: Matrix, heat: Array, hops: int = 8) -> Array:
+def _diffuse(matrix: Matrix, heat: Array) -> Array:
     """Let heat flow from elements to the others in their sets, and return how much each has had."""
-    sizes, degrees = (np.maximum(np.diff(start), 1) for start in (matrix.set_start, matrix.element_start))
+    sizes, frequencies = (np.maximum(np.diff(start), 1) for start in (matrix.set_start, matrix.element_start))
     total = heat.copy()
-    for _ in range(hops):
-        heat = element_sums(matrix, set_sums(matrix, heat) / sizes) / degrees
+    for _ in range(_HOPS):
+        heat = element_sums(matrix, set_sums(matrix, heat) / sizes) / frequencies
         total += heat
     return total

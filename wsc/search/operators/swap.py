@@ -1,20 +1,94 @@
-"""Swap search for unit costs."""
+"""The swap search on a core of the sets. `wsc.kernels.swap` describes its episodes and steps."""
+
+import math
 
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.kernels.weighting import swap
-from wsc.search.operators.weighting import Weighting
+from wsc.kernels.swap import adopt, new_swap_search, swap
+from wsc.search.construction import some_cover
+from wsc.search.cores import CORE, core_sets, first_weights
+from wsc.search.crossover import crossover
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+
+_TOLERANCE = 1e-12  # costs that are not integral count as equal within this share of the cover's
+_EAGER_TENURE = 3
+_SLICE_WORK, _SLICE_WORK_PER_ELEMENT = 2e6, 100  # so that checking a cover after each slice takes little of the time
+_SLOWEST = 1e8  # work a second, where every step misses the cache
+_FOREVER = 2**62
 
 
-class Swap(Weighting):
-    def _restart(self, start: Array) -> None:
-        super()._restart(start)
-        self._overlap = np.zeros(self._core.matrix.n_sets, np.int64)
+class Swap:
+    """One long search, whose weights last from round to round. It takes over what other operators have gained.
 
-    def _steps(self, count: int) -> int:
-        return swap(self._core.matrix, self._cover, self._rng, self._overlap, count, self._core.goal)
+    An eager search raises the weights of all uncovered elements at every step, and so leaves a local optimum sooner
+    and further. Each kind is the better one on some instances.
+    """
 
-    def _work_per_step(self) -> float:
-        matrix = self._core.matrix
-        return super()._work_per_step() + 4 * matrix.nonzeros**2 / (matrix.n_sets * matrix.n_elements)
+    def __init__(
+        self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, per_element: int = CORE, eager: bool = False
+    ) -> None:
+        self._subproblem, self._relaxation, self._rng, self._per_element = subproblem, relaxation, rng, per_element
+        self._settings = {"raises_all": eager, "tenure": _EAGER_TENURE if eager else 1}
+        self._settings["tolerance"] = 0 if subproblem.integral_costs else _TOLERANCE * subproblem.cost
+        self._last_seen = subproblem.best  # the last cover of the subproblem that this search has drawn on
+        self._start_on_core(some_cover(subproblem, relaxation))
+
+    def run(self, work: float) -> None:
+        """Search for this much work."""
+        subproblem, tracker = self._subproblem, self._subproblem.tracker
+        self._share()
+        state = self._search.state
+        last_work = state["work"] + work
+        while state["work"] < last_work and not subproblem.done:
+            steps = int(state["steps"])
+            until_work = math.ceil(min(state["work"] + self._slice_work(), last_work))
+            until_steps = steps + int(min(tracker.iterations_left, _FOREVER))
+            swap(self._matrix, self._search, until_work, until_steps, subproblem.goal)
+            tracker.count(int(state["steps"]) - steps)
+            if state["best_cost"] < subproblem.cost:
+                self._offer()
+        self._share()
+
+    def _slice_work(self) -> float:
+        """Slices are counted and not timed, since the best cover drifts, and a seed must give the same one."""
+        tracker = self._subproblem.tracker
+        usual = max(_SLICE_WORK, _SLICE_WORK_PER_ELEMENT * tracker.instance.n_elements)
+        return min(usual, max(_SLOWEST * tracker.seconds_left, _SLICE_WORK / 10))
+
+    def _offer(self) -> None:
+        subproblem, cover = self._subproblem, self._best()
+        self._search.state["best_cost"] = cost = subproblem.cost_of(cover)  # without the kernel's rounding errors
+        with subproblem.tracker.lock:
+            # A cover from another thread is not overwritten, but waits for the crossover at the end of the round.
+            if subproblem.best is self._last_seen or cost <= subproblem.goal:
+                subproblem.offer(cover)
+                self._last_seen = subproblem.best
+
+    def _best(self) -> Array:
+        return self._sets[self._search.best]
+
+    def _share(self) -> None:
+        """Cross its own cover with the subproblem's best, offer the outcome, and go on from it."""
+        subproblem = self._subproblem
+        with subproblem.tracker.lock:
+            if subproblem.best is None or subproblem.best is self._last_seen or subproblem.solved:
+                return
+            ours = self._best()
+            cover = crossover(subproblem.matrix, ours, subproblem.best)
+            subproblem.offer(cover)
+            self._last_seen = subproblem.best
+        if subproblem.cost_of(cover) >= subproblem.cost_of(ours):
+            return
+        if len(self._sets) == subproblem.matrix.n_sets:
+            adopt(self._search, cover, subproblem.cost_of(cover))
+        else:
+            self._start_on_core(cover)
+
+    def _start_on_core(self, cover: Array) -> None:
+        subproblem, relaxation = self._subproblem, self._relaxation
+        self._sets = core_sets(subproblem, relaxation, self._per_element, cover)
+        self._matrix = subproblem.restrict(self._sets).matrix
+        self._search = new_swap_search(self._matrix, first_weights(subproblem, relaxation), self._rng, **self._settings)
+        adopt(self._search, np.searchsorted(self._sets, cover), subproblem.cost_of(cover))

@@ -1,0 +1,35 @@
+"""The sets that a local search may use, and the weights that its elements begin with."""
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+
+CORE = 9  # sets for each element
+_WIDE_CORE = 8  # times as many, where the reduced costs say little
+_INFORMATIVE_GAP = 0.1  # with unit costs and a wider gap, the relaxation cannot tell the good sets
+_MEAN_WEIGHT = 15  # of an element whose multiplier is the mean
+
+
+def is_informative(subproblem: Subproblem) -> bool:
+    """Whether the relaxation says much about which sets are good."""
+    return not subproblem.is_unicost or subproblem.gap < _INFORMATIVE_GAP
+
+
+def core_sets(subproblem: Subproblem, relaxation: Relaxation, per_element: float, keep: Array) -> Array:
+    """Return each element's sets of least reduced cost, with `keep`; or all sets, if a core would hold most of them."""
+    matrix, factor = subproblem.matrix, 1 if is_informative(subproblem) else _WIDE_CORE
+    width = int(factor * per_element)
+    # A core that is wider than the mean frequency leaves out little, and takes much memory to find.
+    if 0 < width * matrix.n_elements < matrix.nonzeros and 2 * matrix.n_sets > factor * matrix.n_elements:
+        return relaxation.core(width, keep)
+    return np.arange(matrix.n_sets)
+
+
+def first_weights(subproblem: Subproblem, relaxation: Relaxation) -> Array:
+    """Return whole, positive weights that follow the multipliers where those say much."""
+    multipliers = relaxation.multipliers
+    if is_informative(subproblem) and multipliers.any():
+        return (1 + _MEAN_WEIGHT * multipliers / multipliers.mean()).astype(np.int64)
+    return np.ones(len(multipliers), np.int64)
