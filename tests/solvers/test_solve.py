@@ -15,7 +15,6 @@ from wsc import Instance
 from wsc.solvers.registry import SOLVERS
 
 OURS = [name for name, solver in SOLVERS.items() if solver.package is None]
-WEIGHTED = [name for name in OURS if name != "swap"]
 
 
 @pytest.mark.parametrize("solver", OURS)
@@ -26,7 +25,7 @@ def test_forced_sets_and_no_elements(solver):
 
 
 @pytest.mark.parametrize("kind", COSTS)
-@pytest.mark.parametrize("solver", WEIGHTED)
+@pytest.mark.parametrize("solver", OURS)
 def test_a_cover_whatever_the_costs(solver, kind):
     for seed in range(8):
         instance = random_instance(seed, kind, elements=(1, 30), sets=(1, 80))
@@ -148,11 +147,30 @@ def test_no_kernel_is_compiled_or_loaded_once_the_clock_runs(solver):
 
         chain = wsc.Instance.from_sets([[k, k + 1 + k % 7 // 6] for k in range(300)])
         instances = [cyc(9), chain, random_instance(200, 2000, 0.02), random_instance(150, 900, 0.03, (8, 9))]
-        wsc.solve(wsc.load("example"), "{solver}")
+        wsc.solve(cyc(10), "{solver}", time_limit=0.01)  # too large for kernels to be left until they are needed
         before = loaded()
         for instance in instances:
             wsc.solve(instance, "{solver}", time_limit=0.7)
         assert loaded() == before, loaded() - before
+    """
+    done = subprocess.run([sys.executable, write("script.py", script)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_toy_instance_compiles_no_large_kernel_and_the_clock_leaves_compiling_out():
+    script = """
+        import time, wsc
+        from wsc.kernels import anneal, branch, jit, swap, weighting
+        from wsc.solvers.tracker import Tracker
+
+        jit.is_compiled = lambda group: False  # as after an install
+        discounted, discount = [], Tracker.discount
+        Tracker.discount = lambda self, seconds: (discounted.append(seconds), discount(self, seconds))
+        began = time.perf_counter()
+        result = wsc.solve(wsc.load("example"))
+        assert result.optimal and discounted
+        assert 0 < result.seconds < time.perf_counter() - began - sum(discounted)
+        assert not any(kernel.signatures for kernel in (anneal.anneal, branch.branch, swap.swap, weighting.weigh))
     """
     done = subprocess.run([sys.executable, write("script.py", script)], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -11,6 +11,8 @@ import logging
 import os
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -73,17 +75,30 @@ def record_maker(**fields: type) -> Callable[..., Record]:
 def compiling(group: str) -> Iterator[None]:
     """Let one process at a time compile a group of kernels, so that the others load what it made."""
     folder = _cache_folder()
-    if folder is None:
-        yield
-        return
-    marker = folder / f"{group}-{_installation_key()}.done"
-    if marker.exists():
+    if folder is None or is_compiled(group):
         yield
         return
     with _compile_lock(folder):
         yield
         with contextlib.suppress(OSError):
-            marker.touch()
+            _marker(folder, group).touch()
+
+
+def is_compiled(group: str) -> bool:
+    """Whether the cache holds this whole group of kernels."""
+    folder = _cache_folder()
+    return folder is not None and _marker(folder, group).exists()
+
+
+@contextlib.contextmanager
+def timing_compilation(on_compiled: Callable[[float], None]) -> Iterator[None]:
+    """Within this context, report the seconds of each stretch in which Numba compiles or loads machine code."""
+    with event.install_listener("numba:compiler_lock", _Stopwatch(on_compiled)):
+        yield
+
+
+def _marker(folder: Path, group: str) -> Path:
+    return folder / f"{group}-{_installation_key()}.done"
 
 
 @contextlib.contextmanager
@@ -186,6 +201,26 @@ def _check_numba() -> None:
         )
 
 
+class _Stopwatch(event.Listener):
+    """Times Numba's lock, which is taken again by each function that a kernel calls."""
+
+    def __init__(self, on_compiled: Callable[[float], None]) -> None:
+        self._on_compiled, self._depth, self._began = on_compiled, 0, 0.0
+        self._lock = threading.Lock()
+
+    def on_start(self, happening: event.Event) -> None:
+        with self._lock:
+            if not self._depth:
+                self._began = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, happening: event.Event) -> None:
+        with self._lock:
+            if self._depth == 1:
+                self._on_compiled(time.perf_counter() - self._began)
+            self._depth = max(self._depth - 1, 0)  # another thread may have been compiling from before
+
+
 class _Announcer(event.Listener):
     """Says once why the first run is slow. Numba tells it of every compilation, and it heeds only wsc's."""
 
@@ -195,7 +230,7 @@ class _Announcer(event.Listener):
         if not self.has_spoken and happening.data["dispatcher"] in _kernels:
             self.has_spoken = True
             later = "later runs reuse them" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
-            logging.getLogger("wsc").info("Compiling kernels, which can take half a minute; %s.", later)
+            logging.getLogger("wsc").info("Compiling kernels, which can take up to half a minute; %s.", later)
 
     def on_end(self, happening: event.Event) -> None:
         pass

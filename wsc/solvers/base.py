@@ -14,6 +14,8 @@ from wsc._support.extras import missing_extra
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
 
+_GRACE_SECONDS, _PEER_GRACE_SECONDS = 20, 120  # a peer also has to start and to build its model
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -34,18 +36,21 @@ class Solver:
         return self.package is not None
 
     def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
+        """Return the time limit of a run: its own, or the default if it has no limit of either kind."""
         return self.default_time_limit if time_limit is None and iterations is None else time_limit
 
     def patience(self, time_limit: float) -> float:
         """How long the harness waits for a run with this limit before it kills it."""
-        return 2 * time_limit + (120 if self.package else 20)
+        return 2 * time_limit + (_PEER_GRACE_SECONDS if self.package else _GRACE_SECONDS)
 
     def parameter_model(self) -> Any:
+        """Return the pydantic class of its parameters, or None if it has none."""
         return self.model and getattr(importlib.import_module("wsc.solvers.parameters"), self.model)
 
     def described_parameters(self) -> list[tuple[str, str, str]]:
         """The name, default and meaning of each."""
-        if not (model := self.parameter_model()):
+        model = self.parameter_model()
+        if not model:
             return []
         defaults, described = model().model_dump(mode="json"), []
         for name, schema in model.model_json_schema()["properties"].items():
@@ -72,11 +77,23 @@ class Solver:
         return parameters.model_dump(mode="json", exclude_defaults=True) if parameters else {}
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
+        """Solve the tracker's instance, and report to the tracker."""
         _module(self.module).solve(tracker, parameters)
 
     def prepare(self, parameters: Any) -> None:
         """Compile or load all that it needs, so that no run's time includes that."""
         _prepare(self.module, self.kernels + getattr(parameters, "kernels", ()))
+
+    def prepare_lazily(self) -> bool:
+        """If it is a search whose kernels are not compiled yet, prepare all but those, and return true."""
+        if "search" not in self.kernels:
+            return False
+        from wsc.kernels.jit import is_compiled
+
+        if is_compiled("search"):
+            return False
+        _prepare(self.module, ())
+        return True
 
 
 @functools.cache

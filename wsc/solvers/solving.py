@@ -1,5 +1,6 @@
 """`wsc.solve`: one run, from the user's arguments to a checked result."""
 
+import contextlib
 import math
 import numbers
 from collections.abc import Callable
@@ -7,12 +8,15 @@ from typing import Any
 
 from wsc.errors import ConfigError, InputError, SolverError
 from wsc.instance import Instance
+from wsc.kernels.jit import timing_compilation
 from wsc.result import Interrupted, Result
 from wsc.solvers.base import Solver
 from wsc.solvers.registry import find_solver
 from wsc.solvers.tracker import Limits, Progress, Tracker
 
 MAX_SEED = 2**63 - 1
+# An instance this small is often solved by the first few kernels, so each is compiled only when it is needed.
+_LAZY_NONZEROS = 20_000
 
 
 def solve(
@@ -26,12 +30,52 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     **parameters: Any,
 ) -> Result:
-    """Find a cover, and check it.
+    """Find a cheap cover, and check it.
 
-    The run stops at a proof, at a cover that costs no more than `target`, or at a limit; `auto` takes
-    10 s unless given one. Other keywords are the solver's parameters, which `wsc solvers NAME` lists.
-    `on_progress` hears of each better cover or bound. Ctrl-C raises `wsc.Interrupted`, whose `result`
-    holds the best cover so far.
+    The run stops at a proof of optimality, at the target or at a limit.
+
+    Parameters
+    ----------
+    instance
+        The instance to solve, from `wsc.load` or one of the builders of `Instance`.
+    solver
+        The solver's name. `wsc solvers` lists them.
+    seed
+        The seed of all random draws, from 0 to 2**63 - 1.
+    time_limit
+        The seconds that the run may take, without compiling. `auto` takes 10 if it is given neither limit.
+    iterations
+        A limit that does not depend on the machine.
+    target
+        Stop at a cover that costs this much or less.
+    on_progress
+        A function that hears of each better cover or bound.
+    **parameters
+        The solver's own parameters, which `wsc solvers NAME` lists.
+
+    Returns
+    -------
+    Result
+        The best cover found, with a lower bound if the solver proves one.
+
+    Raises
+    ------
+    InputError
+        If `instance` is not an instance.
+    ConfigError
+        If the solver is unknown, or a limit or a parameter is not valid.
+    SolverError
+        If the solver fails, or gives no cover.
+    Interrupted
+        On Ctrl-C. It is a `KeyboardInterrupt` whose `result` holds the best cover so far.
+
+    Examples
+    --------
+    >>> import wsc
+    >>> instance = wsc.Instance.from_sets({"a": [1, 2], "b": [2, 3], "c": [1, 3]}, costs={"a": 4, "b": 1, "c": 2})
+    >>> result = wsc.solve(instance, time_limit=5)
+    >>> result.labels, result.cost, result.optimal
+    (['b', 'c'], 3, True)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; see wsc.load")
@@ -43,10 +87,13 @@ def solve(
         None if iterations is None else _whole("iterations", iterations, 1),
         None if target is None else _number("target", target, -math.inf),
     )
-    chosen.prepare(parsed)
+    is_lazy = instance.nonzeros <= _LAZY_NONZEROS and chosen.prepare_lazily()
+    if not is_lazy:
+        chosen.prepare(parsed)
     tracker = Tracker(instance, seed, limits, on_progress)
     try:
-        run(chosen, parsed, tracker)
+        with timing_compilation(tracker.discount) if is_lazy else contextlib.nullcontext():
+            run(chosen, parsed, tracker)
     except KeyboardInterrupt:
         if tracker.sets is None:
             raise
@@ -71,18 +118,18 @@ def run(solver: Solver, parameters: Any, tracker: Tracker) -> None:
 def _result(solver: str, tracker: Tracker) -> Result:
     assert tracker.sets is not None
     return Result(
-        solver,
-        tracker.seed,
-        tracker.cost,
-        tracker.bound,
-        tracker.optimal,
-        tracker.sets.tolist(),
-        tracker.instance.labels_of(tracker.sets),
-        tracker.seconds,
-        tracker.trace[-1][0],
-        tracker.iterations,
-        tracker.trace,
-        tracker.details,
+        solver=solver,
+        seed=tracker.seed,
+        cost=tracker.cost,
+        lower_bound=tracker.bound,
+        optimal=tracker.optimal,
+        sets=tracker.sets.tolist(),
+        labels=tracker.instance.labels_of(tracker.sets),
+        seconds=tracker.seconds,
+        seconds_to_best=tracker.trace[-1][0],
+        iterations=tracker.iterations,
+        trace=tracker.trace,
+        details=tracker.details,
     )
 
 
@@ -95,5 +142,6 @@ def _whole(name: str, value: Any, least: int) -> int:
 
 def _number(name: str, value: Any, above: float) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not above < float(value) < math.inf:
-        raise ConfigError(f"{name} must be a finite{' positive' * (above == 0)} number, not {value!r}")
+        kind = "a finite positive number" if above == 0 else "a finite number"
+        raise ConfigError(f"{name} must be {kind}, not {value!r}")
     return float(value)
