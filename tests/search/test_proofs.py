@@ -8,8 +8,8 @@ from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instan
 from wsc.datasets import generators
 from wsc.search.bounding import solve_relaxation
 from wsc.search.construction import initialise
-from wsc.search.mip import run_highs
 from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.provers import run_highs, run_maxsat
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost
 from wsc.search.scaling import scale_of
 from wsc.search.subproblem import Subproblem
@@ -123,3 +123,21 @@ def test_or_library(orlib):
 def test_crew_scheduling(real_files):
     for name, best in {"aa11": 35384, "bus1": 27947, "alitalia": 27258300}.items():
         assert_proved(wsc.load(real_files / f"{name}.txt"), "auto", best, iterations=10**9)
+
+
+@pytest.mark.parametrize("cost", [1, 7])
+def test_maxsat_against_brute_force(cost):
+    for seed in range(40):
+        instance = random_instance(seed, "unit", elements=(4, 11), sets=(4, 30))
+        instance = instance.with_costs(cost * instance.costs)
+        tracker = Tracker(instance, 0, Limits())
+        run_maxsat(Subproblem.of(tracker), np.inf)
+        assert (tracker.cost, tracker.optimal) == (optimum(instance), True)
+
+
+def test_maxsat_passes_the_linear_relaxation():
+    """Five cliques of 12 vertices need 55 of them, where the relaxation takes half of each."""
+    edges = [(12 * k + u, 12 * k + v) for k in range(5) for u in range(12) for v in range(u)]
+    tracker = Tracker(wsc.Instance.from_graph(edges, "vertex_cover"), 0, Limits())
+    run_maxsat(Subproblem.of(tracker), np.inf)
+    assert (tracker.cost, tracker.bound) == (55, 55)

@@ -12,11 +12,10 @@ import wsc
 from tests.oracles import COSTS, optimum, random_instance, sets_of
 from tests.search import planted
 from wsc.datasets import generators
-from wsc.search import mip
+from wsc.search import portfolio, provers
 from wsc.search.construction import initialise
 from wsc.search.highs_model import Update
 from wsc.search.operators.branch_and_bound import Branching
-from wsc.search.portfolio import Portfolio
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Limits, Tracker
@@ -85,7 +84,7 @@ def test_only_the_first_thread_changes_a_relaxation_that_threads_share(monkeypat
         improve(self, upper)
 
     monkeypatch.setattr(Relaxation, "_improve", watched)
-    monkeypatch.setattr(Portfolio, "_suitability", lambda self: {"diving": 1.0, "weighting": 0.1})
+    monkeypatch.setattr(portfolio, "suitability", lambda *_: {"diving": 1.0, "weighting": 0.1})
     wsc.solve(generators.random_instance(300, 3000, 0.02, (5, 20)), threads=4, iterations=100_000)
     assert len(set().union(*threads.values())) > 1  # each dive has relaxations of its own
     for relaxation, users in threads.items():
@@ -129,14 +128,14 @@ def test_a_bound_above_a_cover_raises_in_tests_and_is_dropped_for_users(case, mo
 
 
 def test_a_crash_of_highs_is_a_warning(monkeypatch, caplog):
-    monkeypatch.setattr(mip, "solve_mip", os.getpid)  # it takes no arguments, so the helper dies
+    monkeypatch.setattr(provers, "solve_mip", os.getpid)  # it takes no arguments, so the helper dies
     subproblem = Subproblem.of(Tracker(wsc.load("example"), 0, Limits()))
-    mip.run_highs(subproblem, math.inf)
-    assert "HiGHS's process ended with exit status 1" in caplog.text
+    provers.run_highs(subproblem, math.inf)
+    assert "the process of HiGHS ended with exit status 1" in caplog.text
 
 
 def test_highs_proves_nothing_with_a_value_that_no_cover_has():
     instance = wsc.Instance.from_sets([[0], [0], [0]], [10**8, 10**8 + 1, 10**8 + 2])
     subproblem = Subproblem.of(Tracker(instance, 0, Limits()))
-    mip._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, 1.0)
+    provers._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, 1.0)
     assert not subproblem.tracker.optimal

@@ -1,5 +1,7 @@
 """Raising a subproblem's Lagrangian bound within the limits of the run."""
 
+import math
+
 from wsc.arrays import Array
 from wsc.search.construction import lagrangian_cover
 from wsc.search.relaxation import Relaxation
@@ -22,11 +24,19 @@ def solve_relaxation(subproblem: Subproblem, tolerance: float = FINE, multiplier
 
 
 def tighten(
-    subproblem: Subproblem, relaxation: Relaxation, tolerance: float, share_of_time: float = _SHARE_OF_TIME
+    subproblem: Subproblem,
+    relaxation: Relaxation,
+    tolerance: float,
+    share_of_time: float = _SHARE_OF_TIME,
+    work: float = math.inf,
 ) -> None:
-    """Improve the relaxation until a round gains less than `tolerance`, and pass each bound on to the subproblem."""
+    """Improve the relaxation until a round gains less than `tolerance`, or its share of the time or its work is used.
+
+    Each bound is passed on to the subproblem.
+    """
     tracker, matrix = subproblem.tracker, subproblem.matrix
     until, counted = tracker.seconds + share_of_time * tracker.seconds_left, relaxation.steps
+    until_work = relaxation.work + work
 
     def report() -> None:
         nonlocal counted
@@ -36,7 +46,12 @@ def tighten(
 
     def stop() -> bool:
         report()
-        return subproblem.done or tracker.seconds > until or not subproblem.has_time_for(_ROUND_PASSES)
+        return (
+            subproblem.done
+            or tracker.seconds > until
+            or relaxation.work > until_work
+            or not subproblem.has_time_for(_ROUND_PASSES)
+        )
 
     # With unit costs and few sets there is no core to choose, so a rough bound need not hold up the search.
     if tolerance >= ROUGH and matrix.n_sets < _FEW_SETS * matrix.n_elements and subproblem.is_unicost:

@@ -2,9 +2,11 @@
 
 The subproblem is reduced first. Then a tiny one goes to branch and bound, one that falls apart is solved by halves,
 and any other is bounded and goes to the portfolio. Whenever the bound rules out enough sets, all this begins again on
-the sets that are left.
+the sets that are left. A large subproblem is split only once its search has stalled, since the swap search handles
+thousands of components faster together than apart.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -13,18 +15,21 @@ from wsc.arrays import Array
 from wsc.search.bounding import FINE, ROUGH, solve_relaxation, tighten
 from wsc.search.context import SearchContext
 from wsc.search.decomposition import Decomposition
+from wsc.search.enumeration import can_enumerate, enumerate_covers
 from wsc.search.operators import Operator
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.portfolio import Portfolio
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost, split_components
-from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
+from wsc.search.suitability import MANY_SETS
 
 # The first round takes about 3 ms, which settles most small instances. No round takes much more than a second.
 FIRST_WORK, _GROWTH, _MOST_WORK = 3e6, 1.8, 1e9
 _TINY = 40  # sets, which branch and bound settles faster than a relaxation can be set up
-_MANY_SETS = 3  # for each element; their reduced costs then rule out more of them than dominance does, and sooner
+_SPLIT_AT_ONCE = 50_000  # nonzeros
 _BOUND_EVERY = 6  # the bound is raised again each time the work has grown this many times
+# With few sets the bound guides nothing. While the search still gains, it then gets only a share of the work so far.
+_BOUND_SHARE, _LEAST_BOUND_WORK = 0.1, 3e7
 _FIXING_AFTER = 1.5e7  # before this much work, the cover is too poor to rule sets out
 _FIXED_SHARE = 0.4  # the share of the sets to go, for which starting over on the rest pays
 
@@ -32,12 +37,12 @@ _FIXED_SHARE = 0.4  # the share of the sets to go, for which starting over on th
 class Search:
     """The work on one subproblem. `subproblem` is what remains of it after the reductions so far."""
 
-    def __init__(self, subproblem: Subproblem, context: SearchContext) -> None:
-        self.subproblem, self._context = subproblem, context
+    def __init__(self, subproblem: Subproblem, context: SearchContext, splits_at_once: bool = False) -> None:
+        self.subproblem, self._context, self._splits_at_once = subproblem, context, splits_at_once
         self._method: Operator | None = None
-        self._relaxation: Relaxation | None = None  # set while the method is the portfolio
         self._multipliers: Array | None = None  # by the instance's elements, from before the last restart
         self._work_done = self._bound_work = 0.0
+        self._may_split = False
 
     def solve(self, total_work: float = math.inf) -> None:
         """Run rounds until the subproblem is solved, the run is over, or the work is used up."""
@@ -52,8 +57,10 @@ class Search:
         while not self.subproblem.done:
             if self._method is None:
                 self._method = self._choose_method()
-            elif self._relaxation is not None and self._rules_out_sets(self._relaxation):
-                self._method = self._relaxation = None
+            elif isinstance(self._method, Portfolio) and self._rules_out_sets(self._method):
+                self._method = None
+            elif isinstance(self._method, Portfolio) and self._method.has_stalled and self._may_split:
+                self._method = self._split() or self._method
             else:
                 self._method.run(work)
                 return
@@ -61,29 +68,42 @@ class Search:
     def _choose_method(self) -> Operator | None:
         """Reduce the subproblem, and return the method for what is left; None if nothing is."""
         subproblem, context = self.subproblem, self._context
-        if context.reduces:
-            has_many_sets = subproblem.matrix.n_sets >= _MANY_SETS * subproblem.matrix.n_elements
-            is_restart = self._multipliers is not None
-            self.subproblem = subproblem = apply_reductions(subproblem, dominance=is_restart or not has_many_sets)
+        if context.branches and can_enumerate(subproblem.matrix):
+            enumerate_covers(subproblem)
+        elif context.reduces:
+            # Where sets are many, their reduced costs rule out more of them than dominance does, and sooner.
+            dominance = self._multipliers is not None or not _has_many_sets(subproblem)
+            self.subproblem = subproblem = apply_reductions(subproblem, dominance)
         if subproblem.done:
             return None
         if subproblem.matrix.n_sets <= _TINY and context.branches:
             return Branching(subproblem)
-        half = split_components(subproblem) if context.reduces else None
-        if half is not None:
-            return Decomposition(subproblem, half, lambda component: Search(component, context))
+        self._may_split = context.reduces
+        if self._may_split and (self._splits_at_once or subproblem.matrix.nonzeros <= _SPLIT_AT_ONCE):
+            decomposition = self._split()
+            if decomposition is not None:
+                return decomposition
         if self._multipliers is None:
-            self._relaxation = solve_relaxation(subproblem, ROUGH)
+            relaxation = solve_relaxation(subproblem, ROUGH)
         else:
-            self._relaxation = solve_relaxation(subproblem, FINE, self._multipliers[_element_ids(subproblem)])
-        self._bound_work = self._work_done + self._relaxation.work
-        return Portfolio(subproblem, self._relaxation, context)
+            relaxation = solve_relaxation(subproblem, FINE, self._multipliers[_element_ids(subproblem)])
+        self._bound_work = self._work_done + relaxation.work
+        return Portfolio(subproblem, relaxation, context)
 
-    def _rules_out_sets(self, relaxation: Relaxation) -> bool:
+    def _split(self) -> Decomposition | None:
+        self._may_split = False
+        half = split_components(self.subproblem)
+        search_for = functools.partial(Search, context=self._context, splits_at_once=True)
+        return None if half is None else Decomposition(self.subproblem, half, search_for)
+
+    def _rules_out_sets(self, portfolio: Portfolio) -> bool:
         """Raise the bound if that is due. If it rules out enough sets, drop them and return true."""
-        subproblem = self.subproblem
+        subproblem, relaxation = self.subproblem, portfolio.relaxation
         if self._work_done > _BOUND_EVERY * self._bound_work:
-            tighten(subproblem, relaxation, FINE)
+            if _has_many_sets(subproblem) or portfolio.has_stalled:
+                tighten(subproblem, relaxation, FINE)
+            else:
+                tighten(subproblem, relaxation, FINE, work=max(_BOUND_SHARE * self._work_done, _LEAST_BOUND_WORK))
             self._bound_work = self._work_done + relaxation.work
         if self._work_done <= max(_FIXING_AFTER, _BOUND_EVERY * relaxation.work):
             return False
@@ -94,6 +114,10 @@ class Search:
         self._multipliers = np.zeros(ids[-1] + 1)
         self._multipliers[ids] = relaxation.multipliers
         return True
+
+
+def _has_many_sets(subproblem: Subproblem) -> bool:
+    return subproblem.matrix.n_sets >= MANY_SETS * subproblem.matrix.n_elements
 
 
 def _element_ids(subproblem: Subproblem) -> Array:

@@ -6,8 +6,8 @@ from wsc._support import highs
 from wsc.search.bounding import solve_relaxation
 from wsc.search.construction import searching
 from wsc.search.context import SearchContext
-from wsc.search.mip import run_highs
 from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.provers import run_highs
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost
 from wsc.search.rounds import Search
 from wsc.solvers.parameters import HighsParameters

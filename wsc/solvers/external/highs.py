@@ -4,7 +4,7 @@ import math
 
 from wsc._support import highs
 from wsc.errors import SolverTimeoutError
-from wsc.search.mip import run_highs
+from wsc.search.provers import run_highs
 from wsc.search.subproblem import Subproblem
 from wsc.solvers.parameters import HighsParameters
 from wsc.solvers.tracker import Tracker

@@ -1,0 +1,35 @@
+"""Unit-cost set cover as MaxSAT, solved by PySAT's RC2. This code runs in the helper process.
+
+Each element is a hard clause, which asks for one of its sets, and each set has a soft clause, which asks to leave it
+out. RC2 (Ignatiev, Morgado and Marques-Silva 2019) finds a *core*, a group of soft clauses that cannot all hold,
+relaxes it so that one of them may fail, and repeats. Each core raises the lower bound by one set. The reasoning is
+all in logic and whole numbers, so the bound is exact.
+"""
+
+import numpy as np
+
+from wsc._support.child import Send
+from wsc.arrays import Matrix
+from wsc.search.highs_model import Update
+
+
+def solve_maxsat(send: Send, matrix: Matrix) -> None:
+    """Send an Update with the least number of sets after each core, and at last one with an optimal cover."""
+    from pysat.examples.rc2 import RC2
+    from pysat.formula import WCNF
+
+    class Reporting(RC2):
+        def process_core(self) -> None:
+            super().process_core()
+            send(Update(bound=self.cost))
+
+    formula = WCNF()
+    for sets in np.split(matrix.element_sets.astype(np.int64) + 1, matrix.element_start[1:-1]):
+        formula.append(sets.tolist())
+    for j in range(1, matrix.n_sets + 1):
+        formula.append([-j], weight=1)
+    # These are the authors' options for unit weights. With `expect_interrupt` the SAT solver releases the GIL, so that
+    # this process still ends with its parent.
+    with Reporting(formula, adapt=True, exhaust=True, minz=True) as solver:
+        model = np.array(solver.compute(expect_interrupt=True))
+        send(Update(model[model > 0] - 1, solver.cost, "optimal"))

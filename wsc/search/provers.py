@@ -1,0 +1,130 @@
+"""Handing a subproblem to an outside solver for its bound: HiGHS, or for unit costs a core-guided MaxSAT solver.
+
+Each runs in a helper process, which is killed when its time is up or its bound stalls, while the search waits.
+"""
+
+import logging
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+from wsc._support import highs
+from wsc._support.child import ChildDiedError
+from wsc.kernels.sparse import cover_counts
+from wsc.search.highs_model import Update, solve_mip
+from wsc.search.maxsat_model import solve_maxsat
+from wsc.search.subproblem import Subproblem
+
+_TOLERANCE = 1e-6  # HiGHS's own, on the objective and on each variable
+_LARGEST_EXACT = 1e9  # HiGHS resolves whole costs to one unit up to about here
+_SIZE = 1e6  # other costs are scaled so that a cover costs about this
+_LAST_WORDS_SECONDS = 0.02  # waiting this long for a prover to finish costs less than starting another helper
+_INT32 = 2**31 - 1
+_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
+
+
+def run_maxsat(subproblem: Subproblem, seconds: float, patience: float = math.inf) -> None:
+    """Raise the bound of a subproblem with equal costs, for at most `seconds`, and `patience` without progress."""
+    matrix = subproblem.matrix
+
+    def take(update: Update) -> float:
+        if update.sets is not None and cover_counts(matrix, update.sets).all():
+            subproblem.offer(update.sets)
+        subproblem.prove(subproblem.round_down(update.bound * float(matrix.costs[0])))
+        return update.bound
+
+    _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, patience)
+
+
+def run_highs(
+    subproblem: Subproblem,
+    seconds: float,
+    threads: int = 1,
+    seed: int = 0,
+    presolve: bool = True,
+    patience: float = math.inf,
+    heuristics: bool = True,
+) -> None:
+    """Improve the subproblem's cover and bound, for at most `seconds`, and `patience` without progress.
+
+    HiGHS works in floating point, with tolerances. Its bounds are lowered by those, and its proof counts only where
+    they cannot hide a cheaper cover. docs/proofs.md says what that means.
+    """
+    tracker, matrix = subproblem.tracker, subproblem.matrix
+    size = subproblem.cost if math.isfinite(subproblem.cost) else float(matrix.costs.max())
+    factor = 1.0 if subproblem.integral_costs and size < _LARGEST_EXACT else _SIZE / size
+    options: dict[str, object] = {"threads": threads, "random_seed": seed % 2**31}
+    options |= {"time_limit": max(min(seconds, tracker.seconds_left), 0.0), "presolve": "choose" if presolve else "off"}
+    if not heuristics:
+        options |= _NO_HEURISTICS
+    if math.isfinite(subproblem.cost):
+        options["mip_heuristic_run_feasibility_jump"] = False  # there is a cover already
+        if subproblem.best is None:
+            options["objective_bound"] = subproblem.cost * factor
+    if tracker.limits.iterations is not None:
+        options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), _INT32))
+    arguments = matrix._replace(costs=matrix.costs * factor), subproblem.best, options
+    _follow(
+        "HiGHS", solve_mip, arguments, lambda update: _take(update, subproblem, factor), subproblem, seconds, patience
+    )
+
+
+def _follow(
+    name: str,
+    prover: Callable[..., None],
+    arguments: tuple[Any, ...],
+    take: Callable[[Update], float],
+    subproblem: Subproblem,
+    seconds: float,
+    patience: float,
+) -> None:
+    """Run a prover and `take` its updates. Progress is a rise in what `take` returns."""
+    tracker, now = subproblem.tracker, perf_counter()
+    deadline, progressed, progress = now + min(seconds, tracker.seconds_left), now, 0.0
+    try:
+        with highs.helper() as child:
+            child.call(prover, *arguments)
+            while True:
+                left = min(deadline, progressed + patience) - perf_counter()
+                if left < -_LAST_WORDS_SECONDS:
+                    raise TimeoutError  # its updates come faster than they are taken
+                update = child.receive(left)
+                reached = take(update)
+                if update.status:
+                    tracker.count(update.nodes)
+                    return
+                if reached > progress:
+                    progress, progressed = reached, perf_counter()
+                if subproblem.done:
+                    deadline = min(deadline, perf_counter() + _LAST_WORDS_SECONDS)
+    except TimeoutError:
+        return
+    except ChildDiedError as error:
+        logging.getLogger("wsc").warning("the process of %s %s; the run goes on without it", name, error)
+    except OSError as error:
+        logging.getLogger("wsc").warning("%s cannot be started (%s); the run goes on without it", name, error)
+
+
+def _take(update: Update, subproblem: Subproblem, factor: float) -> float:
+    """Pass on a cover that checks out, and as much of a bound as the tolerances support. Return HiGHS's bound."""
+    matrix = subproblem.matrix
+    if update.sets is not None and cover_counts(matrix, update.sets).all():
+        subproblem.offer(update.sets)
+    if subproblem.integral_costs:
+        resolves, resolution = factor == 1, 0.5
+    else:  # a cost below the tolerances is as good as none to HiGHS
+        resolves, resolution = matrix.costs[matrix.costs > 0].min(initial=math.inf) * factor >= 1, _TOLERANCE
+    # A variable at 0.999999 passes for 1. With large costs that lowers HiGHS's incumbent below any true cover, and it
+    # prunes too much. So the value that it calls optimal must be that of our best checked cover.
+    is_proof = update.status == "infeasible" or (
+        update.status == "optimal" and update.objective > subproblem.cost * factor - resolution
+    )
+    if resolves and is_proof:
+        subproblem.exhaust()
+    elif update.bound > 0:
+        slack = _TOLERANCE * (update.bound + 1 + (0 if resolves else matrix.n_sets))
+        subproblem.prove((update.bound - slack) / factor)
+    return update.bound

@@ -1,0 +1,49 @@
+"""Which operators suit a subproblem, judged by its costs, its shape and its gap.
+
+`python -m experiments.ablation` measures what each operator and rule is worth.
+"""
+
+from wsc.search.operators.flipping import has_few_sets
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+
+_SHORT, _LONG = 5e7, 2e8  # work, within which most small instances are settled, and after which long shots get a share
+_LARGE_COVER = 1000  # sets; weighting then sees too few of them when it looks for one to remove
+
+_DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
+_DIVING_GAP = 0.07  # a dive needs a relaxation that is close to the truth
+MANY_SETS = 3  # for each element
+
+_FLIPPING_GAP, _FLIPPING_COVER = 0.1, 200  # annealing finds order in large covers on which the relaxation is silent
+
+# A tree grows steeply with the *room*, the number of sets of mean cost that would fit into the gap.
+_SMALL_TREE_SETS, _CHEAP_NODE_NONZEROS, _MOST_NODE_NONZEROS = 100, 50_000, 1_000_000
+_ROOM_WITH_CHEAP_NODES, _ROOM_WITH_DEAR_NODES = 5, 0.5
+_FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 4  # its share rises by one for each so much stalled work
+
+
+def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, stalled_work: float) -> dict[str, float]:
+    """Return each operator's share, given the work so far and the work since the last better cover."""
+    matrix = subproblem.matrix
+    gap = 1 - relaxation.value / subproblem.cost
+    cover_size = max(float(relaxation.usage.sum()) if subproblem.best is None else len(subproblem.best), 1.0)
+    has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements
+
+    shares = {}
+    if cover_size < _LARGE_COVER or has_many_sets:
+        shares["weighting"] = 1.0
+    if subproblem.is_unicost or not shares or work > _SHORT:
+        shares["swap"], shares["eager swap"] = (2, 1) if subproblem.is_unicost else (0.5, 1)
+    if not work:  # the first round often settles it
+        return shares
+
+    if has_many_sets and gap < _DIVING_GAP and matrix.n_elements > _DIVING_ELEMENTS:
+        shares["diving"] = 3
+    if gap > _FLIPPING_GAP and has_few_sets(matrix) and cover_size > _FLIPPING_COVER and work > _LONG / 2:
+        shares["flipping"] = 2
+
+    room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
+    most_room = _ROOM_WITH_CHEAP_NODES if matrix.nonzeros < _CHEAP_NODE_NONZEROS else _ROOM_WITH_DEAR_NODES
+    if matrix.nonzeros < _MOST_NODE_NONZEROS and (matrix.n_sets < _SMALL_TREE_SETS or room < most_room):
+        shares["branching"] = min(_FIRST_BRANCHING + stalled_work / _BRANCHING_RAMP, _MOST_BRANCHING)
+    return shares
