@@ -16,16 +16,52 @@ from wsc.kernels.check import tally
 
 @dataclass(frozen=True)
 class Verdict:
+    """What `verify` finds.
+
+    Attributes
+    ----------
+    cost
+        The total cost of the sets.
+    uncovered
+        The elements that they leave uncovered, as the input names them.
+    """
+
     cost: float
-    uncovered: list[Hashable]  # elements, as the input names them
+    uncovered: list[Hashable]
 
     @property
     def is_cover(self) -> bool:
+        """Whether no element is left uncovered."""
         return not self.uncovered
 
 
 def verify(instance: Instance, sets: Iterable[int]) -> Verdict:
-    """Price the sets at these positions (from 0), and name the elements that they leave uncovered."""
+    """Check anyone's cover.
+
+    Parameters
+    ----------
+    instance
+        The instance that the sets belong to.
+    sets
+        The positions of the sets, from 0. A set that is given twice counts once.
+
+    Returns
+    -------
+    Verdict
+        Their `cost`, the elements that they leave `uncovered`, and whether they are a cover (`is_cover`).
+
+    Raises
+    ------
+    InputError
+        If a position is not that of a set.
+
+    Examples
+    --------
+    >>> import wsc
+    >>> instance = wsc.Instance.from_sets({"a": ["x", "y"], "b": ["y", "z"]})
+    >>> wsc.verify(instance, [0])
+    Verdict(cost=1, uncovered=['z'])
+    """
     _, cost, uncovered = _tallied(instance, sets)
     return Verdict(cost, uncovered)
 
@@ -34,7 +70,8 @@ def checked_cover(instance: Instance, sets: Any) -> tuple[Array, float]:
     """Return a cover's positions in rising order, and its cost. Raise if it is no cover."""
     positions, cost, uncovered = _tallied(instance, sets)
     if uncovered:
-        raise InputError(f"it leaves element{'s' * (len(uncovered) > 1)} {listing(uncovered)} uncovered")
+        noun = "element" if len(uncovered) == 1 else "elements"
+        raise InputError(f"it leaves {noun} {listing(uncovered)} uncovered")
     return positions, cost
 
 
@@ -44,7 +81,8 @@ def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable
     seen = np.zeros(len(matrix.element_start) - 1, np.bool_)
     uncovered, cost = tally(matrix.costs, matrix.set_start, matrix.set_elements, positions, seen)
     if uncovered < 0:
-        if len(outside := positions[(positions < 0) | (positions >= instance.n_sets)]):
+        outside = positions[(positions < 0) | (positions >= instance.n_sets)]
+        if len(outside):
             raise InputError(f"there is no set at position {outside[0]}; the last is {instance.n_sets - 1}")
         return _tallied(instance, np.unique(positions))
     names = [instance.element_labels[e] for e in np.flatnonzero(~seen).tolist()] if uncovered else []

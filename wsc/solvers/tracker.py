@@ -86,12 +86,24 @@ class Tracker(Control):
             self.sets = positions
 
     def finish_with(self, sets: Any) -> None:
-        """Offer a last cover, whose check does not count as the solver's time."""
+        """Offer a last cover, whose check does not count as the solver's time.
+
+        Parameters
+        ----------
+        sets
+            The positions of its sets, from 0.
+        """
         self.stop_clock()
         self.offer(sets)
 
     def prove(self, bound: float) -> None:
-        """Record that no cover costs less than `bound`. A bound equal to the best cost proves it optimal."""
+        """Record that no cover costs less than `bound`. A bound equal to the best cost proves it optimal.
+
+        Parameters
+        ----------
+        bound
+            A lower bound that already allows for rounding errors.
+        """
         if bound > self.cost:
             self.contradict(bound, self.cost)
         elif "contradiction" not in self.details and (self.bound is None or bound > self.bound):
@@ -100,6 +112,11 @@ class Tracker(Control):
 
     def contradict(self, bound: float, cost: float) -> None:
         """Drop the run's bound, say why, and end the run with its best cover.
+
+        Parameters
+        ----------
+        bound, cost
+            The bound, and the cost of the cover that it is above.
 
         Raises
         ------
