@@ -1,51 +1,78 @@
+"""Imports point one way, between packages and between modules, wherever in a file they stand."""
+
 import ast
+import graphlib
 from pathlib import Path
 
 import wsc
 
 PACKAGE = Path(wsc.__file__).parent
-# Each may import only from the lines above it, and from itself.
+# Each may import only from itself and from the lines above it.
 LAYERS = [
-    {"errors", "version", "arrays", "result", "files", "spreadsheet", "progress", "child", "machine"},
-    {"kernels", "highs", "tables", "validation"},
-    {"instance", "builders"},
+    {"errors", "arrays"},
+    {"_support"},
+    {"result", "kernels"},
+    {"builders"},
+    {"instance"},
+    {"problem"},
     {"check", "formats", "store"},
     {"datasets"},
+    {"search"},
+    {"annealing"},
     {"loading", "solvers"},
     {"harness", "analysis"},
+    {"reproduction"},
     {"cli"},
-    {"__init__", "__main__"},
+    {"", "__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "wsc":
-            yield from node.module.split(".")[1:2] or [alias.name for alias in node.names]
+def imports_of(module):
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name.split(".")[0] == "wsc")
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module} has a relative import"
+            if node.module.split(".")[0] == "wsc":
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                yield from (name if name in MODULES else node.module for name in inner)
 
 
-def edges():
-    for path in PACKAGE.rglob("*.py"):
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        yield from ((part, other) for other in imports_of(path) if other != part)
+IMPORTS = {module: set(imports_of(module)) - {module} for module in MODULES}
 
 
-def test_imports_point_one_way():
-    allowed_sideways = {0, 2}  # the shared types
-    assert [(a, b) for a, b in edges() if LEVEL[b] >= LEVEL[a] + (LEVEL[a] in allowed_sideways)] == []
+def layer(module):
+    return [*module.split("."), ""][1]
+
+
+def test_imports_point_down_the_layers():
+    edges = {(module, other) for module, others in IMPORTS.items() for other in others if layer(module) != layer(other)}
+    assert {(a, b) for a, b in edges if LEVEL[layer(b)] >= LEVEL[layer(a)]} == set()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert set(graphlib.TopologicalSorter(IMPORTS).static_order()) == set(MODULES)
+
+
+def test_only_what_a_user_meets_lies_loose():
+    loose = {path.stem for path in PACKAGE.glob("*.py")} - {"__init__", "__main__"}
+    assert loose <= {"arrays", "check", "errors", "instance", "loading", "problem", "result"}
 
 
 def test_solvers_never_see_the_catalogue_and_analysis_runs_no_solver():
-    assert ("analysis", "solvers") not in set(edges())
-    for path in [*(PACKAGE / "solvers").rglob("*.py"), *(PACKAGE / "kernels").glob("*.py")]:
-        assert "catalogue" not in path.read_text(encoding="utf-8"), path
+    solving = ("solvers", "search", "annealing", "kernels")
+    for module, path in MODULES.items():
+        if layer(module) == "analysis":
+            assert not set(map(layer, IMPORTS[module])) & set(solving), module
+        if layer(module) in solving:
+            assert "catalogue" not in path.read_text(encoding="utf-8"), module
 
 
 def test_the_check_shares_no_kernel_with_the_solvers():
-    for path in (PACKAGE / "check.py", PACKAGE / "kernels" / "check.py"):
-        modules = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
-        assert {name for name in modules if "kernels" in name or "solvers" in name} <= {
-            "wsc.kernels.check",
-            "wsc.kernels.jit",
-        }
+    used = IMPORTS["wsc.check"] | IMPORTS["wsc.kernels.check"]
+    assert {name for name in used if layer(name) == "kernels"} == {"wsc.kernels.check", "wsc.kernels.jit"}

@@ -1,0 +1,66 @@
+"""Compiled code checks no index, so the kernels' tests run once more with Numba's checks on."""
+
+import importlib
+import os
+import pkgutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+
+import wsc
+import wsc.kernels
+from tests.oracles import COSTS, assert_cover, random_instance
+from wsc.solvers.registry import SOLVERS
+
+IS_CHECKED = "NUMBA_BOUNDSCHECK" in os.environ
+checked = pytest.mark.skipif(not IS_CHECKED, reason="runs within test_all_kernels_with_bounds_checks")
+
+
+@pytest.mark.skipif(IS_CHECKED, reason="this is the run with bounds checks")
+def test_all_kernels_with_bounds_checks():
+    here = Path(__file__)
+    arguments = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        here.with_name("test_kernels.py"),
+        here,
+    ]
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    done = subprocess.run(arguments, env=environment, cwd=here.parents[2], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:]
+
+
+@checked
+@pytest.mark.parametrize("kind", COSTS)
+def test_each_solver(kind):
+    for seed in range(6):
+        instance = random_instance(seed, kind, elements=(1, 60), sets=(1, 300), size=6)
+        for name, solver in SOLVERS.items():
+            if solver.package is None and name not in ("highs", "exact"):
+                assert_cover(instance, wsc.solve(instance, name, seed=seed, iterations=3000))
+
+
+@checked
+@pytest.mark.parametrize("name", ["a.orlib", "a.rail", "a.coursera", "a.csv"])
+def test_each_reader(name):
+    for seed in range(10):
+        instance = random_instance(seed, "tenths", elements=(1, 60), sets=(1, 300))
+        wsc.save(instance, name)
+        assert wsc.load(name, name[2:]).nonzeros == instance.nonzeros
+
+
+@checked
+def test_no_kernel_was_left_out():
+    names = (module.name for module in pkgutil.iter_modules(wsc.kernels.__path__))
+    members = (member for name in names for member in vars(importlib.import_module(f"wsc.kernels.{name}")).values())
+    compiled = [member for member in members if isinstance(member, numba.core.dispatcher.Dispatcher)]
+    kernels = [function for function in compiled if not function.targetoptions.get("forceinline")]
+    assert len(kernels) > 20
+    assert {kernel.__name__ for kernel in kernels if not kernel.signatures} == set()
