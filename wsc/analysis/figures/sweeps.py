@@ -34,6 +34,7 @@ _MOST_TICKS = 16
 _MOST_MARKED = 30  # values; more are drawn as a line in a band
 _MOST_DOTS = 1000
 _MOST_WRITTEN_COLUMNS, _MOST_WRITTEN_ROWS = 10, 12  # of a heat map whose cells still have room for their figures
+_CATEGORY_DODGE, _NUMBER_DODGE = 0.6, 0.05  # as shares of the step between categories, and of the numbers' range
 _INK = "#333333"
 
 
@@ -79,10 +80,7 @@ def plot_parameter(runs: pd.DataFrame, parameter: str, ax: Axes | None = None) -
         look = look._replace(
             color=look.color if len(solvers) > 1 else _INK, linestyle=look.linestyle if is_numeric else ""
         )
-        if is_numeric:
-            x = own.columns.to_numpy(float)
-        else:
-            x = np.array([values.index(value) for value in own.columns]) + 0.6 * ((k + 0.5) / len(solvers) - 0.5)
+        x = _positions(own.columns.tolist(), values, is_numeric, (k + 0.5) / len(solvers) - 0.5)
         low, high = np.array([bootstrap_interval(column) for column in own.to_numpy().T]).T
         ax.plot(x, own.mean(), color=look.color, linestyle=look.linestyle, linewidth=1.2)
         entries[design.name] = look
@@ -125,6 +123,20 @@ def _paired_differences(runs: pd.DataFrame, parameter: str) -> dict[Design, pd.D
     return differences
 
 
+def _positions(own: list[Any], values: list[Any], is_numeric: bool, side: float) -> np.ndarray:
+    """Where a solver's marks go. `side`, from -0.5 to 0.5, moves them so that two solvers' intervals stand apart."""
+    if not is_numeric:
+        return np.array([values.index(value) for value in own]) + _CATEGORY_DODGE * side
+    if _is_logarithmic(values):
+        return np.array(own, float) * (values[-1] / values[0]) ** (_NUMBER_DODGE * side)
+    return np.array(own, float) + (values[-1] - values[0]) * _NUMBER_DODGE * side
+
+
+def _is_logarithmic(values: list[float]) -> bool:
+    """A grid that spans a wide range and crowds at its low end was made on a log scale."""
+    return bool(values[0] > 0 and values[-1] >= 15 * values[0] and np.median(values) < 0.8 * np.mean(values))
+
+
 def _setting_means(design: Design) -> pd.Series:
     """Each figure of a sweep spans the range of these, so that a small effect also looks small."""
     gaps = mean_grid(design.runs)
@@ -136,8 +148,7 @@ def _value_axis(ax: Axes, values: list[Any], is_numeric: bool) -> None:
         _ticks(ax, "x", values)
         ax.set_xlim(-0.5, len(values) - 0.5)
         return
-    # A grid that spans a wide range and crowds at its low end was made on a log scale.
-    if values[0] > 0 and values[-1] >= 15 * values[0] and np.median(values) < 0.8 * np.mean(values):
+    if _is_logarithmic(values):
         log_scale(ax, "x")
     places = ax.xaxis.get_transform().transform(np.array(values, float))
     if len(values) > 1 and np.diff(places).min() >= np.ptp(places) / 8:  # there is room for a tick at each value
