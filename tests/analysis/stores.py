@@ -23,7 +23,7 @@ def make_store(costs, folder="out", best_known=100.0, planned=None, swept=None, 
         with store.transaction():
             for k, (setting, by_instance) in enumerate(costs.items()):
                 for size, (instance, values) in enumerate(by_instance.items(), 1):
-                    store.remember(instance, Facts(instance, 5, 9, 10 * size, 3, False))
+                    store.remember(instance, Facts(instance, 5, 9, 10 * size, 3, False, True))
                     case, seeds = store.case(instance, setting), seeds_to_json(range(planned or len(values)))
                     names = instance, instance[:2], best_known, True, (solvers or {}).get(setting, setting), setting
                     plan.append(Planned(case, *names, json.dumps((swept or {}).get(setting, {})), "{}", None, seeds))

@@ -30,7 +30,7 @@ def test_a_planted_effect_at_the_edge():
     assert said.startswith("For sa, t_start matters;")
     assert "The best value of t_start is 1" in said
     assert "at the edge of the grid, so try 0.1 to 1 next" in said
-    assert not re.search("is best|differs by family|One instance|choose the two", said)
+    assert not re.search("is best|differs by family|One instance|choose the two|levelled", said)
     ranks = analysis.ranking(runs)
     assert set(ranks["setting"][ranks["contender"]]) == set(runs["setting"][runs["t_start"] == 1])
     assert "The fastest of them is sa schedule=geometric t_start=1 reheats=4" in said
@@ -147,3 +147,8 @@ def test_each_solver_has_its_own_parameters():
     parts = [planted_runs(lambda _, a, k=k: k * a, {"a": [1, 2]}, solver=name) for name, k in (("s", 1), ("t", -3))]
     table = analysis.parameter_importance(pd.concat(parts, ignore_index=True))
     assert table[["solver", "best_value"]].to_numpy().tolist() == [["t", 2], ["s", 1]]
+
+
+def test_it_says_where_the_gap_has_levelled_off():
+    runs = planted_runs(lambda _, a: 9 * (a > 2), {"a": [1, 2, 4]}, noise=0)
+    assert "nearly levelled off" in said_of(runs)

@@ -74,7 +74,9 @@ def test_failing_on_the_hard_instance_wins_nothing():
 def test_the_tables():
     runs = wsc.load_runs(make_store({"a": {"f-1": [100, 104, None], "f-2": [110], "g": []}}, planned=4), missing=True)
     first, _, idle = analysis.by_instance(runs).to_dict("records")
+    # H(3) = 11 / 6, so the guarantee is 183.
     expected = {
+        "harmonic": 183,
         "best": 100,
         "mean": 102,
         "deviation": 8**0.5,
@@ -179,3 +181,11 @@ def test_a_setting_that_another_always_beats_is_no_contender():
     b = [9] * 8 + [15] * 4
     ranks = analysis.ranking(runs_of(a=[10] * 12, b=b, c=[gap + 0.5 for gap in b]))
     assert ranks[["setting", "contender"]].to_numpy().tolist() == [["a", True], ["b", True], ["c", False]]
+
+
+def test_fractional_costs_with_a_whole_optimum_keep_the_fraction_of_the_guarantee():
+    # Greedy takes the two sets of one element, at 0.49 + 0.99. The optimum is 1, and H(2) = 1.5.
+    sets = {"both": ["a", "b"], "first": ["a"], "second": ["b"]}
+    wsc.save(wsc.Instance.from_sets(sets, costs={"both": 1, "first": 0.49, "second": 0.99}), "i.json")
+    runs = wsc.run({"instances": [{"path": "i.json", "best_known": 1}], "solvers": ["greedy"]}, "out", jobs=1)
+    assert analysis.by_instance(runs)[["mean", "harmonic"]].to_numpy().tolist() == [[1.48, 1.5]]

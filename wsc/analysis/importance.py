@@ -102,7 +102,7 @@ def parameter_importance(runs: pd.DataFrame) -> pd.DataFrame:
     Examples
     --------
     >>> import tempfile, wsc
-    >>> annealer = {"name": "sa", "params": {"keep": "best"}, "sweep": {"steps": [1, 30, 1000]}}
+    >>> annealer = {"name": "sa", "params": {"keep": "best"}, "sweep": {"steps": [1, 1000]}}
     >>> runs = wsc.run({"instances": ["scpcyc06"], "seeds": 10, "solvers": [annealer]}, tempfile.mkdtemp(), jobs=1)
     >>> parameter_importance(runs).drop(columns="share")
       solver parameter best_value  at_edge

@@ -140,6 +140,8 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
             "failed_percent": 100 * grids.failed.dropna().mean(),
         }
     ).loc[_best_first(runs, grids)]
+    if not (ok["gap_percent"] < 0).any():
+        table["low"] = table["low"].clip(lower=0)  # a negative mean would take covers that beat the record
     return table.join(against_leader(blocks.scores[table.index])).rename_axis("setting").reset_index()
 
 

@@ -1,5 +1,6 @@
 """What the swept parameters do, in sentences."""
 
+import math
 from collections.abc import Iterator
 
 from wsc._support.wording import listing
@@ -11,6 +12,7 @@ from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text
 SMALL_SHARE = 0.02  # an effect below it may be real, but is not worth another sweep
 _MOST_DESCRIBED = 3  # parameters of one solver
 _MOST_SHARES = 8
+_LEVEL_SHARE = 0.05  # of a parameter's whole effect; a last step that gains less would hardly show in its figure
 _STEPS_FURTHER = 2  # of the grid, in the range to try next
 
 
@@ -71,7 +73,10 @@ def _shares(importance: Importance) -> str:
 
 def _best_value(effect: Effect) -> str:
     name, value, gaps = effect.factor.name, shown(effect.best_value), effect.grids.gaps.dropna().mean()
-    if rivals := effect.contenders():
+    rivals = effect.contenders()
+    if len(rivals) == len(gaps) - 1 > 1:
+        text = f"No value of {name} wins consistently enough to be called best, but {value} leads"
+    elif rivals:
         text = f"{name}={value} leads, though {in_words(list(map(shown, rivals)))} cannot be told from it"
     else:
         text = f"The best value of {name} is {value}"
@@ -81,7 +86,10 @@ def _best_value(effect: Effect) -> str:
     if effect.grids.failed.mean().nunique() > 1:
         text += ". Values with fewer failed runs come first"
     if effect.at_edge:
-        return f"{text}. That is at the edge of the grid{_next_range(effect.factor.numbers, effect.best_value)}."
+        text += f". That is at the edge of the grid{_next_range(effect.factor.numbers, effect.best_value)}."
+        last_gain = gaps.get(1 if effect.best == 0 else effect.best - 1, math.nan) - gaps[effect.best]
+        has_levelled_off = last_gain < _LEVEL_SHARE * (gaps.max() - gaps.min())
+        return f"{text} The gap has nearly levelled off there, so expect little gain." if has_levelled_off else text
     if effect.best_value in effect.factor.numbers[1:-1]:
         return f"{text}. That is inside the grid."
     if effect.best_value in effect.factor.numbers and len(effect.factor.numbers) > 1:
