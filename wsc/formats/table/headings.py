@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from wsc._support.wording import listing, unknown
-from wsc.builders.vocabulary import MAYBE_COST, TOTAL, normal
+from wsc.builders.vocabulary import MAYBE_COST, TOTAL, Words, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
@@ -21,11 +21,16 @@ def columns_for(role: str, headings: Sequence[str], given: str | None = None) ->
     """The columns that fit a role best, or that have the heading which the user gave for it."""
     if given is not None:
         return named(given, headings)
-    names = [normal(heading) for heading in headings]
     for pattern in _HEADINGS[role]:
-        if found := [c for c, name in enumerate(names) if re.fullmatch(pattern, name)]:
+        if found := matching(headings, re.compile(pattern)):
             return found
     return []
+
+
+def matching(headings: Sequence[str], words: Words) -> list[int]:
+    """The columns that have such a heading. Rows of a wide matrix are tried too, so each text is judged once."""
+    fitting = {heading for heading in set(headings) if heading and words.fullmatch(normal(heading))}
+    return [c for c, heading in enumerate(headings) if heading in fitting] if fitting else []
 
 
 def named(given: str, names: Sequence[str]) -> list[int]:

@@ -10,7 +10,7 @@ from wsc.formats.options import ReadOptions
 from wsc.formats.questions import Choice
 from wsc.formats.source import Source
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.headings import columns_for, named, without
+from wsc.formats.table.headings import columns_for, matching, named, without
 from wsc.formats.table.layout import counts_up, top_row
 from wsc.formats.table.marks import are_marks
 from wsc.formats.table.numbers import any_numbers
@@ -22,7 +22,7 @@ _WIDEST = 4  # columns of numbers; a wider table of them is a matrix
 def site_columns(row: Sequence[str], options: ReadOptions) -> tuple[str, str] | None:
     """The headings of the sites and the customers, if this row heads a list of distances between them."""
     row = without(row, options.ignore)
-    has_distances = options.distance_column or _matching(row, vocabulary.DISTANCE)
+    has_distances = options.distance_column or matching(row, vocabulary.DISTANCE)
     if not has_distances and (options.radius is None or sum(map(bool, row)) > _WIDEST):
         return None
     sites, customers = _sides(row, options)
@@ -44,9 +44,7 @@ def pair_choices(source: Source, grid: Grid) -> list[Choice]:
     columns = [[row[c] for row in below if c < len(row)] for c in range(len(first))]
     is_data = np.isfinite(any_numbers(first)).any() or any(map(list.__contains__, columns, first))
     words = (*_NO_NAMES, vocabulary.SITE, vocabulary.CUSTOMER, vocabulary.NAME)
-    is_known = (
-        source.frame is not None or any(_matching(first, known) for known in words) or any(_sides(first, options))
-    )
+    is_known = source.frame is not None or any(matching(first, known) for known in words) or any(_sides(first, options))
     choices = []
     if options.header or source.frame is not None or (options.header is None and (is_known or not is_data)):
         choices += _choices(without(first, options.ignore), columns, options, {})
@@ -82,8 +80,8 @@ def _choices(
 
 
 def _sides(row: Sequence[str], options: ReadOptions) -> tuple[list[int], list[int]]:
-    sets = columns_for("set", row, options.set_column) or _matching(row, vocabulary.SITE)
-    elements = columns_for("element", row, options.element_column) or _matching(row, vocabulary.CUSTOMER)
+    sets = columns_for("set", row, options.set_column) or matching(row, vocabulary.SITE)
+    elements = columns_for("element", row, options.element_column) or matching(row, vocabulary.CUSTOMER)
     if len(elements) > 1:
         elements = [c for c in elements if normal(row[c]) != "demand"]  # beside the customers, that is a quantity
     return sets, elements
@@ -91,11 +89,7 @@ def _sides(row: Sequence[str], options: ReadOptions) -> tuple[list[int], list[in
 
 def _free(row: Sequence[str], options: ReadOptions) -> list[int]:
     """The columns that no word and no option gives another role."""
-    taken = {c for words in _NO_NAMES for c in _matching(row, words)}
+    taken = {c for words in _NO_NAMES for c in matching(row, words)}
     for given in (options.cost_column, options.distance_column, options.flag_column):
         taken.update(named(given, row) if given else ())
     return [c for c, heading in enumerate(row) if heading and c not in taken]
-
-
-def _matching(row: Sequence[str], words: vocabulary.Words) -> list[int]:
-    return [c for c, heading in enumerate(row) if heading and words.fullmatch(normal(heading))]
