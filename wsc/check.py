@@ -13,6 +13,8 @@ from wsc.errors import InputError
 from wsc.instance import Instance
 from wsc.kernels.check import tally
 
+_LARGE_COVER = 20_000  # sets
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -97,5 +99,6 @@ def _positions(sets: Any) -> Array:
     except (TypeError, ValueError):
         raise InputError(f"a cover is a list of set positions, whole numbers, not {sets!r:.60}") from None
     array = array.astype(np.int64)
-    array.sort()
+    # A solver's large cover is in order already, which the stable sort notices and the quicker default does not.
+    array.sort(kind="stable" if len(array) > _LARGE_COVER else None)
     return array

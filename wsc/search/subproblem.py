@@ -117,9 +117,9 @@ class Subproblem:
         with self.tracker.lock:
             if cost >= self.cost:
                 if cost == self.cost and self.best is None:
-                    self.best = np.sort(sets)
+                    self.best = _in_order(sets)
                 return False
-            self.best, self.cost = np.sort(sets), cost
+            self.best, self.cost = _in_order(sets), cost
             self.on_cover(self.best)
             if self._is_consistent(self.bound) and self.solved:
                 self.on_bound(math.inf)
@@ -196,3 +196,8 @@ class Subproblem:
             self.tracker.contradict(bound * self.unit, self.cost * self.unit)
             return False
         return True
+
+
+def _in_order(sets: Array) -> Array:
+    """Large covers come as one or two rising runs, which the stable sort merges in linear time."""
+    return np.sort(sets, kind="stable")
