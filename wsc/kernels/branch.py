@@ -19,8 +19,9 @@ from wsc.kernels.views import elements_of
 
 _FREE, _IN, _OUT = 0, 1, 2
 # Each node makes a short ascent from its parent's multipliers, so its steps are bold and shrink soon.
-_STEPS, _STEP_SIZE, _BLEND, _PATIENCE = 30, 0.2, 0.3, 3
+_STEPS, _STEP_SIZE, _BLEND, _PATIENCE = 20, 0.4, 0.3, 2
 _OVERSHOOT = 1.005  # the ascent aims just above the cutoff, since steps towards the cutoff itself would never pass it
+_DOUBT = 1.3  # branching prefers sets of usage x(1.3 - x): unsure ones, leaning to those that are likely to be taken
 _SAVED_LEVELS = 64  # deeper nodes share one copy of the multipliers, which is only a warm start
 
 _new_state = record_maker(
@@ -197,7 +198,7 @@ def _fix_and_branch(matrix: Matrix, tree: Tree, n: int, room: float) -> None:
             took |= reduced < 0
             continue
         # Large, dear sets that the relaxation is unsure of make the smallest trees.
-        worth = len(elements_of(node.matrix, k)) * node.costs[k] * ascent.usage[k] * (1 - ascent.usage[k])
+        worth = len(elements_of(node.matrix, k)) * node.costs[k] * ascent.usage[k] * (_DOUBT - ascent.usage[k])
         if worth > merit:
             choice, merit = k, worth
     if choice >= 0 and not took:

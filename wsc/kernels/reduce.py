@@ -1,11 +1,10 @@
 """The classical reductions, applied until none is left. `wsc.search.reductions` states the rules.
 
-A queue holds the sets and elements to examine. Removing an element shrinks its sets, and removing a set leaves its
-elements fewer choices, so those join the queue again. Dominance checks have a work budget, which grows with each
+A stack holds the sets and elements to examine. Removing an element shrinks its sets, and removing a set leaves its
+elements fewer choices, so those go on top again. Dominance checks have a work budget, which grows with each
 nonzero that is removed. So they give up early on an instance where they would not pay.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +16,13 @@ from wsc.kernels.views import elements_of, sets_of
 
 _FIRST_BUDGET, _SAMPLE = 30_000, 16  # a budget begins with this, and with one unit for every so many nonzeros
 _REWARD = 60  # work allowed for each nonzero removed, which is about what each later stage would spend on it
-_GOLDEN = 0.618
+_BLOCKS, _GOLDEN = 4096, 0.6180339887  # multiples of the golden ratio spread most evenly
 
-_new_state = record_maker(first=np.int64, length=np.int64, set_budget=np.float64, element_budget=np.float64)
+_new_state = record_maker(length=np.int64, set_budget=np.float64, element_budget=np.float64)
 
 
 class Reduction(NamedTuple):
-    """What is left of a matrix. In the queue, set j stands as j and element e as n_sets + e."""
+    """What is left of a matrix. On the stack, set j stands as j and element e as n_sets + e."""
 
     sets: Array  # a mask of those that are left
     elements: Array  # likewise
@@ -31,8 +30,8 @@ class Reduction(NamedTuple):
     sizes: Array  # of each set, counting the elements that are left
     frequencies: Array  # of each element, counting the sets that are left
     least_costs: Array  # among each element's sets
-    queue: Array  # a ring
-    is_queued: Array
+    stack: Array
+    is_stacked: Array
     state: Record
 
 
@@ -47,8 +46,8 @@ def reduce(matrix: Matrix, cheapest: Array, dominance: bool = True) -> Reduction
         sizes=np.diff(matrix.set_start),
         frequencies=np.diff(matrix.element_start),
         least_costs=matrix.costs[cheapest],
-        queue=_scattered(n + m) if dominance else np.arange(n + m, dtype=INDEX),
-        is_queued=np.ones(n + m, np.bool_),
+        stack=_scattered(n + m) if dominance else np.arange(n + m, dtype=INDEX),
+        is_stacked=np.ones(n + m, np.bool_),
         state=_new_state(length=n + m, set_budget=budget, element_budget=budget),
     )
     _reduce(matrix, reduction)
@@ -56,21 +55,19 @@ def reduce(matrix: Matrix, cheapest: Array, dominance: bool = True) -> Reduction
 
 
 def _scattered(count: int) -> Array:
-    """All positions, in an order whose beginning is a fair sample of them."""
-    stride = int(count * _GOLDEN) + 1
-    while math.gcd(stride, count) > 1:
-        stride += 1
-    return (np.arange(count) * stride % count).astype(INDEX)
+    """All positions, in an order whose beginning is a fair sample of them. Neighbours stay together, for the cache."""
+    block = 1 + count // _BLOCKS
+    positions = np.argsort(np.arange(_BLOCKS) * _GOLDEN % 1)[:, None] * block + np.arange(block)
+    return positions[positions < count].astype(INDEX)
 
 
 @kernel
 def _reduce(matrix: Matrix, left: Reduction) -> None:
     state, n = left.state, len(left.sets)
     while state.length:
-        item = i64(left.queue[state.first])
-        state.first = state.first + 1 if state.first + 1 < len(left.queue) else 0
         state.length -= 1
-        left.is_queued[item] = False
+        item = i64(left.stack[state.length])
+        left.is_stacked[item] = False
         if item >= n:
             if left.elements[item - n]:
                 _examine_element(matrix, left, item - n)
@@ -93,7 +90,7 @@ def _examine_element(matrix: Matrix, left: Reduction, e: int) -> None:
     smallest = _least(sets, left.sets, left.sizes)
     if left.frequencies[e] == 1:
         left.taken[smallest] = True
-        _enqueue(left, smallest)
+        _push(left, smallest)
         return
     left.state.element_budget -= len(sets)
     for other in elements_of(matrix, smallest):
@@ -129,7 +126,7 @@ def _remove_set(matrix: Matrix, left: Reduction, j: int) -> None:
     for e in elements_of(matrix, j):
         left.frequencies[e] -= 1
         if left.elements[e]:
-            _enqueue(left, len(left.sets) + e)
+            _push(left, len(left.sets) + e)
 
 
 @step
@@ -139,14 +136,14 @@ def _remove_element(matrix: Matrix, left: Reduction, e: int) -> None:
     for j in sets_of(matrix, e):
         left.sizes[j] -= 1
         if left.sets[j]:
-            _enqueue(left, i64(j))
+            _push(left, i64(j))
 
 
 @step
-def _enqueue(left: Reduction, item: int) -> None:
-    if not left.is_queued[item]:
-        left.is_queued[item] = True
-        left.queue[(left.state.first + left.state.length) % len(left.queue)] = item
+def _push(left: Reduction, item: int) -> None:
+    if not left.is_stacked[item]:
+        left.is_stacked[item] = True
+        left.stack[left.state.length] = item
         left.state.length += 1
 
 

@@ -24,6 +24,7 @@ from wsc.search.suitability import suitability
 
 # Two successes in a row bring an operator to its greatest weight, which is ten times the least.
 _REWARD, _DECAY, _LEAST_WEIGHT, _MOST_WEIGHT = 2, 0.7, 0.3, 3
+_EAGER_CORE = 100  # sets for each element; in pools of routes, most reduced costs are too close to tell sets apart
 _DIVING_TOLERANCE = 3 * FINE  # a dive follows the estimate of the LP solution, which needs a longer ascent
 
 # The search has stalled when it has gone without a better cover for half of its work, and for some tenths of a second.
@@ -34,6 +35,7 @@ _FINE_GAP = 0.0015  # a subgradient method does not resolve a finer gap, but a l
 _FINE_SECONDS, _FINE_SHARE = 0.2, 0.4  # HiGHS needs this long for that, and may have this share of the time left
 _PROVER_SECONDS, _PROVER_SHARE = 2, 0.85  # likewise for the provers, once the search has stalled
 _MAXSAT_PATIENCE, _HIGHS_PATIENCE = 0.1, 0.25  # the shares of the time left that each may go without progress
+_HIGHS_GAP = 0.05  # cuts may close a gap like this; a wider one is better left to our own tree, if that is small
 _MAXSAT_FREQUENCY = 12  # sets for each element; cores are too large to be found where there are more
 
 
@@ -65,9 +67,9 @@ class Portfolio:
     def run(self, work: float) -> None:
         """Give each thread this much work."""
         subproblem, executor = self._subproblem, self._context.executor
-        if self._context.branches and not self._tried_provers and self._work:
-            self._try_provers()
         cost, suited = subproblem.cost, suitability(subproblem, self.relaxation, self._work, self._stalled_work)
+        if self._context.branches and not self._tried_provers and self._work:
+            self._try_provers(is_branching="branching" in suited)
         if "diving" in suited and not self._has_dived:
             self._has_dived = True
             tighten(subproblem, self.relaxation, _DIVING_TOLERANCE)
@@ -84,9 +86,9 @@ class Portfolio:
         builders: dict[str, Callable[[], Operator]] = {
             "swap": functools.partial(Swap, subproblem, relaxation, new_rng()),
             "weighting": functools.partial(Weighting, subproblem, relaxation, new_rng()),
-            "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), eager=True),
+            "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), _EAGER_CORE, eager=True),
             "diving": functools.partial(Diving, subproblem, relaxation, new_rng()),
-            "flipping": functools.partial(Flipping, subproblem, new_rng()),
+            "flipping": functools.partial(Flipping, subproblem, relaxation, new_rng()),
         }
         if thread == 0 and self._context.branches:
             builders["branching"] = functools.partial(Branching, subproblem, relaxation)
@@ -104,7 +106,7 @@ class Portfolio:
                 factor = _REWARD if subproblem.cost < cost else _DECAY
                 entry.weight = min(max(entry.weight * factor, _LEAST_WEIGHT), _MOST_WEIGHT)
 
-    def _try_provers(self) -> None:
+    def _try_provers(self, is_branching: bool) -> None:
         """The provers get one try: at once if the gap is fine, and otherwise when the search has stalled."""
         subproblem, context, matrix = self._subproblem, self._context, self._subproblem.matrix
         tracker, left = subproblem.tracker, subproblem.tracker.seconds_left
@@ -119,6 +121,7 @@ class Portfolio:
             reserve = (1 - _PROVER_SHARE) * left
             if subproblem.is_unicost and matrix.nonzeros <= _MAXSAT_FREQUENCY * matrix.n_elements:
                 run_maxsat(subproblem, left - reserve, _MAXSAT_PATIENCE * left)
-            if not subproblem.done and tracker.seconds_left - reserve > _FINE_SECONDS:
+            suits_highs = subproblem.gap < _HIGHS_GAP or not is_branching
+            if suits_highs and not subproblem.done and tracker.seconds_left - reserve > _FINE_SECONDS:
                 options = {"patience": _HIGHS_PATIENCE * left, "heuristics": False}
                 run_highs(subproblem, tracker.seconds_left - reserve, context.threads, context.seed, **options)

@@ -3,11 +3,10 @@
 `python -m experiments.ablation` measures what each operator and rule is worth.
 """
 
-from wsc.search.operators.flipping import has_few_sets
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
-_SHORT, _LONG = 5e7, 2e8  # work, within which most small instances are settled, and after which long shots get a share
+_SHORT, _LONG = 5e7, 1e8  # work, within which most small instances are settled, and after which long shots get a share
 _LARGE_COVER = 1000  # sets; weighting then sees too few of them when it looks for one to remove
 
 _DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
@@ -15,11 +14,16 @@ _DIVING_GAP = 0.07  # a dive needs a relaxation that is close to the truth
 MANY_SETS = 3  # for each element
 
 _FLIPPING_GAP, _FLIPPING_COVER = 0.1, 200  # annealing finds order in large covers on which the relaxation is silent
+_SETTLED_STEPS = 100  # before which a wide gap may only mean that the ascent is unfinished
 
 # A tree grows steeply with the *room*, the number of sets of mean cost that would fit into the gap.
 _SMALL_TREE_SETS, _CHEAP_NODE_NONZEROS, _MOST_NODE_NONZEROS = 100, 50_000, 1_000_000
 _ROOM_WITH_CHEAP_NODES, _ROOM_WITH_DEAR_NODES = 5, 0.5
-_FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 4  # its share rises by one for each so much stalled work
+_FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = (
+    0.5,
+    1e7,
+    12,
+)  # its share rises by one for each so much stalled work
 
 
 def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, stalled_work: float) -> dict[str, float]:
@@ -39,8 +43,9 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
 
     if has_many_sets and gap < _DIVING_GAP and matrix.n_elements > _DIVING_ELEMENTS:
         shares["diving"] = 3
-    if gap > _FLIPPING_GAP and has_few_sets(matrix) and cover_size > _FLIPPING_COVER and work > _LONG / 2:
-        shares["flipping"] = 2
+    is_silent = gap > _FLIPPING_GAP and relaxation.steps > _SETTLED_STEPS
+    if is_silent and cover_size > _FLIPPING_COVER and work > _LONG:
+        shares["flipping"] = 3
 
     room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
     most_room = _ROOM_WITH_CHEAP_NODES if matrix.nonzeros < _CHEAP_NODE_NONZEROS else _ROOM_WITH_DEAR_NODES
