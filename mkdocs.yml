@@ -17,6 +17,9 @@ nav:
       - Examples: examples/README.md
   - Solving:
       - Your own data: formats.md
+      - Tables: tables.md
+      - Distances and graphs: distances-and-graphs.md
+      - Files of covers: solutions.md
       - Solvers: solvers.md
       - Annealing: annealing.md
       - Benchmarks: benchmarks.md
