@@ -49,7 +49,7 @@ def test_names_can_be_anything_hashable():
 
 def test_a_universe_says_what_must_be_covered():
     assert Instance.from_sets({"x": ["a", "z"]}, universe=["a"]).element_labels == ("a",)
-    with pytest.raises(wsc.InputError, match=r"no set holds element c$"):
+    with pytest.raises(wsc.InputError, match=r"no set holds element c\n"):
         Instance.from_sets([["a"], ["b"]], universe=["a", "b", "c"])
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import html
+import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from wsc._support.wording import counted, listing
 from wsc.arrays import INDEX, Array, Labels, Matrix, frozen
 from wsc.builders import collections, graphs, matrices, points
 from wsc.builders.limits import MAX_COST, bad_cost, check_size
+from wsc.builders.reach import held_by_none
 from wsc.errors import InputError
 
 _SETS_SHOWN = 10  # in a notebook
@@ -36,6 +38,8 @@ class Instance:
         What tables and messages call the instance.
     origin : str
         How a file was read, in words.
+    skipped : tuple
+        The names of the elements that no set holds, which `skip_uncoverable` left out.
 
     Examples
     --------
@@ -52,6 +56,7 @@ class Instance:
     element_labels: Labels
     name: str = "instance"
     origin: str = field(default="", kw_only=True)
+    skipped: tuple[Hashable, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def from_sets(
@@ -60,6 +65,7 @@ class Instance:
         costs: Mapping[Any, float] | Iterable[float] | None = None,
         *,
         universe: Iterable[Any] | None = None,
+        skip_uncoverable: bool = False,
         name: str = "instance",
     ) -> "Instance":
         """Build from a dict or a list of sets, with any hashable names.
@@ -73,6 +79,8 @@ class Instance:
             By name or in order. Each is 1 unless it is given here or in a record.
         universe : iterable, optional
             Exactly these elements must be covered, and others in the sets are ignored.
+        skip_uncoverable : bool
+            Go on without the elements that no set holds, and list them in `skipped`.
         name : str
             The instance's name.
 
@@ -90,10 +98,14 @@ class Instance:
         >>> Instance.from_sets({"a": {"cost": 3, "elements": [1]}, "b": {"cost": 4, "elements": [2]}}).costs
         array([3., 4.])
         """
-        return cls.from_lists(*collections.from_sets(sets, costs, universe), name=name)
+        return cls.from_lists(
+            *collections.from_sets(sets, costs, universe), skip_uncoverable=skip_uncoverable, name=name
+        )
 
     @classmethod
-    def from_matrix(cls, matrix: Any, costs: Any = None, *, name: str = "instance") -> "Instance":
+    def from_matrix(
+        cls, matrix: Any, costs: Any = None, *, skip_uncoverable: bool = False, name: str = "instance"
+    ) -> "Instance":
         """Build from a matrix with the elements as rows and the sets as columns.
 
         Parameters
@@ -103,6 +115,8 @@ class Instance:
             matrix stays sparse, and a DataFrame keeps its names.
         costs : dict, Series or iterable, optional
             By name or in order. Each is 1 unless given.
+        skip_uncoverable : bool
+            Go on without the elements that no set holds, and list them in `skipped`.
         name : str
             The instance's name.
 
@@ -120,7 +134,7 @@ class Instance:
         >>> Instance.from_matrix([[1, 0], [1, 1]], costs=[3, 1]).elements_of(1).tolist()
         [1]
         """
-        return cls.from_lists(*matrices.from_matrix(matrix, costs), name=name)
+        return cls.from_lists(*matrices.from_matrix(matrix, costs), skip_uncoverable=skip_uncoverable, name=name)
 
     @classmethod
     def from_points(
@@ -131,6 +145,7 @@ class Instance:
         costs: Any = None,
         metric: str = "euclidean",
         *,
+        skip_uncoverable: bool = False,
         name: str = "instance",
     ) -> "Instance":
         """Build from coordinates: a site covers the demand points within the radius, inclusive.
@@ -149,6 +164,8 @@ class Instance:
             is given here or in a column named cost.
         metric : {"euclidean", "haversine"}
             "haversine" is the great-circle distance between points given as (latitude, longitude) in degrees.
+        skip_uncoverable : bool
+            Go on without the points that no site reaches, and list them in `skipped`.
         name : str
             The instance's name.
 
@@ -169,7 +186,8 @@ class Instance:
         >>> Instance.from_points(sites, [(3, 4), (9, 1), (5, 0)], radius=5).elements_of(0).tolist()
         [0, 2]
         """
-        return cls.from_lists(*points.from_points(sites, demand, radius, costs, metric), name=name)
+        lists = points.from_points(sites, demand, radius, costs, metric, skip_uncoverable)
+        return cls.from_lists(*lists, skip_uncoverable=skip_uncoverable, name=name)
 
     @classmethod
     def from_graph(cls, graph: Any, problem: str, costs: Any = None, *, name: str = "instance") -> "Instance":
@@ -215,6 +233,7 @@ class Instance:
         element_labels: Labels,
         *,
         by_set: bool = True,
+        skip_uncoverable: bool = False,
         name: str = "instance",
     ) -> "Instance":
         """Build from compressed rows of positions.
@@ -232,6 +251,8 @@ class Instance:
             The names, by position.
         by_set : bool
             Whether the lists are each set's elements, or each element's sets.
+        skip_uncoverable : bool
+            Go on without the elements that no set holds, and list them in `skipped`.
         name : str
             The instance's name.
 
@@ -244,18 +265,21 @@ class Instance:
         InputError
             If an offset, a position or a cost is out of range, or an element is in no set.
         """
-        from wsc.kernels.sparse import build_matrix
+        from wsc.kernels.sparse import build_matrix, submatrix
 
         m, n = len(element_labels), len(set_labels)
         check_size(m, n, len(items))
         _check_lists(start, items, *((n, m) if by_set else (m, n)))
         start, items = np.ascontiguousarray(start, INDEX), np.ascontiguousarray(items, INDEX)
         matrix = build_matrix(_checked_costs(costs, set_labels), start, items, m, by_set)
-        bare = np.flatnonzero(matrix.element_start[1:] == matrix.element_start[:-1])
-        if len(bare):
-            names = listing([element_labels[e] for e in bare.tolist()])
-            raise InputError(f"there is no cover: no set holds {'element' if len(bare) == 1 else 'elements'} {names}")
-        return cls(matrix, _immutable(set_labels), _immutable(element_labels), name)
+        is_held = matrix.element_start[1:] > matrix.element_start[:-1]
+        bare = tuple(element_labels[e] for e in np.flatnonzero(~is_held).tolist())
+        if bare and not skip_uncoverable:
+            raise InputError(held_by_none(bare))
+        if bare:
+            matrix = submatrix(matrix, np.arange(n), is_held)
+            element_labels = tuple(itertools.compress(element_labels, is_held.tolist()))
+        return cls(matrix, _immutable(set_labels), _immutable(element_labels), name, skipped=bare)
 
     def with_costs(self, costs: Mapping[Any, float] | Iterable[float] | None) -> "Instance":
         """The same sets at other costs.

@@ -161,7 +161,7 @@ REFUSALS = [
     (PAIRS, {"flag_column": "on"}, "unknown column 'on'"),
     (",A,B / p,1,0 / q,0,1", {"separator": ";"}, "would do nothing"),
     (",A,B / p,x, / q,,x", {"radius": 1}, "line 2: column 'A' holds 'x', but a distance"),
-    (DISTANCES, {"radius": 8.5}, "within 8.5 of Hull, Bath; the least radius that covers everything is 10$"),
+    (DISTANCES, {"radius": 8.5}, "within 8.5 of Hull, Bath; the least radius that covers everything is 10\n"),
     (f"set,element,km / {TRIPS} / B,z,", {"radius": 10}, "no set has a distance to z"),
     (f"set,element,km / {TRIPS} / B,z,-1", {"radius": 10}, "line 6: column 'km' holds '-1'"),
     ("set,element,covers / A,x,1 / A,y,0", {}, "no set holds element y"),

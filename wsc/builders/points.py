@@ -36,7 +36,7 @@ class _Points(NamedTuple):
     labels: Labels
 
 
-def from_points(sites: Any, demand: Any, radius: float, costs: Any, metric: str) -> Lists:
+def from_points(sites: Any, demand: Any, radius: float, costs: Any, metric: str, skip_uncoverable: bool) -> Lists:
     from scipy.spatial import KDTree
 
     if metric not in METRICS:
@@ -63,7 +63,7 @@ def from_points(sites: Any, demand: Any, radius: float, costs: Any, metric: str)
     sets, elements = _pairs_within(site_tree, KDTree(targets, balanced_tree=False), reach)
     is_bare = np.ones(len(targets), bool)
     is_bare[elements] = False
-    if is_bare.any():
+    if is_bare.any() and not skip_uncoverable:
         least = float(site_tree.query(targets[is_bare])[0].max())
         if metric == "haversine":
             least = 2 * EARTH_RADIUS * math.asin(min(least / 2, 1))

@@ -30,7 +30,10 @@ def inspect(
     say(how_read(name, instance))
     if parts:
         _section("Roles", [f"{part.name}: {part.role}" for part in parts])
-    _section("Left out", [f"{part.name}: {part.role}" for part in left_out] or ["nothing"])
+    omitted = [f"{part.name}: {part.role}" for part in left_out]
+    if instance.skipped:
+        omitted.append(f"{listing(instance.skipped, show)}: in no set")
+    _section("Left out", omitted or ["nothing"])
     if instance.n_elements:
         _section("Sizes", _sizes(instance))
     _section("The first sets", _first_sets(instance, show) or ["none"])

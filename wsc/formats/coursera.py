@@ -12,7 +12,7 @@ def parse(tokens: Tokens) -> Reading:
     m, n = tokens.header("elements", "sets")
     heads, start, items = tokens.line_lists(n, 1, "set", m, 0)
     costs = tokens.costs(heads, 0)
-    return Reading(lambda: numbered_sets(start, items, costs, m, 0), heads)
+    return Reading(lambda: numbered_sets(start, items, costs, m, 0, tokens.skip_uncoverable), heads)
 
 
 def write(instance: Instance) -> Iterator[str]:

@@ -46,12 +46,12 @@ def detect_format(source: Source) -> str:
 
 def parsed(source: Source, name: str) -> Reading:
     """A file of numbers in one of the standard formats."""
-    tokens = source.cached("tokens", lambda: Tokens(source.utf8))
+    tokens = source.cached("tokens", lambda: Tokens(source.utf8, source.options.skip_uncoverable))
     return source.cached(("parsed", name), lambda: module_of(name).parse(tokens))
 
 
 def _numeric_format(source: Source) -> str:
-    tokens = source.cached("tokens", lambda: Tokens(source.utf8))
+    tokens = source.cached("tokens", lambda: Tokens(source.utf8, source.options.skip_uncoverable))
     fits, misfits = {}, {}
     for name in NUMERIC:
         try:
@@ -83,7 +83,7 @@ def _is_sound(tokens: Tokens, name: str, fit: Reading) -> bool:
         instance = fit.build()
     except InputError:
         return False
-    return name != "steiner" or instance.nonzeros == 3 * instance.n_elements
+    return not instance.skipped and (name != "steiner" or instance.nonzeros == 3 * instance.n_elements)
 
 
 def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) -> InputError:

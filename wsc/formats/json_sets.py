@@ -4,14 +4,14 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from wsc._support.numbers import plain
 from wsc.builders import records
 from wsc.builders.collections import from_groups
 from wsc.builders.limits import bad_cost
-from wsc.builders.matrices import numbers_of
+from wsc.builders.lists import Lists
+from wsc.builders.matrices import from_matrix, numbers_of
 from wsc.builders.records import Family
 from wsc.builders.vocabulary import MAYBE_COST, normal
 from wsc.errors import InputError
@@ -54,7 +54,8 @@ def read(source: Source) -> Instance:
     universe = family.universe
     if universe is not None and type(universe) is not int:
         universe = _names("the universe", universe)
-    instance = _from_masks(source, sets) or Instance.from_lists(*from_groups(sets, None, universe))
+    lists = _from_masks(source, sets) or from_groups(sets, None, universe)
+    instance = Instance.from_lists(*lists, skip_uncoverable=source.options.skip_uncoverable)
     _check_spellings({*instance.element_labels}.union(*sets.values()) if universe else instance.element_labels)
     if family.costs is None or source.costs_follow:
         return instance
@@ -110,7 +111,7 @@ def _names(owner: str, entry: Any) -> list[Any]:
     return [tuple(element) if isinstance(element, list) else element for element in entry]
 
 
-def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Instance | None:
+def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Lists | None:
     """Lists of 0 and 1 are the rows of a matrix."""
     rows = source.options.rows
     if rows is None:
@@ -121,8 +122,8 @@ def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Instance | None:
     source.notes.append(f"a matrix with the {rows} as rows")
     matrix = numbers_of(list(lists.values()), "with --rows, the lists")
     if rows == "sets":
-        return replace(Instance.from_matrix(matrix.T), set_labels=tuple(lists))
-    return replace(Instance.from_matrix(matrix), element_labels=tuple(lists))
+        return from_matrix(matrix.T, None)._replace(set_labels=tuple(lists))
+    return from_matrix(matrix, None)._replace(element_labels=tuple(lists))
 
 
 def _check_spellings(elements: Iterable[Any]) -> None:

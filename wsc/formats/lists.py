@@ -21,7 +21,7 @@ _LEADS = {
 
 
 def read(source: Source) -> Instance:
-    tokens = source.cached("tokens", lambda: Tokens(source.utf8))
+    tokens = source.cached("tokens", lambda: Tokens(source.utf8, source.options.skip_uncoverable))
     leads = [source.options.lead] if source.options.lead else fitting_leads(tokens) or ["none"]
     if len(leads) > 1:
         raise QuestionError("the first number of each line can mean several things", choices_for(leads))
@@ -96,4 +96,4 @@ def _parse(tokens: Tokens, lead: str) -> Instance:
         except Misfit as from_zero:
             raise max(from_one, from_zero, key=lambda misfit: misfit.share) from None
     costs = tokens.costs(heads, base) if "cost" in lead else np.ones(n_sets)
-    return numbered_sets(start, items, costs, n_elements, base)
+    return numbered_sets(start, items, costs, n_elements, base, tokens.skip_uncoverable)

@@ -52,7 +52,8 @@ def read(source: Source) -> Instance:
     if not model.is_integer:
         source.warnings.append("some variables are continuous; they are read as 0 or 1")
     costs = -model.costs if model.maximises else model.costs
-    return Instance.from_lists(model.start, model.rows, costs, model.column_names, model.row_names)
+    lists = model.start, model.rows, costs, model.column_names, model.row_names
+    return Instance.from_lists(*lists, skip_uncoverable=source.options.skip_uncoverable)
 
 
 def _with_plain_objective(text: bytes) -> bytes:

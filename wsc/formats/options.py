@@ -14,7 +14,7 @@ _CHOICES = {
     "problem": ("dominating-set", "vertex-cover"),
     "lead": ("none", "count", "cost", "cost-count"),
 }
-_SWITCHES = ("header", "row_names", "quantities")
+_SWITCHES = ("header", "row_names", "quantities", "skip_uncoverable")
 _REPEATABLE = ("ignore", "keep")
 
 
@@ -45,6 +45,7 @@ class ReadOptions:
     universe: str | None = None
     lead: str | None = None
     member: str | None = None
+    skip_uncoverable: bool = False
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
@@ -64,7 +65,7 @@ class ReadOptions:
 
     def unused(self, used: Iterable[str]) -> str:
         """The flags that are set though they are not among the used ones, in words; empty if there is none."""
-        idle = {name for name, value in vars(self).items() if value not in (None, ())} - set(used)
+        idle = {name for name, value in vars(self).items() if value not in (None, ())} - {*used, "skip_uncoverable"}
         return " and ".join(f"--{name.replace('_', '-')}" for name in sorted(idle))
 
 

@@ -23,7 +23,7 @@ def parse(tokens: Tokens) -> Reading:
             raise Misfit(f"{misfit}; {hint}", 1.0) from None
         raise
     costs = tokens.costs(np.arange(2, 2 + n), 1)
-    return Reading(lambda: numbered_elements(start, items, costs, n), heads)
+    return Reading(lambda: numbered_elements(start, items, costs, n, tokens.skip_uncoverable), heads)
 
 
 def _lists_sets(tokens: Tokens, m: int, n: int) -> bool:

@@ -12,7 +12,7 @@ def parse(tokens: Tokens) -> Reading:
     m, n = tokens.header("elements", "sets")
     heads, start, items = tokens.counted_lists(2, n, 1, "set", m)
     costs = tokens.costs(heads, 1)
-    return Reading(lambda: numbered_sets(start, items, costs, m, 1), heads)
+    return Reading(lambda: numbered_sets(start, items, costs, m, 1, tokens.skip_uncoverable), heads)
 
 
 def write(instance: Instance) -> Iterator[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wsc._support.wording import listing
+from wsc._support.wording import counted, listing
 from wsc.errors import InputError
 from wsc.formats.detection import detect_format, parsed
 from wsc.formats.names import look_alikes
@@ -16,6 +16,7 @@ from wsc.instance import Instance
 
 FRAME = "the DataFrame"  # what messages call one
 COST_FILE_OPTIONS = ("encoding", "decimal", "set_column", "cost_column")
+_MOST_LISTED = 500
 
 
 class Account(NamedTuple):
@@ -38,6 +39,10 @@ def read_input(given: Any, options: ReadOptions, cost_table: Any = None, costs_f
         source.shares_options = cost_table is not None
         instance, source = _settled(source)
     _doubt_look_alikes(source, instance)
+    if skipped := instance.skipped:
+        source.warnings.append(
+            f"skipping {counted(len(skipped), 'element')} in no set: {listing(skipped, _MOST_LISTED)}"
+        )
     source.warn(_name_of(given))
     if cost_table is not None:
         origin = f"{instance.origin}, costs from {_name_of(cost_table)}"

@@ -38,8 +38,8 @@ class Reading(NamedTuple):
 class Tokens:
     """The numbers of a file, with the lines that they stand on."""
 
-    def __init__(self, utf8: bytes) -> None:
-        self._text = utf8
+    def __init__(self, utf8: bytes, skip_uncoverable: bool = False) -> None:
+        self._text, self.skip_uncoverable = utf8, skip_uncoverable
         self.values, self._line_ends, self._odd_starts = scan(utf8)
 
     def __len__(self) -> int:
@@ -138,22 +138,24 @@ class Tokens:
         return (next(_TOKEN.finditer(self._text, at))[0] for at in self._odd_starts[ranks].tolist())
 
 
-def numbered_sets(start: Array, items: Array, costs: Array, n_elements: int, base: int) -> Instance:
-    """An instance from each set's elements, both named by their numbers."""
-    if n_elements > len(items):  # some element is in no set; name it without an array of them all
+def numbered_sets(start: Array, items: Array, costs: Array, n_elements: int, base: int, skip: bool) -> Instance:
+    """An instance from each set's elements, both named by their numbers. `skip` is `skip_uncoverable`."""
+    if n_elements > len(items) + MAX_UNUSED:  # name some that are in no set, without an array of them all
         bare = np.setdiff1d(np.arange(min(len(items) + 3, n_elements)), items)[:3] + base
         cause = f"the header promises {n_elements:,} elements, but no set holds element {listing(bare.tolist())}"
         raise InputError(f"there is no cover: {cause}")
-    return Instance.from_lists(start, items, costs, range(base, len(costs) + base), range(base, n_elements + base))
+    labels = range(base, len(costs) + base), range(base, n_elements + base)
+    return Instance.from_lists(start, items, costs, *labels, skip_uncoverable=skip)
 
 
-def numbered_elements(start: Array, items: Array, costs: Array | None, n_sets: int) -> Instance:
+def numbered_elements(start: Array, items: Array, costs: Array | None, n_sets: int, skip: bool = False) -> Instance:
     """An instance from each element's sets, both named by their numbers from 1."""
     if costs is None:
         if n_sets > len(items) + MAX_UNUSED:
             raise InputError(f"the header promises {n_sets:,} sets, but the file lists {len(items):,} at most")
         costs = np.ones(n_sets)
-    return Instance.from_lists(start, items, costs, range(1, n_sets + 1), range(1, len(start)), by_set=False)
+    labels = range(1, n_sets + 1), range(1, len(start))
+    return Instance.from_lists(start, items, costs, *labels, by_set=False, skip_uncoverable=skip)
 
 
 def line(*parts: float | Array) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from wsc._support.numbers import plain
 from wsc._support.wording import listing
 from wsc.arrays import Array, Labels
-from wsc.builders.reach import out_of_reach, rounded_up
+from wsc.builders.reach import SKIP_ADVICE, out_of_reach, rounded_up
 from wsc.errors import InputError
 from wsc.formats.questions import Choice
 from wsc.formats.table.grid import Grid
@@ -34,12 +34,14 @@ def distances_in(grid: Grid, cells: Array, decimal: str | None, place: Callable[
     return distances
 
 
-def within(radius: float, distances: Array, elements: Array, labels: Labels) -> Array:
-    """Which pairs cover. It is an error if that leaves an element out."""
+def within(radius: float, distances: Array, elements: Array, labels: Labels, may_skip: bool) -> Array:
+    """Which pairs cover. It is an error if that leaves an element out, unless it may be skipped."""
+    if may_skip:
+        return distances <= radius
     nearest = _nearest(distances, elements, len(labels))
     if np.isinf(nearest).any():
         names = [labels[e] for e in np.flatnonzero(np.isinf(nearest)).tolist()]
-        raise InputError(f"there is no cover at any radius: no set has a distance to {listing(names)}")
+        raise InputError(f"there is no cover at any radius: no set has a distance to {listing(names)}\n{SKIP_ADVICE}")
     if (nearest > radius).any():
         names = [labels[e] for e in np.flatnonzero(nearest > radius).tolist()]
         raise InputError(out_of_reach(names, radius, nearest.max()))

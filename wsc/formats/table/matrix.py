@@ -37,7 +37,7 @@ def read(source: Source, grid: Grid) -> Instance:
 
     if options.radius is not None:
         pair_sets, pair_elements, lengths = _distances(body, sets)
-        covers = distances.within(options.radius, lengths, pair_elements, elements.labels)
+        covers = distances.within(options.radius, lengths, pair_elements, elements.labels, options.skip_uncoverable)
     elif options.quantities is False or (options.quantities is None and doubts.looks_like_distances(body)):
         raise _distance_question(body, sets)
     else:
@@ -46,7 +46,8 @@ def read(source: Source, grid: Grid) -> Instance:
     costs = np.ones(len(sets.lines)) if cost_line is None or source.costs_follow else _costs(body, sets, cost_line)
     origin = {body.rows: body.layout.name_column, body.columns: HEADINGS}
     labels = grid.labels(sets.labels, origin[sets]), grid.labels(elements.labels, origin[elements])
-    return Instance.from_lists(*from_pairs(pair_sets[covers], pair_elements[covers], costs, *labels))
+    lists = from_pairs(pair_sets[covers], pair_elements[covers], costs, *labels)
+    return Instance.from_lists(*lists, skip_uncoverable=options.skip_uncoverable)
 
 
 def _take_cost_line(body: Body) -> Line | None:

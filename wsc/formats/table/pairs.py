@@ -73,10 +73,11 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     pair_elements = _renumbered(pair_elements[covers], kept_elements)
     if roles.distance is not None and options.radius is not None:
         lengths = for_pairs(roles.distance.distances(options.decimal))[covers]
-        is_near = distances.within(options.radius, lengths, pair_elements, element_names)
+        is_near = distances.within(options.radius, lengths, pair_elements, element_names, options.skip_uncoverable)
         pair_sets, pair_elements = pair_sets[is_near], pair_elements[is_near]
     labels = grid.labels(set_names, table.set_columns[0]), grid.labels(element_names, table.element_columns[0])
-    return Instance.from_lists(*from_pairs(pair_sets, pair_elements, costs, *labels))
+    lists = from_pairs(pair_sets, pair_elements, costs, *labels)
+    return Instance.from_lists(*lists, skip_uncoverable=options.skip_uncoverable)
 
 
 def _table(source: Source, grid: Grid, header: int) -> _Table:
