@@ -1,5 +1,6 @@
 """Checking a cover, with code that no solver uses."""
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,8 @@ from wsc._support.wording import listing
 from wsc.arrays import Array
 from wsc.errors import InputError
 from wsc.instance import Instance
-from wsc.kernels.check import tally
+from wsc.kernels.check import count_holders, tally
+from wsc.problem import Problem, instance_of
 
 _LARGE_COVER = 20_000  # sets
 
@@ -37,20 +39,45 @@ class Verdict:
         return not self.uncovered
 
 
-def verify(instance: Instance, sets: Iterable[int]) -> Verdict:
+@dataclass(frozen=True)
+class ProblemVerdict(Verdict):
+    """What `verify` finds under a problem's rules. An element is `uncovered` if its demand is not met.
+
+    Attributes
+    ----------
+    covered_value
+        What the other elements are worth together.
+    violations
+        Each rule on sets, share or budget that is broken, in words.
+    is_partial
+        Whether the problem lets elements stay uncovered, as a share or a budget does.
+    """
+
+    covered_value: float
+    violations: tuple[str, ...]
+    is_partial: bool
+
+    @property
+    def is_cover(self) -> bool:
+        """Whether the sets do all that is asked: they cover every element that they must, and break no rule."""
+        return not self.violations and (self.is_partial or not self.uncovered)
+
+
+def verify(instance: Instance | Problem, sets: Iterable[int]) -> Verdict:
     """Check anyone's cover.
 
     Parameters
     ----------
     instance
-        The instance that the sets belong to.
+        The instance that the sets belong to, or a problem, whose rules are then checked too.
     sets
         The positions of the sets, from 0. A set that is given twice counts once.
 
     Returns
     -------
     Verdict
-        Their `cost`, the elements that they leave `uncovered`, and whether they are a cover (`is_cover`).
+        Their `cost`, the elements that they leave `uncovered`, and whether they do all that is asked (`is_cover`).
+        For a problem, it also has the `covered_value` and the `violations` of its rules.
 
     Raises
     ------
@@ -64,7 +91,9 @@ def verify(instance: Instance, sets: Iterable[int]) -> Verdict:
     >>> wsc.verify(instance, [0])
     Verdict(cost=1, uncovered=['z'])
     """
-    _, cost, uncovered = _tallied(instance, sets)
+    if isinstance(instance, Problem):
+        return _under_rules(instance, sets)
+    _, cost, uncovered = _tallied(instance_of(instance), sets)
     return Verdict(cost, uncovered)
 
 
@@ -72,9 +101,48 @@ def checked_cover(instance: Instance, sets: Any) -> tuple[Array, float]:
     """Return a cover's positions in rising order, and its cost. Raise if it is no cover."""
     positions, cost, uncovered = _tallied(instance, sets)
     if uncovered:
-        noun = "element" if len(uncovered) == 1 else "elements"
-        raise InputError(f"it leaves {noun} {listing(uncovered)} uncovered")
+        raise InputError(_leaves(uncovered))
     return positions, cost
+
+
+def checked_choice(problem: Problem, sets: Any) -> ProblemVerdict:
+    """Return the verdict on sets that do all that the problem asks. Raise if they do not."""
+    verdict = _under_rules(problem, sets)
+    if not verdict.is_cover:
+        raise InputError(verdict.violations[0] if verdict.violations else _leaves(verdict.uncovered))
+    return verdict
+
+
+def set_positions(instance: Instance, sets: Any) -> Array:
+    """Return anyone's list of sets as distinct positions in rising order. Raise if one is not that of a set."""
+    positions = _positions(sets)
+    outside = positions[(positions < 0) | (positions >= instance.n_sets)]
+    if len(outside):
+        raise InputError(f"there is no set at position {outside[0]}; the last is {instance.n_sets - 1}")
+    return np.unique(positions) if (positions[1:] == positions[:-1]).any() else positions
+
+
+def _leaves(uncovered: list[Hashable]) -> str:
+    return f"it leaves {'element' if len(uncovered) == 1 else 'elements'} {listing(uncovered)} uncovered"
+
+
+def _under_rules(problem: Problem, sets: Any) -> ProblemVerdict:
+    instance = problem.instance
+    positions, holders = set_positions(instance, sets), np.zeros(instance.n_elements, np.int64)
+    count_holders(instance.matrix.set_start, instance.matrix.set_elements, positions, holders)
+    is_covered = holders >= problem.demand
+    cost, value = math.fsum(instance.costs[positions].tolist()), math.fsum(problem.values[is_covered].tolist())
+    violations = []
+    if missing := instance.labels_of(problem.required[~np.isin(problem.required, positions)]):
+        violations.append(f"it lacks the required {listing(missing)}")
+    if barred := instance.labels_of(problem.forbidden[np.isin(problem.forbidden, positions)]):
+        violations.append(f"it holds the forbidden {listing(barred)}")
+    if value < problem.least_value:
+        violations.append(f"it covers {tidy(value)} of {problem.total_value}, less than a share of {problem.share}")
+    if cost > problem.most_cost:
+        violations.append(f"it costs {tidy(cost)}, above the budget of {problem.budget}")
+    uncovered = [instance.element_labels[e] for e in np.flatnonzero(~is_covered).tolist()]
+    return ProblemVerdict(tidy(cost), uncovered, tidy(value), tuple(violations), problem.is_partial)
 
 
 def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable]]:
@@ -83,10 +151,7 @@ def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable
     seen = np.zeros(len(matrix.element_start) - 1, np.bool_)
     uncovered, cost = tally(matrix.costs, matrix.set_start, matrix.set_elements, positions, seen)
     if uncovered < 0:
-        outside = positions[(positions < 0) | (positions >= instance.n_sets)]
-        if len(outside):
-            raise InputError(f"there is no set at position {outside[0]}; the last is {instance.n_sets - 1}")
-        return _tallied(instance, np.unique(positions))
+        return _tallied(instance, set_positions(instance, positions))
     names = [instance.element_labels[e] for e in np.flatnonzero(~seen).tolist()] if uncovered else []
     return positions, tidy(cost), names
 

@@ -45,6 +45,13 @@ class Result:
         The time in seconds and the cost, at each improvement.
     details : dict
         The solver's own figures, such as the swap rates of parallel tempering.
+    covered_value : float
+        What the covered elements are worth together. Each is worth 1 unless a problem gives values.
+    uncovered : list
+        The elements whose demand is not met, as the input names them. Only a share or a budget leaves any.
+    upper_bound : float or None
+        Under a budget, no choice of sets covers more value than this. Then `optimal` and `gap_percent` speak of the
+        covered value, `trace` holds that in place of the cost, and `lower_bound` is None.
 
     Examples
     --------
@@ -68,13 +75,19 @@ class Result:
     iterations: int
     trace: list[tuple[float, float]] = field(repr=False)
     details: dict[str, Any] = field(repr=False)
+    covered_value: float | None = field(default=None, repr=False)
+    uncovered: list[Hashable] = field(default_factory=list, repr=False)
+    upper_bound: float | None = field(default=None, repr=False)
 
     @property
     def gap_percent(self) -> float | None:
         """How far the cost can be above the optimum, in percent of the lower bound.
 
-        It is 0 where the bound meets the cost. Otherwise it is None if there is no bound above 0.
+        It is 0 where the bound meets the cost. Otherwise it is None if there is no bound above 0. Under a budget, it is
+        how far the optimum can be above the covered value, in percent of that value.
         """
+        if self.upper_bound is not None:
+            return proved_gap(self.upper_bound, self.covered_value)
         return proved_gap(self.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
@@ -89,9 +102,15 @@ class Result:
 
     def _repr_html_(self) -> str:
         """The table that a notebook displays."""
-        rows = {
-            "Cost": f"{self.cost}, {_quality(self)}",
-            "Lower bound": "none" if self.lower_bound is None else str(self.lower_bound),
+        if self.upper_bound is None:
+            bound = "none" if self.lower_bound is None else str(self.lower_bound)
+            rows = {"Cost": f"{self.cost}, {quality_of(self)}", "Lower bound": bound}
+        else:
+            rows = {"Covered value": f"{self.covered_value}, {quality_of(self)}", "Upper bound": str(self.upper_bound)}
+            rows["Cost"] = str(self.cost)
+        if self.uncovered:
+            rows[f"{len(self.uncovered):,} uncovered"] = listing(self.uncovered, _MOST_LABELS_SHOWN)
+        rows |= {
             counted(len(self.labels), "set"): listing(self.labels, _MOST_LABELS_SHOWN),
             "Solver": f"{self.solver} with seed {self.seed}, {counted(self.iterations, 'iteration')}",
             "Time": f"found after {self.seconds_to_best:.3g} s of {self.seconds:.3g} s",
@@ -104,6 +123,16 @@ class Result:
         )
         # The classes keep a notebook from setting the text between two dollar signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+
+def _restore(result: Result, state: list[Any]) -> None:
+    """Unpickle a result. One of wsc 0.1.0 lacks the last three fields."""
+    padded: list[Any] = [*state, None, [], None]
+    for each, value in zip(fields(result), padded, strict=False):
+        object.__setattr__(result, each.name, value)
+
+
+Result.__setstate__ = _restore  # type: ignore[attr-defined]  # early versions of Python 3.11 replace one in the class
 
 
 class Interrupted(KeyboardInterrupt):
@@ -130,11 +159,14 @@ def proved_gap(cost: float, bound: float | None) -> float | None:
     return 100 * (cost - bound) / bound if bound else None
 
 
-def _quality(result: Result) -> str:
+def quality_of(result: Result) -> str:
+    """Say in words what is proved about a result."""
     if result.optimal:
         return "optimal"
     gap = result.gap_percent
     if gap is None or math.isinf(100 * gap):
         return "not proved optimal"
     rounded_up = math.ceil(100 * gap) / 100  # "at most" must stay true
+    if result.upper_bound is not None:
+        return f"the optimum is at most {rounded_up:.2f}% higher"
     return f"at most {rounded_up:.2f}% above the optimum"

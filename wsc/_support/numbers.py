@@ -11,3 +11,9 @@ def tidy(total: float) -> float:
 def plain(number: float) -> float:
     """An int if the number is whole and exact, so that it prints without a decimal point."""
     return int(number) if abs(number) <= 2**53 and number == int(number) else float(number)
+
+
+def tidy_bound(total: float, margin: float) -> float:
+    """A bound that is a sum: as the short decimal that it stands for, or else moved by a margin for its rounding."""
+    short = tidy(total)
+    return short if isinstance(short, int) or short == float(f"{short:.12g}") else total + margin

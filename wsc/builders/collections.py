@@ -87,7 +87,7 @@ def cost_array(costs: Any, labels: Labels) -> Array:
         return np.ones(len(labels))
     if isinstance(costs, np.ndarray) and costs.dtype.kind in "biuf":
         return costs
-    values = _in_order(dict(costs.items()), labels) if _is_by_name(costs, labels) else members_of(costs, "the costs")
+    values = _in_order(dict(costs.items()), labels) if is_by_name(costs, labels) else members_of(costs, "the costs")
     if len(values) != len(labels):
         lacking = f": set {labels[len(values)]} has none" if len(values) < len(labels) else ""
         raise InputError(f"there are {len(labels):,} sets, but {len(values):,} costs{lacking}")
@@ -100,7 +100,8 @@ def cost_array(costs: Any, labels: Labels) -> Array:
     return array
 
 
-def _is_by_name(costs: Any, labels: Labels) -> bool:
+def is_by_name(costs: Any, labels: Labels) -> bool:
+    """Whether these numbers are given by name, and not in order."""
     if isinstance(costs, Mapping) or not hasattr(costs, "items"):
         return isinstance(costs, Mapping)
     # A pandas Series with the default index is a plain list, unless those numbers name the sets.

@@ -1,4 +1,4 @@
-"""The loop of the cover check. It calls nothing that a solver calls."""
+"""The loops of the cover check. They call nothing that a solver calls."""
 
 from wsc.arrays import Array
 from wsc.kernels.jit import kernel
@@ -26,3 +26,11 @@ def tally(costs: Array, start: Array, elements: Array, sets: Array, seen: Array)
     for e in range(len(seen)):
         uncovered -= seen[e]
     return uncovered, total + lost
+
+
+@kernel
+def count_holders(start: Array, elements: Array, sets: Array, holders: Array) -> None:
+    """Count for each element how many of the sets hold it. They must be distinct and in range."""
+    for j in sets:
+        for k in range(start[j], start[j + 1]):
+            holders[elements[k]] += 1

@@ -1,0 +1,138 @@
+"""A problem's rules as users give them, by name or in order, turned into checked arrays and numbers."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from wsc._support.numbers import plain
+from wsc._support.wording import listing, suggestion
+from wsc.arrays import Array, Labels
+from wsc.builders.collections import is_by_name, members_of
+from wsc.builders.foreign import is_frame
+from wsc.builders.limits import MAX_COST
+from wsc.errors import InputError
+
+_MOST_DEMAND = 2**31 - 1
+_MOST_COMPARED = 20_000  # names, in the search for a near one
+
+
+class Names:
+    """Finds a set or an element by its name. The number 7 and the text "7" stand for each other, if only one exists."""
+
+    def __init__(self, labels: Labels, kind: str) -> None:
+        self._labels, self._kind = labels, kind
+        self._exact = {label: position for position, label in enumerate(labels)}
+        self._by_text: dict[str, int] | None = None
+
+    def position(self, name: Any, rule: str) -> int:
+        """Return the position, or raise an error that names the rule and the nearest name."""
+        if isinstance(name, Hashable) and not isinstance(name, bool | np.bool_) and name in self._exact:
+            return self._exact[name]
+        if self._by_text is None:
+            self._by_text = {str(label): position for position, label in enumerate(self._labels)}
+        if str(name) in self._by_text:
+            return self._by_text[str(name)]
+        raise InputError(f"{rule}: there is no {self._kind} {name!r:.60}{hint_for(name, self._labels)}")
+
+
+def hint_for(name: object, labels: Labels) -> str:
+    """Return what to add to the complaint about an unknown name."""
+    if isinstance(labels, range):
+        return f"; they are numbered {labels.start} to {labels.stop - 1}"
+    return suggestion(name, map(str, labels[:_MOST_COMPARED]))
+
+
+def named_sets(names: Any, labels: Labels, rule: str) -> Array:
+    """Return the positions of these sets, in rising order. One name may stand alone."""
+    if names is None:
+        names = []
+    elif isinstance(names, str) or not isinstance(names, Iterable):
+        names = [names]
+    names = members_of(names, rule)
+    if not len(names):
+        return np.empty(0, np.int64)
+    known = Names(labels, "set")
+    return np.unique([known.position(name, rule) for name in names])
+
+
+def demands_of(demand: Any, labels: Labels, skipped: Labels) -> Array:
+    """Return each element's demand."""
+    demands = _for_each_element(demand, labels, skipped, "demand", _MOST_DEMAND)
+    if len(bad := np.flatnonzero(demands % 1)):
+        raise InputError(
+            f"a demand is a whole number of sets, but that of element {labels[bad[0]]} is {demands[bad[0]]}"
+        )
+    return demands.astype(np.int64)
+
+
+def values_of(values: Any, labels: Labels, skipped: Labels) -> Array:
+    """Return each element's value."""
+    return _for_each_element(values, labels, skipped, "value", MAX_COST)
+
+
+def share_of(share: Any) -> float:
+    """Return a checked share."""
+    if not (_is_number(share) and 0 <= share <= 1):
+        as_percent = f"; for {share:g}%, write {share / 100:g}" if _is_number(share) and 1 < share <= 100 else ""
+        raise InputError(f"the share must be a number from 0 to 1, not {share!r}{as_percent}")
+    return plain(float(share))
+
+
+def budget_of(budget: Any) -> float:
+    """Return a checked budget."""
+    if not (_is_number(budget) and 0 <= budget <= MAX_COST):
+        raise InputError(f"the budget must be a finite number that is 0 or more, not {budget!r}")
+    return plain(float(budget))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _for_each_element(given: Any, labels: Labels, skipped: Labels, rule: str, most: float) -> Array:
+    """One number for all, a list in order, or a dict or Series by name, in which 1 stands for what is left out."""
+    if given is None:
+        return np.ones(len(labels))
+    if is_frame(given):
+        raise InputError(f"{rule}: give one column by the elements' names, such as frame.set_index(name)[column]")
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return np.full(len(labels), _checked(given, f"the {rule}", most))
+    if isinstance(given, np.ndarray) and given.dtype.kind in "iuf" and given.shape == (len(labels),):
+        numbers = given + np.zeros(len(labels))
+        if ((numbers >= 0) & (numbers <= most)).all():
+            return numbers
+    numbers = np.ones(len(labels))
+    if is_by_name(given, labels):
+        pairs = _by_position(given, labels, skipped, rule)
+    else:
+        in_order = members_of(given, f"the {rule}s")
+        if len(in_order) != len(labels):
+            advice = "; since some were skipped, give them by name" if skipped else ""
+            raise InputError(f"there are {len(labels):,} elements, but {len(in_order):,} {rule}s{advice}")
+        pairs = list(enumerate(in_order))
+    for e, number in pairs:
+        is_usual = type(number) in (int, float) and 0 <= number <= most
+        numbers[e] = number if is_usual else _checked(number, f"the {rule} of element {labels[e]}", most)
+    return numbers + 0.0  # no negative zero
+
+
+def _by_position(given: Any, labels: Labels, skipped: Labels, rule: str) -> list[tuple[int, Any]]:
+    known = Names([*labels, *skipped] if skipped else labels, "element")
+    pairs = [(e, number) for name, number in given.items() if (e := known.position(name, rule)) < len(labels)]
+    if repeated := [labels[e] for e, count in Counter(e for e, _ in pairs).items() if count > 1]:
+        raise InputError(f"more than one {rule} is given for element {listing(repeated)}")
+    return pairs
+
+
+def _checked(number: Any, what: str, most: float) -> float:
+    try:
+        value = math.nan if isinstance(number, str | bytes) else float(number)
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if not 0 <= value <= most:
+        raise InputError(f"{what} must be a number from 0 to {most:g}, not {number!r:.60}")
+    return value
