@@ -56,9 +56,16 @@ class Cover(NamedTuple):
 
 def new_cover(matrix: Matrix, sets: Array, weight: Array | None = None, scores_all: bool = True) -> Cover:
     """Start from these sets, taken in order. If they are a cover, it is also the best so far."""
+    cover = empty_cover(matrix, weight, scores_all)
+    _fill(matrix, cover, sets.astype(INDEX))
+    return cover
+
+
+def empty_cover(matrix: Matrix, weight: Array | None = None, scores_all: bool = True) -> Cover:
+    """Return the arrays with no set chosen, and no score filled in."""
     m, n = matrix.n_elements, matrix.n_sets
     weight = np.ones(m, np.int64) if weight is None else weight.astype(np.int64)
-    cover = Cover(
+    return Cover(
         chosen=np.zeros(n, np.bool_),
         members=np.empty(n, INDEX),
         place=np.empty(n, INDEX),
@@ -76,8 +83,6 @@ def new_cover(matrix: Matrix, sets: Array, weight: Array | None = None, scores_a
         in_journal=np.zeros(n, np.bool_),
         state=_new_totals(n_uncovered=m, uncovered_weight=weight.sum(), best_cost=np.inf, scores_all=scores_all),
     )
-    _fill(matrix, cover, sets.astype(INDEX))
-    return cover
 
 
 def best_of(cover: Cover) -> Array:
@@ -131,7 +136,7 @@ def add_set(matrix: Matrix, cover: Cover, j: int) -> None:
     cover.members[np.uint64(state.size)], cover.place[j] = j, state.size
     state.size += 1
     state.clock += 1
-    _note_change(cover, j)
+    note_change(cover, j)
     score[j], cover.chosen[j], cover.stamp[j] = gained, True, state.clock
 
 
@@ -160,7 +165,7 @@ def remove_set(matrix: Matrix, cover: Cover, j: int) -> None:
     cover.members[cover.place[j]], cover.place[last] = last, cover.place[j]
     state.spares = 0
     state.clock += 1
-    _note_change(cover, j)
+    note_change(cover, j)
     score[j], cover.chosen[j], cover.stamp[j], cover.can_add[j] = lost, False, state.clock, False
 
 
@@ -184,11 +189,12 @@ def extend_best(matrix: Matrix, cover: Cover, j: int) -> None:
     if not cover.best[j]:
         cover.best[j] = True
         cover.state.best_cost += matrix.costs[j]
-        _note_change(cover, j)
+        note_change(cover, j)
 
 
 @step
-def _note_change(cover: Cover, j: int) -> None:
+def note_change(cover: Cover, j: int) -> None:
+    """Enter in the journal that set j may differ from the best cover."""
     if not cover.in_journal[j]:
         cover.in_journal[j], cover.journal[np.uint64(cover.state.n_journal)] = True, j
         cover.state.n_journal += 1
