@@ -57,6 +57,10 @@ class Control(abc.ABC):
     def contradict(self, bound: float, cost: float) -> None:
         """Report that a bound is above the cost of a cover, which only a bug can cause."""
 
+    def own_positions(self, sets: Any) -> Any:
+        """Return the positions in `instance` of sets that a user gave. They differ only under a problem's rules."""
+        return sets
+
     def restart_clock(self) -> None:
         """Count the time from now, for a solver whose preparations are not part of its time."""
         self.started, self._stopped = perf_counter(), 0.0

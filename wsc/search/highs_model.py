@@ -1,11 +1,14 @@
 """The covering model as HiGHS solves it. This code runs in the helper process."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wsc._support.child import Send
 from wsc.arrays import Array, Matrix
+
+Amend = Callable[[Any], None]  # changes the model that a `highspy.Highs` holds
 
 
 class Update(NamedTuple):
@@ -18,7 +21,7 @@ class Update(NamedTuple):
     objective: float = np.inf  # of its best solution, as HiGHS sees it
 
 
-def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str, Any]) -> None:
+def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str, Any], amend: Amend | None) -> None:
     """In the helper: solve a covering model with a zero gap, and send an Update at each improvement."""
     import highspy
 
@@ -36,6 +39,8 @@ def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str
     model.a_matrix_.value_ = np.ones(matrix.nonzeros)
     model.integrality_ = [highspy.HighsVarType.kInteger] * n
     highs.passModel(model)
+    if amend:
+        amend(highs)
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = np.bincount(start, minlength=n).astype(float)

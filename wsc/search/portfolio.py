@@ -8,6 +8,7 @@ it rises when the operator finds a better cover, and fades otherwise.
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 from wsc.search.bounding import FINE, tighten
 from wsc.search.context import SearchContext
@@ -123,5 +124,5 @@ class Portfolio:
                 run_maxsat(subproblem, left - reserve, _MAXSAT_PATIENCE * left)
             suits_highs = subproblem.gap < _HIGHS_GAP or not is_branching
             if suits_highs and not subproblem.done and tracker.seconds_left - reserve > _FINE_SECONDS:
-                options = {"patience": _HIGHS_PATIENCE * left, "heuristics": False}
+                options: dict[str, Any] = {"patience": _HIGHS_PATIENCE * left, "heuristics": False}
                 run_highs(subproblem, tracker.seconds_left - reserve, context.threads, context.seed, **options)

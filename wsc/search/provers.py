@@ -12,7 +12,7 @@ from typing import Any
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc.kernels.sparse import cover_counts
-from wsc.search.highs_model import Update, solve_mip
+from wsc.search.highs_model import Amend, Update, solve_mip
 from wsc.search.maxsat_model import solve_maxsat
 from wsc.search.subproblem import Subproblem
 
@@ -47,6 +47,7 @@ def run_highs(
     presolve: bool = True,
     patience: float = math.inf,
     heuristics: bool = True,
+    amend: Amend | None = None,
 ) -> None:
     """Improve the subproblem's cover and bound, for at most `seconds`, and `patience` without progress.
 
@@ -66,7 +67,7 @@ def run_highs(
             options["objective_bound"] = subproblem.cost * factor
     if tracker.limits.iterations is not None:
         options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), _INT32))
-    arguments = matrix._replace(costs=matrix.costs * factor), subproblem.best, options
+    arguments = matrix._replace(costs=matrix.costs * factor), subproblem.best, options, amend
     _follow(
         "HiGHS", solve_mip, arguments, lambda update: _take(update, subproblem, factor), subproblem, seconds, patience
     )

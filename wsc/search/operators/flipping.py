@@ -41,7 +41,7 @@ class Flipping:
     """Independent coolings from random covers. One may span several rounds."""
 
     def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array) -> None:
-        self._subproblem, self._rng = subproblem, rng
+        self._subproblem, self._rng, self._made = subproblem, rng, 0
         cover = some_cover(subproblem, relaxation)
         self._sets = core_sets(subproblem, relaxation, _CORE, np.union1d(cover, cheapest_sets(subproblem.matrix)))
         self._matrix = subproblem.restrict(self._sets).matrix

@@ -30,7 +30,7 @@ class Swap:
         self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, per_element: int = CORE, eager: bool = False
     ) -> None:
         self._subproblem, self._relaxation, self._rng, self._per_element = subproblem, relaxation, rng, per_element
-        self._settings = {"raises_all": eager, "tenure": _EAGER_TENURE if eager else 1}
+        self._settings: dict[str, float] = {"raises_all": eager, "tenure": _EAGER_TENURE if eager else 1}
         self._settings["tolerance"] = 0 if subproblem.integral_costs else _TOLERANCE * subproblem.cost
         self._last_seen = subproblem.best  # the last cover of the subproblem that this search has drawn on
         self._start_on_core(some_cover(subproblem, relaxation))
