@@ -48,6 +48,16 @@ def test_each_solver(kind):
 
 
 @checked
+@pytest.mark.parametrize("rules", [{}, {"share": 0.7}, {"budget": 30}], ids=str)
+def test_each_rule(rules):
+    for seed in range(6):
+        instance = random_instance(seed, elements=(1, 60), sets=(20, 300), size=6)
+        demand = [min(e % 4, len(instance.sets_of(e))) for e in range(instance.n_elements)]
+        problem = wsc.Problem(instance, require=[0], demand=demand, **rules)
+        assert wsc.verify(problem, wsc.solve(problem, seed=seed, iterations=3000).sets).is_cover
+
+
+@checked
 @pytest.mark.parametrize("name", ["a.orlib", "a.rail", "a.coursera", "a.csv"])
 def test_each_reader(name):
     for seed in range(10):

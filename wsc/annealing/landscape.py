@@ -100,7 +100,8 @@ class Landscape:
         if start == "greedy":
             return pruned(matrix, greedy_cover(matrix))
         try:
-            sets, _ = checked_cover(self.subproblem.tracker.instance, start)
+            tracker = self.subproblem.tracker
+            sets, _ = checked_cover(tracker.instance, tracker.own_positions(start))
         except InputError as error:
             raise ConfigError(f"start is not a cover: {error}") from None
         return pruned(matrix, sets)

@@ -6,10 +6,11 @@ import importlib
 import importlib.util
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from wsc._support.extras import missing_extra
+from wsc.errors import ConfigError
 
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
@@ -29,11 +30,23 @@ class Solver:
     kernels: tuple[str, ...] = ()  # the groups in `wsc.solvers.warmup` that it needs
     default_time_limit: float | None = None  # for a run that is given no limit
     package: str | None = None  # of the `peers` extra
+    rules_kernels: tuple[str, ...] = field(default=(), kw_only=True)  # if its module has `solve_with_rules`, the groups
+    entry: str = field(default="solve", kw_only=True)  # the function that runs
 
     @property
     def is_foreign(self) -> bool:
         """Whether it runs code that is not wsc's, and may crash or hang."""
         return self.package is not None
+
+    def under_rules(self, are_plain: bool) -> "Solver":
+        """Return it as it runs on a problem. Plain rules only take sets and elements away, and suit every solver."""
+        if are_plain:
+            return replace(self, kernels=("problem", *self.kernels))
+        if not self.rules_kernels:
+            raise ConfigError(
+                f"{self.name} cannot keep a demand above 1, a share or a budget; use auto, exact or greedy"
+            )
+        return replace(self, kernels=("problem", *self.rules_kernels), entry="solve_with_rules")
 
     def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
         """Return the time limit of a run: its own, or the default if it has no limit of either kind."""
@@ -78,7 +91,7 @@ class Solver:
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
         """Solve the tracker's instance, and report to the tracker."""
-        _module(self.module).solve(tracker, parameters)
+        getattr(_module(self.module), self.entry)(tracker, parameters)
 
     def prepare(self, parameters: Any) -> None:
         """Compile or load all that it needs, so that no run's time includes that."""
@@ -86,13 +99,14 @@ class Solver:
 
     def prepare_lazily(self) -> bool:
         """If it is a search whose kernels are not compiled yet, prepare all but those, and return true."""
-        if "search" not in self.kernels:
+        searches = [group for group in self.kernels if group.endswith("search")]
+        if not searches:
             return False
         from wsc.kernels.jit import is_compiled
 
-        if is_compiled("search"):
+        if is_compiled(searches[0]):
             return False
-        _prepare(self.module, ())
+        _prepare(self.module, ("problem",) if "problem" in self.kernels else ())
         return True
 
 

@@ -11,6 +11,7 @@ ENTRY_POINT_GROUP = "wsc.solvers"
 
 
 _SEARCH = ("greedy", "heuristic", "pruning", "relaxation", "search")
+_RULES_SEARCH = ("rules_greedy", "rules_search", "highs")
 _CHAIN = ("heuristic", "chain")
 _part = functools.partial(Solver, kernels=_SEARCH, default_time_limit=10.0)
 _peer = functools.partial(Solver, default_time_limit=10.0)
@@ -24,6 +25,7 @@ SOLVERS = {
             "The best cover in the time, and a bound",
             "AutoParameters",
             kernels=(*_SEARCH, "chain", "highs"),
+            rules_kernels=_RULES_SEARCH,
         ),
         Solver(
             "exact",
@@ -31,8 +33,16 @@ SOLVERS = {
             "HiGHS, after search and reduced-cost fixing",
             "HighsParameters",
             kernels=(*_SEARCH, "chain", "highs"),
+            rules_kernels=_RULES_SEARCH,
         ),
-        Solver("greedy", "greedy", "The report's approximation algorithm", deterministic=True, kernels=("greedy",)),
+        Solver(
+            "greedy",
+            "greedy",
+            "The report's approximation algorithm",
+            deterministic=True,
+            kernels=("greedy",),
+            rules_kernels=("rules_greedy",),
+        ),
         Solver("heuristic", "heuristic", "The report's randomised heuristic", kernels=("heuristic",)),
         Solver("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
         Solver("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),

@@ -6,11 +6,13 @@ import numbers
 from collections.abc import Callable
 from typing import Any
 
-from wsc.errors import ConfigError, InputError, SolverError
+from wsc.errors import ConfigError, SolverError
 from wsc.instance import Instance
 from wsc.kernels.jit import timing_compilation
+from wsc.problem import Problem, instance_of
 from wsc.result import Interrupted, Result
 from wsc.solvers.base import Solver
+from wsc.solvers.problem_tracker import tracker_for
 from wsc.solvers.registry import find_solver
 from wsc.solvers.tracker import Limits, Progress, Tracker
 
@@ -20,7 +22,7 @@ _LAZY_NONZEROS = 20_000
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Problem,
     solver: str = "auto",
     *,
     seed: int = 0,
@@ -37,9 +39,10 @@ def solve(
     Parameters
     ----------
     instance
-        The instance to solve, from `wsc.load` or one of the builders of `Instance`.
+        The instance to solve, from `wsc.load` or one of the builders of `Instance`; or a `Problem`.
     solver
-        The solver's name. `wsc solvers` lists them.
+        The solver's name. `wsc solvers` lists them. A demand above 1, a share and a budget need `auto`, `exact` or
+        `greedy`.
     seed
         The seed of all random draws, from 0 to 2**63 - 1.
     time_limit
@@ -47,7 +50,7 @@ def solve(
     iterations
         A limit that does not depend on the machine.
     target
-        Stop at a cover that costs this much or less.
+        Stop at a cover that costs this much or less; under a budget, at this covered value or more.
     on_progress
         A function that hears of each better cover or bound.
     **parameters
@@ -61,9 +64,9 @@ def solve(
     Raises
     ------
     InputError
-        If `instance` is not an instance.
+        If `instance` is neither an instance nor a problem.
     ConfigError
-        If the solver is unknown, or a limit or a parameter is not valid.
+        If the solver is unknown or cannot keep the problem's rules, or a limit or a parameter is not valid.
     SolverError
         If the solver fails, or gives no cover.
     Interrupted
@@ -77,20 +80,20 @@ def solve(
     >>> result.labels, result.cost, result.optimal
     (['b', 'c'], 3, True)
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not a {type(instance).__name__}; see wsc.load")
-    chosen = find_solver(solver)
+    is_small, chosen = instance_of(instance).nonzeros <= _LAZY_NONZEROS, find_solver(solver)
+    if isinstance(instance, Problem):
+        chosen = chosen.under_rules(instance.is_plain)
     parsed = chosen.parse(parameters)
-    seed = _whole("seed", seed, 0)
+    seed = whole_number("seed", seed, 0)
     limits = Limits(
-        chosen.time_limit_for(None if time_limit is None else _number("time_limit", time_limit, 0), iterations),
-        None if iterations is None else _whole("iterations", iterations, 1),
-        None if target is None else _number("target", target, -math.inf),
+        chosen.time_limit_for(None if time_limit is None else real_number("time_limit", time_limit, 0), iterations),
+        None if iterations is None else whole_number("iterations", iterations, 1),
+        None if target is None else real_number("target", target, -math.inf),
     )
-    is_lazy = instance.nonzeros <= _LAZY_NONZEROS and chosen.prepare_lazily()
+    is_lazy = is_small and chosen.prepare_lazily()
     if not is_lazy:
         chosen.prepare(parsed)
-    tracker = Tracker(instance, seed, limits, on_progress)
+    tracker = tracker_for(instance, seed, limits, on_progress)
     try:
         with timing_compilation(tracker.discount) if is_lazy else contextlib.nullcontext():
             run(chosen, parsed, tracker)
@@ -108,9 +111,9 @@ def run(solver: Solver, parameters: Any, tracker: Tracker) -> None:
             solver.run(tracker, parameters)
         else:
             tracker.offer([])
-            tracker.prove(0)
+            tracker.prove(tracker.cost)
     finally:
-        tracker.stop_clock()
+        tracker.conclude()
     if tracker.sets is None:
         raise SolverError(f"{solver.name} gave no cover")
 
@@ -122,7 +125,6 @@ def _result(solver: str, tracker: Tracker) -> Result:
         seed=tracker.seed,
         cost=tracker.cost,
         lower_bound=tracker.bound,
-        optimal=tracker.optimal,
         sets=tracker.sets.tolist(),
         labels=tracker.instance.labels_of(tracker.sets),
         seconds=tracker.seconds,
@@ -130,17 +132,20 @@ def _result(solver: str, tracker: Tracker) -> Result:
         iterations=tracker.iterations,
         trace=tracker.trace,
         details=tracker.details,
+        **tracker.coverage(),
     )
 
 
-def _whole(name: str, value: Any, least: int) -> int:
+def whole_number(name: str, value: Any, least: int) -> int:
+    """Check an argument that must be a whole number."""
     is_whole = type(value) is int or (isinstance(value, numbers.Integral) and not isinstance(value, bool))
     if not (is_whole and least <= value <= MAX_SEED):
         raise ConfigError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}")
     return int(value)
 
 
-def _number(name: str, value: Any, above: float) -> float:
+def real_number(name: str, value: Any, above: float) -> float:
+    """Check an argument that must be a finite number."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not above < float(value) < math.inf:
         kind = "a finite positive number" if above == 0 else "a finite number"
         raise ConfigError(f"{name} must be {kind}, not {value!r}")

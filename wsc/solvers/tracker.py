@@ -73,7 +73,7 @@ class Tracker(Control):
         """
         seconds = self.seconds if seconds is None else seconds
         try:
-            positions, cost = checked_cover(self.instance, sets)
+            positions, cost = self._checked(sets)
         except InputError as error:
             raise SolverError(f"the solver's cover is wrong: {error}") from None
         if cost < self.cost:
@@ -134,6 +134,25 @@ class Tracker(Control):
             cause,
         )
 
+    def conclude(self) -> None:
+        """End the run, whether the solver has returned or failed."""
+        self.stop_clock()
+
+    def coverage(self) -> dict[str, Any]:
+        """Give the fields of the result that speak of what is covered, and whether that is optimal.
+
+        Returns
+        -------
+        dict
+        """
+        return {"covered_value": self.instance.n_elements, "optimal": self.optimal}
+
+    def _checked(self, sets: Any) -> tuple[Array, float]:
+        return checked_cover(self.instance, sets)
+
+    def _progress(self) -> Progress:
+        return Progress(self.seconds, self.cost, self.bound)
+
     def _announce(self) -> None:
         if self._on_progress and self.sets is not None:
-            self._on_progress(Progress(self.seconds, self.cost, self.bound))
+            self._on_progress(self._progress())

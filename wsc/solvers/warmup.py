@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from wsc.datasets.generators import example
 from wsc.kernels.jit import compiling
 from wsc.kernels.rng import new_rng
 from wsc.solvers.tracker import Limits, Tracker
+
+if TYPE_CHECKING:
+    from wsc.rules.model import Incumbent
 
 
 @functools.cache
@@ -88,6 +92,40 @@ def _search() -> None:
     branching.Branching(subproblem).run(1)
 
 
+def _problem() -> None:
+    from wsc.problem import Problem
+    from wsc.solvers.problem_tracker import ProblemTracker
+
+    instance = example()
+    ProblemTracker(Problem(instance, forbid=instance.set_labels[:1], share=0), 0, Limits()).offer([0])
+
+
+def _incumbent() -> "Incumbent":
+    from wsc.problem import Problem
+    from wsc.rules.construction import start_greedily
+    from wsc.rules.model import Incumbent, Model
+    from wsc.rules.residual import residual_of
+
+    incumbent = Incumbent.apart(Model.of(residual_of(Problem(example(), share=0.9))), _tracker())
+    start_greedily(incumbent)
+    return incumbent
+
+
+def _rules_greedy() -> None:
+    _incumbent()
+
+
+def _rules_search() -> None:
+    from wsc.kernels.core import best_per_element
+    from wsc.rules.local_search import search_locally
+    from wsc.rules.relaxation import RulesRelaxation
+
+    incumbent = _incumbent()
+    relaxation = RulesRelaxation(incumbent.model)
+    best_per_element(incumbent.matrix, relaxation.reduced, 1)
+    search_locally(incumbent, relaxation, new_rng(0), 1, 0)
+
+
 def _highs() -> None:
     from wsc._support import highs
     from wsc._support.child import ChildDiedError
@@ -98,5 +136,18 @@ def _highs() -> None:
 
 GROUPS = {
     warm.__name__[1:]: warm
-    for warm in (_check, _greedy, _heuristic, _pruning, _chain, _sampling, _relaxation, _search, _highs)
+    for warm in (
+        _check,
+        _greedy,
+        _heuristic,
+        _pruning,
+        _chain,
+        _sampling,
+        _relaxation,
+        _search,
+        _problem,
+        _rules_greedy,
+        _rules_search,
+        _highs,
+    )
 }
