@@ -15,13 +15,16 @@ from wsc.errors import (
 )
 
 if TYPE_CHECKING:
+    from wsc.analysis.explanation import explain
     from wsc.analysis.report import report
     from wsc.check import verify
     from wsc.formats.writing import save
     from wsc.harness.sweep import run
     from wsc.instance import Instance
     from wsc.loading import load
+    from wsc.problem import Problem
     from wsc.result import Interrupted, Result
+    from wsc.solvers.alternatives import alternatives
     from wsc.solvers.solving import solve
     from wsc.store.frames import load_runs
 
@@ -29,7 +32,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "Instance": "instance",
     "Interrupted": "result",
+    "Problem": "problem",
     "Result": "result",
+    "alternatives": "solvers.alternatives",
+    "explain": "analysis.explanation",
     "load": "loading",
     "load_runs": "store.frames",
     "report": "analysis.report",
@@ -46,11 +52,14 @@ __all__ = [
     "Instance",
     "Interrupted",
     "MissingExtraError",
+    "Problem",
     "Result",
     "SolverError",
     "StoreError",
     "WscError",
     "__version__",
+    "alternatives",
+    "explain",
     "load",
     "load_runs",
     "report",

@@ -1,0 +1,104 @@
+"""Ranking the best selections that hold no needless set.
+
+Of two such selections, neither lies within the other, unless there is a budget and the larger covers more. So once the
+best k are known, the next is the optimum of the model with k *no-good cuts*, each of which forbids that all the sets of
+one of them are chosen. HiGHS proves that optimum, on the sets that the Lagrangian bound does not rule out.
+"""
+
+import math
+
+import numpy as np
+
+from wsc.arrays import Array
+from wsc.rules.construction import greedy_selection
+from wsc.rules.model import Incumbent, Model
+from wsc.rules.proofs import can_enumerate, enumerate_selections, prove_with_highs
+from wsc.rules.relaxation import RulesRelaxation
+from wsc.rules.search import raise_bound
+from wsc.search.control import Control
+
+_HIGHS_NONZEROS = 1_000_000  # on more, HiGHS cannot be expected to prove anything within a time limit
+
+
+class Ranking:
+    """The distinct selections found so far, and how many of the first are proved to be the best ones in order.
+
+    Attributes
+    ----------
+    proved
+        Those selections.
+    is_complete
+        Whether it is proved that there are no others.
+    """
+
+    def __init__(self, model: Model, clock: Control) -> None:
+        self._model, self._clock = model, clock
+        self._objectives: dict[tuple[int, ...], float] = {}
+        self._expanded: set[tuple[int, ...]] = set()
+        self._relaxation: RulesRelaxation | None = None
+        self._floor = 0.0  # no selection that is not yet ranked has a lower objective
+        self.proved: list[tuple[int, ...]] = []
+        self.is_complete = False
+
+    def __len__(self) -> int:
+        return len(self._objectives)
+
+    def best(self, count: int) -> list[Array]:
+        """Return up to so many selections, the best first."""
+        return [np.array(sets, np.int64) for sets in self._in_order()[:count]]
+
+    def add(self, sets: Array, is_optimal: bool = False) -> None:
+        """Prune a selection, and keep it if it is allowed."""
+        sets = self._model.pruned(sets)
+        if (objective := self._model.objective(sets)) < math.inf:
+            self._objectives[tuple(sets.tolist())] = objective
+            if is_optimal:
+                self._floor = objective
+
+    def add_neighbours(self, count: int, seconds: float) -> None:
+        """For the best `count` selections, try each without one of its sets and completed greedily."""
+        until = self._clock.seconds + seconds
+        while waiting := [sets for sets in self._in_order()[:count] if sets not in self._expanded]:
+            self._expanded.add(waiting[0])
+            sets = np.array(waiting[0], np.int64)
+            for k in np.random.default_rng(self._clock.seed).permutation(len(sets)).tolist():
+                if self._clock.done or (self._clock.seconds > until and len(self) >= count):
+                    return
+                self.add(greedy_selection(self._model, np.delete(sets, k), sets[k : k + 1]))
+
+    def prove(self, count: int, seconds: float) -> None:
+        """Prove one rank after another, for at most these seconds. With none, prove what ties with the optimum."""
+        until = self._clock.seconds + seconds
+        while len(self.proved) < count and not self.is_complete:
+            incumbent = Incumbent.apart(self._model, self._clock)
+            incumbent.excluded, incumbent.on_cover = [np.array(sets, np.int64) for sets in self.proved], self.add
+            for sets in self.best(len(self.proved) + 1)[len(self.proved) :]:
+                incumbent.offer(sets)
+            incumbent.prove(self._floor)
+            if not incumbent.solved and (left := until - self._clock.seconds) > 0:
+                self._solve(incumbent, left)
+            if not incumbent.solved:
+                return
+            if incumbent.best is None:
+                self.is_complete = True
+            else:
+                self.proved.append(tuple(incumbent.best.tolist()))
+                self._floor = incumbent.cost
+
+    def _in_order(self) -> list[tuple[int, ...]]:
+        proved = set(self.proved)
+        others = [sets for sets in self._objectives if sets not in proved]
+        return self.proved + sorted(others, key=self._objectives.__getitem__)
+
+    def _solve(self, incumbent: Incumbent, seconds: float) -> None:
+        if can_enumerate(self._model):
+            enumerate_selections(incumbent)
+            return
+        useful = np.ones(incumbent.matrix.n_sets, np.bool_)
+        if incumbent.best is not None:
+            self._relaxation = self._relaxation or RulesRelaxation(self._model)
+            raise_bound(incumbent, self._relaxation)
+            useful = self._relaxation.useful_sets(*incumbent.limits)
+        is_hopeless = seconds < math.inf and np.diff(incumbent.matrix.set_start)[useful].sum() > _HIGHS_NONZEROS
+        if not (incumbent.done or is_hopeless):
+            prove_with_highs(incumbent, useful, seconds)
