@@ -14,6 +14,7 @@ from wsc.cli.output import note
 if TYPE_CHECKING:
     from wsc.instance import Instance
 
+Command = Callable[..., None]
 InstanceName = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, a catalogue name such as scp41, or 'example'.")
 ]
@@ -31,6 +32,7 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
         ),
     ),
     "costs": (Path, Option(help="A second file that gives the costs.")),
+    "skip_uncoverable": (bool, Option("--skip-uncoverable", help="Go on without the elements that no set holds.")),
     "encoding": (str, Option(help="The text's encoding, such as cp1250.")),
     "member": (str, Option(help="Archive: the file to read, if it holds several.")),
     "problem": (str, Option(help="Graph: 'dominating-set' or 'vertex-cover'.")),
@@ -59,21 +61,27 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
 }
 
 
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options to a command, which gets them as its keyword `reading`."""
+def with_options(keyword: str, options: dict[str, tuple[Any, Any]]) -> Callable[[Command], Command]:
+    """Return a decorator that adds options to a command, which gets them all as one dict under this keyword."""
 
-    @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        reading = {name: given.pop(name) for name in _OPTIONS}
-        command(**given, reading=reading)
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            group = {name: given.pop(name) for name in options}
+            command(**given, **{keyword: group})
 
-    added = {name: Annotated[kind | None, option] for name, (kind, option) in _OPTIONS.items()}
-    parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "reading"]
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters += [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in added.items()]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = command.__annotations__ | added
-    return wrapper
+        added = {name: Annotated[kind | None, option] for name, (kind, option) in options.items()}
+        parameters = [each for name, each in inspect.signature(command).parameters.items() if name != keyword]
+        by_name = inspect.Parameter.KEYWORD_ONLY
+        parameters += [inspect.Parameter(name, by_name, default=None, annotation=kind) for name, kind in added.items()]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = command.__annotations__ | added
+        return wrapper
+
+    return decorate
+
+
+with_reading_options = with_options("reading", _OPTIONS)
 
 
 def load_and_tell(name: str, reading: dict[str, Any]) -> "Instance":

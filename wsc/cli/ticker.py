@@ -1,7 +1,7 @@
 """The progress of `wsc solve`, on standard error."""
 
 import threading
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wsc.cli.output import note
 from wsc.result import proved_gap
@@ -17,7 +17,7 @@ class Ticker:
 
     def __init__(self) -> None:
         self._latest: Progress | None = None
-        self._shown: Progress | None = None
+        self._shown = ""
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._print_now_and_then, daemon=True)
         self._thread.start()
@@ -36,13 +36,20 @@ class Ticker:
             self._print_news()
 
     def _print_news(self) -> None:
-        progress, shown = self._latest, self._shown
-        if progress is None or (shown and (progress.cost, progress.lower_bound) == (shown.cost, shown.lower_bound)):
-            return
-        self._shown = progress
-        gap = proved_gap(progress.cost, progress.lower_bound)
-        bound = "" if gap is None else f"  bound {short(progress.lower_bound)}  gap {gap:.2f}%"
-        note(f"{progress.seconds:8.2f} s  cost {short(progress.cost)}{bound}")
+        progress = self._latest
+        if progress is not None and (news := _in_words(progress)) != self._shown:
+            self._shown = news
+            note(f"{progress.seconds:8.2f} s  {news}")
+
+
+def _in_words(progress: Any) -> str:
+    if hasattr(progress, "covered_value"):  # under a budget
+        found, bound = f"value {short(progress.covered_value)}", progress.upper_bound
+        gap = bound and proved_gap(bound, progress.covered_value)
+    else:
+        found, bound = f"cost {short(progress.cost)}", progress.lower_bound
+        gap = proved_gap(progress.cost, bound)
+    return found if gap is None else f"{found}  bound {short(bound)}  gap {gap:.2f}%"
 
 
 def short(number: float | None) -> str:

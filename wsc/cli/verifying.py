@@ -1,5 +1,6 @@
 """wsc verify."""
 
+import dataclasses
 import json
 import math
 from pathlib import Path
@@ -10,9 +11,11 @@ from typer import Argument, Exit, Option
 from wsc._support.wording import counted, listing
 from wsc.cli.output import FAILED, note, say
 from wsc.cli.reading import MOST_NAMES, AsJson, InstanceName, SolutionFormat, load_and_tell, with_reading_options
+from wsc.cli.rules import problem_of, with_rule_options
 
 
 @with_reading_options
+@with_rule_options
 def verify(
     name: InstanceName,
     solution: Annotated[Path, Argument(help="The cover: JSON, a table with a set column, PACE's .sol or plain text.")],
@@ -20,9 +23,10 @@ def verify(
     solution_format: SolutionFormat = None,
     as_json: AsJson = False,
     *,
+    rules: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
-    """Check anyone's cover, and name any uncovered elements.
+    """Check anyone's cover, and name any uncovered elements and broken rules.
 
     Example: wsc verify depots.csv answer.csv
     """
@@ -31,17 +35,29 @@ def verify(
 
     instance = load_and_tell(name, reading)
     sets, claimed = read_solution(instance, solution, positions, solution_format, reading["encoding"])
-    verdict = check.verify(instance, sets)
+    verdict = check.verify(problem_of(instance, rules, reading), sets)
     is_honest = claimed is None or math.isclose(min(claimed, 1e300), verdict.cost, rel_tol=1e-9)
-    summary = f"{counted(len(sets), 'set')} at a cost of {verdict.cost}"
     if as_json:
-        answer = {"is_cover": verdict.is_cover, "cost": verdict.cost, "uncovered": verdict.uncovered}
-        say(json.dumps(answer, default=str))
-    elif verdict.is_cover:
-        say(f"A valid cover: {summary}.")
+        say(json.dumps({"is_cover": verdict.is_cover, **dataclasses.asdict(verdict)}, default=str))
     else:
-        say(f"Not a cover: {summary}, leaving {counted(len(verdict.uncovered), 'element')} uncovered:")
-        say(listing(verdict.uncovered, MOST_NAMES))
+        say(_described(verdict, len(sets)))
     if not is_honest:
         note(f"The file claims a cost of {claimed}, but its sets cost {verdict.cost}.")
     raise Exit(0 if verdict.is_cover and is_honest else FAILED)
+
+
+def _described(verdict: Any, n_sets: int) -> str:
+    violations, is_partial = getattr(verdict, "violations", ()), getattr(verdict, "is_partial", False)
+    summary = f"{counted(n_sets, 'set')} at a cost of {verdict.cost}"
+    if is_partial:
+        summary += f", covering a value of {verdict.covered_value}"
+    if verdict.is_cover:
+        lines = [f"{'Within the rules' if is_partial else 'A valid cover'}: {summary}"]
+    else:
+        lines = [f"{'Against the rules' if violations else 'Not a cover'}: {summary}"]
+    if verdict.uncovered:
+        lines[0] += f", leaving {counted(len(verdict.uncovered), 'element')} uncovered:"
+        lines.append(listing(verdict.uncovered, MOST_NAMES))
+    else:
+        lines[0] += "."
+    return "\n".join([*lines, *(f"{cause[0].upper()}{cause[1:]}." for cause in violations)])

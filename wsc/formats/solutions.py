@@ -9,7 +9,7 @@ from typing import Any
 from wsc._support.files import write_text
 from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
-from wsc._support.wording import suggestion
+from wsc.builders.rules import hint_for
 from wsc.builders.vocabulary import MAYBE_COST, NAME, normal
 from wsc.errors import InputError
 from wsc.formats import json_sets
@@ -30,15 +30,30 @@ SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".sol")
 _CHOSEN = re.compile(r"(is )?(chosen|selected|picked|used|open(ed)?|value|x|in (cover|solution)|solution)")
 
 
-def result_json(instance: Instance, result: Result) -> str:
-    return json.dumps({"instance": instance.name, **result.to_dict()}, default=str)
+def result_json(instance: Instance, result: Result, extras: dict[str, Any] | None = None) -> str:
+    return json.dumps({"instance": instance.name, **result.to_dict(), **(extras or {})}, default=str)
 
 
-def write_solution(instance: Instance, result: Result, path: Path) -> None:
+def extra_fields(instance: Instance, alternatives: list[Result], explanation: Any) -> dict[str, Any]:
+    """What an answer in JSON holds besides the result, as far as there is any. `explanation` is a DataFrame."""
+    extras: dict[str, Any] = {"skipped": instance.skipped} if instance.skipped else {}
+    if alternatives:
+        kept = ("cost", "labels", "sets", "covered_value", "uncovered", "optimal")
+        extras["alternatives"] = [
+            {key: getattr(each, key) for key in kept} | {"rank_proved": each.details["rank_proved"]}
+            for each in alternatives
+        ]
+        extras["no_other_alternatives"] = alternatives[-1].details["no_others"]
+    if explanation is not None:
+        extras["explanation"] = explanation.to_dict("records")
+    return extras
+
+
+def write_solution(instance: Instance, result: Result, path: Path, extras: dict[str, Any] | None = None) -> None:
     """JSON holds the whole result, CSV a row for each set, .txt a name on each line, and .sol PACE's format."""
     suffix, names = path.suffix.lower(), "".join(f"{label}\n" for label in result.labels)
     if suffix == ".json":
-        text = result_json(instance, result) + "\n"
+        text = result_json(instance, result, extras) + "\n"
     elif suffix == ".sol":
         text = f"{len(result.labels)}\n{names}"
     elif suffix == ".txt":
@@ -78,10 +93,7 @@ def read_solution(
         for place, name in mentions:
             position = positions.get(name)
             if position is None:
-                hint = suggestion(name, positions.names[:20_000])
-                if isinstance(labels, range):
-                    hint = f"; they are numbered {labels.start} to {labels.stop - 1}"
-                raise InputError(f"{place}: {instance.name} has no set {name!r:.60}{hint}")
+                raise InputError(f"{place}: {instance.name} has no set {name!r:.60}{hint_for(name, labels)}")
             found.add(position)
     return sorted(found), claimed
 
