@@ -30,8 +30,9 @@ def harmonic_guarantee(largest_set: pd.Series, optimum: pd.Series, whole_costs: 
 
     Where every cost is whole, so is the cost of greedy's cover, and the guarantee is rounded down.
     """
-    harmonic_numbers = np.cumsum([0, *(1 / np.arange(1, int(largest_set.to_numpy().max(initial=0)) + 1))])
-    guarantee = harmonic_numbers[largest_set.to_numpy(int)] * optimum
+    sizes = np.nan_to_num(largest_set.to_numpy(float, na_value=np.nan)).astype(int)
+    harmonic_numbers = np.cumsum([0, *(1 / np.arange(1, sizes.max(initial=0) + 1))])
+    guarantee = (harmonic_numbers[sizes] * optimum).where(largest_set.notna())
     rounded = np.floor(guarantee * (1 + 1e-12))  # a whole guarantee may have been computed a little too low
     return guarantee.mask((optimum % 1 == 0) & whole_costs, rounded)
 

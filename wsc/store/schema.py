@@ -67,7 +67,7 @@ class Facts(NamedTuple):
     elements: int
     sets: int
     nonzeros: int
-    largest_set: int
+    largest_set: int | None  # None under a share
     unicost: bool
     whole_costs: bool | None = None  # unknown in a store of version 1
 

@@ -80,7 +80,11 @@ def test_distances_points_and_objects():
     write("sites.csv", "name,x,y,cost\n007,0,0,4\nNA,10,0,5\n")
     write("homes.csv", "x;y\n3;4\n9,5;1\n")
     own = wsc.Instance.from_sets([[1], [2]], name="own")
-    entries = [{"path": "km.csv", "radius": [2, 8.5]}, {"sites": "sites.csv", "demand": "homes.csv", "radius": 5}, own]
+    entries = [
+        {"path": "km.csv", "radius": [2, 8.5]},
+        {"sites": "sites.csv", "customers": "homes.csv", "radius": 5},
+        own,
+    ]
     found = sources(entries)
     loaded = {name: source.load() for name, source in found.items()}
     assert {name: i.nonzeros for name, i in loaded.items()} == {"km-r2": 2, "km-r8.5": 3, "sites-r5": 2, "own": 2}

@@ -24,6 +24,7 @@ from wsc.harness.config.best_known import BestKnownTable, Row
 from wsc.harness.config.folders import instance_files, is_note, needs_problem
 from wsc.harness.config.paths import located, matching, relative
 from wsc.harness.config.ranges import count_of, values_of
+from wsc.harness.config.rules import with_rules
 from wsc.harness.config.schema import InstanceEntry, Seed
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.config.yaml_file import Document
@@ -33,9 +34,14 @@ _FRACTIONAL: dict[str, Any] = {"density": list[Positive], "radius": list[Annotat
 
 
 def count_generated(entries: Sequence[str | InstanceEntry]) -> int:
-    """The instances that generators and ranges of radii would give at least, found without listing them."""
-    ranged = [entry for entry in entries if isinstance(entry, InstanceEntry) and (entry.generate or entry.radius)]
-    return sum(math.prod(count_of(getattr(entry, key)) for key in (*_GENERATOR_KEYS, "radius")) for entry in ranged)
+    """The instances that generators and ranges of radii and shares would give at least, found without listing them."""
+    ranged = [
+        entry
+        for entry in entries
+        if isinstance(entry, InstanceEntry) and (entry.generate or entry.radius or entry.share)
+    ]
+    keys = (*_GENERATOR_KEYS, "radius", "share")
+    return sum(math.prod(count_of(getattr(entry, key)) for key in keys) for entry in ranged)
 
 
 def sources_of(
@@ -61,12 +67,17 @@ class _Expansion:
         self._document, self._folder, self._common = document, document.folder, common
         self.unlisted: list[str] = []
         self._users: dict[tuple[Path, int], InstanceSource] = {}  # of each row that was matched by a name
-        tables = [word for entry in entries for word in (entry.costs, entry.best_known) if isinstance(word, str)]
+        tables = [
+            word
+            for entry in entries
+            for word in (entry.costs, entry.best_known, entry.demand, entry.values)
+            if isinstance(word, str)
+        ]
         self._tables = {located(word, self._folder).resolve() for word in tables}
         if common:
             self._tables.add(common.path.resolve())
         # A folder leaves out what another entry names, which is how one of its files gets options of its own.
-        words = [word for entry in entries for word in (entry.name or entry.path, entry.sites, entry.demand) if word]
+        words = [word for entry in entries for word in (entry.name or entry.path, entry.sites, entry.customers) if word]
         self._named = {path.resolve() for word in words for path in matching(word, self._folder) if is_file(path)}
 
     def of(self, entry: InstanceEntry, place: Place) -> list[InstanceSource]:
@@ -75,6 +86,7 @@ class _Expansion:
         else:
             found = [self._points(entry)] if entry.sites else self._named_by(entry)
             found = [_within(source, radius) for source in found for radius in _radii(entry)]
+        found = [ruled for source in found for ruled in with_rules(source, entry, self._folder)]
         value = None if isinstance(entry.best_known, str) else entry.best_known
         if len(found) > 1 and (entry.label or value is not None):
             raise ConfigError(f"a label or a best known value is for one instance, and this gives {len(found)}")
@@ -85,7 +97,7 @@ class _Expansion:
         if self._common and value is None:
             # A file's value is not that of its variants, which the config's table must give by their names.
             by_file = not (entry.unicost or isinstance(entry.costs, str) or entry.radius is not None)
-            return [self._listed(source, entry, self._common, by_file) for source in found]
+            return [self._listed(source, entry, self._common, by_file and not source.rules) for source in found]
         return found
 
     def _named_by(self, entry: InstanceEntry) -> list[InstanceSource]:
@@ -95,6 +107,8 @@ class _Expansion:
             options["format"] = canonical(entry.format)
         if entry.problem:
             options["problem"] = entry.problem
+        if entry.skip_uncoverable:
+            options["skip_uncoverable"] = True
         ReadOptions.of(**options)
         cost_file = str(located(entry.costs, self._folder)) if isinstance(entry.costs, str) else None
 
@@ -128,10 +142,13 @@ class _Expansion:
         return [(path, split_name(path)[0]) for path in matches]
 
     def _points(self, entry: InstanceEntry) -> InstanceSource:
-        sites, demand = (located(word or "", self._folder) for word in (entry.sites, entry.demand))
-        name = split_name(sites)[0]
+        sites, customers = (located(word or "", self._folder) for word in (entry.sites, entry.customers))
+        name, arguments = (
+            split_name(sites)[0],
+            {"sites": str(sites), "customers": str(customers), "metric": entry.metric},
+        )
         return InstanceSource(
-            name, name, "points", {"sites": str(sites), "demand": str(demand), "metric": entry.metric}
+            name, name, "points", arguments | ({"skip_uncoverable": True} if entry.skip_uncoverable else {})
         )
 
     def _listed(
@@ -161,10 +178,8 @@ class _Expansion:
             row = row or table.row_named(source.arguments["source"])
         if row is not None:
             first = self._users.setdefault((table.path, row.line), source)
-            if (first.arguments, first.unicost, first.cost_file) != (
-                source.arguments,
-                source.unicost,
-                source.cost_file,
+            if any(
+                getattr(first, key) != getattr(source, key) for key in ("arguments", "unicost", "cost_file", "rules")
             ):
                 both = " and ".join(relative(s.path, self._folder) if s.path else s.name for s in (first, source))
                 raise ConfigError(f"{table.path}: line {row.line} fits both {both}; give each a line of its own")

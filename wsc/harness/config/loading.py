@@ -13,11 +13,14 @@ from wsc._support.wording import unknown
 from wsc.errors import ConfigError
 from wsc.harness.config.instances import count_generated, sources_of
 from wsc.harness.config.paths import relative, with_relative_paths
+from wsc.harness.config.rules import check_solver_suits
 from wsc.harness.config.schema import Config, SolverEntry
 from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of
 from wsc.harness.config.solvers import solver_of
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.config.yaml_file import Document
+from wsc.instance import Instance
+from wsc.problem import Problem
 from wsc.store.database import seeds_to_json
 
 MAX_RUNS = 100_000_000
@@ -101,6 +104,7 @@ def load_sweep(config: ConfigLike) -> Sweep:
     settings: list[Setting] = []
     for position, (entry, solver) in enumerate(zip(entries, solvers, strict=True)):
         with document.at("solvers", position):
+            check_solver_suits(solver, sources)
             settings += settings_of(entry, solver, model, document, ("solvers", position))
     with document.at("solvers"):
         return Sweep(model.name or Path(document.name).stem, document, sources, labelled(settings))
@@ -139,10 +143,8 @@ def _document_of(config: Mapping[str, Any]) -> Document:
             return _register(value, f"{getattr(value, '__module__', None) or '__main__'}:{name}", document.functions)
         if hasattr(value, "tolist"):
             return value.tolist()
-        from wsc.instance import Instance
-
-        if isinstance(value, Instance):
-            return _register(value, f"<Instance {value.name}>", document.instances)
+        if isinstance(value, Instance | Problem):
+            return _register(value, f"<{type(value).__name__} {value.name}>", document.instances)
         raise TypeError(f"a {type(value).__name__} has no place in a config")
 
     try:

@@ -9,6 +9,8 @@ from wsc._support.fields import Count, Number, Parameters, Positive, Whole
 from wsc.solvers.external.program import COVER_LINE, GRACE_SECONDS
 
 PROGRAM_KEYS = ("format", "cover_line", "first_set", "stdin", "output", "grace")
+NO_BUDGET = "a sweep compares costs, so it takes no budget; give a share, or use wsc solve --budget"
+RULE_KEYS = ("require", "forbid", "demand", "share", "values", "demand_column", "values_column")
 
 
 def _as_text(value: Any) -> Any:
@@ -26,6 +28,8 @@ def _plain_seeds(value: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
+Names = Annotated[list[Text], BeforeValidator(_as_list, json_schema_input_type=list[str | int] | str | int)]
+File = Annotated[str, Field(min_length=1)]
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
 
 
@@ -74,10 +78,15 @@ class Range(Parameters):
 Values = Annotated[list[JsonValue], Field(min_length=1)] | Range
 
 
-_ANY_KIND = {"unicost", "label", "family", "best_known", "optimal"}
-_READING = {"format", "costs", "options", "problem", "radius"}
-_NEEDED = {"random": {"elements", "sets", "density"}, "cyc": {"order"}, "clr": {"order"}, "sites": {"demand", "radius"}}
-_ALLOWED = {"name": _READING, "path": _READING, "random": {"costs", "seed"}, "sites": {"metric"}}
+_ANY_KIND = {"unicost", "label", "family", "best_known", "optimal", *RULE_KEYS}
+_READING = {"format", "costs", "options", "problem", "radius", "skip_uncoverable"}
+_NEEDED = {
+    "random": {"elements", "sets", "density"},
+    "cyc": {"order"},
+    "clr": {"order"},
+    "sites": {"customers", "radius"},
+}
+_ALLOWED = {"name": _READING, "path": _READING, "random": {"costs", "seed"}, "sites": {"metric", "skip_uncoverable"}}
 
 
 class InstanceEntry(Parameters):
@@ -101,15 +110,38 @@ class InstanceEntry(Parameters):
     radius: Number | Values | None = Field(
         default=None, description="For distances or sites: how far a set covers. Each value gives an instance."
     )
-    demand: Text | None = Field(default=None, description="For sites: a CSV file of the points to cover")
+    customers: Text | None = Field(default=None, description="For sites: a CSV file of the points to cover")
     metric: Literal["euclidean", "haversine"] = Field(
         default="euclidean", description="For sites: haversine takes latitude and longitude, and a radius in km"
     )
+    skip_uncoverable: bool = Field(default=False, description="Go on without the elements that no set holds")
+    require: Names = Field(default=[], description="Sets that must be chosen")
+    forbid: Names = Field(default=[], description="Sets that must not be chosen")
+    demand: Seed | Annotated[list[Seed], Field(min_length=1)] | dict[Text, Seed] | File | None = Field(
+        default=None,
+        description="How many sets must hold each element: a number, a mapping by name, or a file. "
+        "Each number of a list gives an instance.",
+    )
+    share: Number | Values | None = Field(
+        default=None, description="The share of the total value to cover. Each value gives an instance."
+    )
+    values: dict[Text, Annotated[Number, Field(ge=0)]] | File | None = Field(
+        default=None, description="For share: what each element is worth, as a mapping by name or a file"
+    )
+    demand_column: Text | None = Field(default=None, description="The heading of the demands in their file")
+    values_column: Text | None = Field(default=None, description="The heading of the values in their file")
     elements: Count | Values | None = Field(default=None, description="For random: the number of elements")
     sets: Count | Values | None = Field(default=None, description="For random: the number of sets")
     density: Positive | Values | None = Field(default=None, description="For random: the share of nonzeros")
     seed: Seed | Values | None = Field(default=None, description="For random: the generator's seed, 0 by default")
     order: Count | Values | None = Field(default=None, description="For cyc and clr: the order of the construction")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_budget(cls, entry: Any) -> Any:
+        if isinstance(entry, dict) and "budget" in entry:
+            raise ValueError(NO_BUDGET)
+        return entry
 
     @field_validator("best_known", mode="before")
     @classmethod

@@ -1,25 +1,26 @@
 """An instance that a config names, before it is loaded."""
 
+import copy
 import hashlib
 import io
 import json
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wsc._support.validation import Place
 from wsc._support.version import __version__
 from wsc.datasets import catalogue
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
+from wsc.formats.rule_files import problem_from
 from wsc.formats.source import about, opened, read_bytes
 from wsc.harness.config.paths import relative
+from wsc.instance import Instance
+from wsc.problem import Problem, instance_of
 
-if TYPE_CHECKING:
-    from wsc.instance import Instance
-
-_PATH_ARGUMENTS = {"file": ("source",), "points": ("sites", "demand")}
+_PATH_ARGUMENTS = {"file": ("source",), "points": ("sites", "customers")}
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class InstanceSource:
     proven: bool = False
     cost_file: str | None = None
     place: Place = field(default=(), compare=False)
-    instance: "Instance | None" = field(default=None, repr=False)  # of the kind `object`
+    instance: Instance | Problem | None = field(default=None, repr=False)  # of the kind `object`
+    rules: dict[str, Any] = field(default_factory=dict)  # as in an entry, but its files' paths are absolute
 
     @property
     def entry(self) -> catalogue.Entry | None:
@@ -48,21 +50,33 @@ class InstanceSource:
         paths = {key: Path(self.arguments[key]) for key in _PATH_ARGUMENTS.get(self.kind, ())}
         if self.cost_file:
             paths["costs"] = Path(self.cost_file)
-        arguments = self.arguments | {key: path.name for key, path in paths.items()}  # moving a file changes nothing
+        paths |= {key: Path(path) for key, path in self._rule_files().items()}
+        # Moving a file changes nothing.
+        arguments = self.arguments | self.rules | {key: path.name for key, path in paths.items()}
         sha = hashlib.sha256(json.dumps([__version__, self.kind, arguments, self.unicost]).encode())
         for path in paths.values():
             with about(path):
                 sha.update(hashlib.sha256(read_bytes(path)).digest())
         if self.instance is not None:
-            sha.update(f"{self.instance.digest} {self.instance.set_labels!r}".encode())
+            sha.update(f"{self.instance.digest} {instance_of(self.instance).set_labels!r}".encode())
         return sha.hexdigest()
 
-    def load(self) -> "Instance":
+    def load(self) -> Instance | Problem:
+        if isinstance(self.instance, Problem):
+            problem = copy.copy(self.instance)
+            problem.instance = replace(problem.instance, name=self.name)
+            return problem
+        instance = self._load_instance()
+        files: dict[str, Any] = {key: Path(path) for key, path in self._rule_files().items()}
+        reading = self.arguments.get("encoding"), self.arguments.get("decimal")
+        return problem_from(instance, *reading, **self.rules | files) if self.rules else instance
+
+    def _load_instance(self) -> Instance:
         from wsc import loading
         from wsc.datasets import generators
 
         if self.instance is not None:
-            instance = self.instance
+            instance = instance_of(self.instance)
         elif self.kind == "file":
             try:
                 instance = loading.load(**self.arguments, costs=self.cost_file)
@@ -98,9 +112,13 @@ class InstanceSource:
             entry["costs"] = relative(self.cost_file, folder)
         if self.unicost:
             entry["unicost"] = True
+        entry |= self.rules | {key: relative(path, folder) for key, path in self._rule_files().items()}
         if self.best_known is not None:
             entry |= {"best_known": self.best_known, "optimal": self.proven}
         return entry if entry == {"name": self.name} else entry | {"label": self.name, "family": self.family}
+
+    def _rule_files(self) -> dict[str, str]:
+        return {key: path for key in ("demand", "values") if isinstance(path := self.rules.get(key), str)}
 
     def _arguments_from(self, folder: Path) -> dict[str, Any]:
         paths = {key: relative(self.arguments[key], folder) for key in _PATH_ARGUMENTS.get(self.kind, ())}
@@ -113,14 +131,16 @@ def _for_a_config(message: str) -> str:
     if flag is None:
         return message
     key = flag[1].replace("-", "_")
-    written = f"{key}: ..." if key in ("costs", "format", "problem", "radius") else f"options: {{{key}: ...}}"
+    written = (
+        f"{key}: ..."
+        if key in ("costs", "format", "problem", "radius", "skip_uncoverable")
+        else f"options: {{{key}: ...}}"
+    )
     return f"{message}\nIn a config, {flag[0]} is written {{path: ..., {written}}}"
 
 
-def _from_points(sites: str, demand: str, radius: float, metric: str) -> "Instance":
-    from wsc.instance import Instance
-
-    return Instance.from_points(_points_in(Path(sites)), _points_in(Path(demand)), radius, metric=metric)
+def _from_points(sites: str, customers: str, **options: Any) -> Instance:
+    return Instance.from_points(_points_in(Path(sites)), _points_in(Path(customers)), **options)
 
 
 def _points_in(path: Path) -> Any:

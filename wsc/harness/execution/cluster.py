@@ -19,7 +19,7 @@ from wsc.harness.execution.dispatch import Runner
 from wsc.harness.execution.job import Job, Outcome
 
 if TYPE_CHECKING:
-    from wsc.instance import Instance
+    from wsc.problem import Solvable
 
 _LOOK_EVERY_SECONDS = 2  # for workers that have joined
 _CONNECT_SECONDS = 5
@@ -37,7 +37,7 @@ class ClusterPool:
         self._owns_client = isinstance(scheduler, str)
         self._client = self._connect(scheduler) if self._owns_client else scheduler
         self._command = uuid.uuid4().hex
-        self._shipped: weakref.WeakKeyDictionary[Instance, Any] = weakref.WeakKeyDictionary()
+        self._shipped: weakref.WeakKeyDictionary[Solvable, Any] = weakref.WeakKeyDictionary()
         self._futures: set[Any] = set()
         self._lock = threading.Lock()
         self._threads = self._batches = 0  # the most so far
@@ -57,7 +57,7 @@ class ClusterPool:
             self._batches = max(self._batches, _BATCHES_PER_THREAD * threads or _BATCHES_FOR_NO_WORKERS)
         return [self] * min(self._batches, most)
 
-    def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
+    def run(self, instance: "Solvable", jobs: list[Job]) -> Iterator[Outcome]:
         try:
             with self._lock, warnings.catch_warnings(action="ignore"):  # Dask warns of any large argument
                 if self._closed:
@@ -106,7 +106,7 @@ class ClusterPool:
         return self._client.submit(function, *arguments, key=f"wsc-{kind}-{uuid.uuid4().hex}")
 
 
-def _killed(error: Any, instance: "Instance", jobs: list[Job]) -> WscError:
+def _killed(error: Any, instance: "Solvable", jobs: list[Job]) -> WscError:
     settings = listing(list(dict.fromkeys(job.label for job in jobs)), 3)
     return WscError(
         f"Dask gave up on {settings} on {instance.name}, because each worker that took these runs died "

@@ -10,7 +10,7 @@ from wsc.harness.execution.job import Outcome
 from wsc.harness.execution.sandbox import Sandbox
 
 if TYPE_CHECKING:
-    from wsc.instance import Instance
+    from wsc.problem import Solvable
 
 _WATCH_SECONDS = 0.1  # between looks at whether a batch is still wanted
 _IDLE_SECONDS = 30  # after which a process with no batch ends, and gives its memory back
@@ -29,7 +29,7 @@ class Parcel:
         return pickle.loads(self._pickled)
 
 
-def run_batch(instance: "Instance", jobs: Parcel, version: str, command: str) -> list[Outcome]:
+def run_batch(instance: "Solvable", jobs: Parcel, version: str, command: str) -> list[Outcome]:
     """Make the first runs of these jobs in a sandbox, so that no solver can take the worker down.
 
     A sandbox serves one command only, since it keeps whatever it has imported, and the user may edit that.

@@ -15,7 +15,7 @@ from wsc.harness.execution.sandbox import BATCH_SECONDS, Sandbox
 from wsc.harness.execution.work import Work
 
 if TYPE_CHECKING:
-    from wsc.instance import Instance
+    from wsc.problem import Solvable
 
 _OPEN_INSTANCES = 4  # so many are worked on at a time, if each has work enough
 # Runs that are handed out and not yet collected. Many workers can outrun the store, and a backlog would fill the
@@ -26,7 +26,7 @@ _GROWTH = 10  # a batch is at most so many times the last, and so many times sma
 
 
 class Runner(Protocol):
-    def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
+    def run(self, instance: "Solvable", jobs: list[Job]) -> Iterator[Outcome]:
         """Make the first runs of these jobs, in order."""
 
 

@@ -3,16 +3,13 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from wsc.errors import InputError
 from wsc.harness.config.loading import Sweep
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.execution.work import Work
+from wsc.problem import Problem, Solvable, instance_of
 from wsc.store.schema import Facts
-
-if TYPE_CHECKING:
-    from wsc.instance import Instance
 
 _KEPT_NONZEROS = 20_000_000  # about 160 MB
 _KEPT_INSTANCES = 200  # more than the catalogue has
@@ -22,10 +19,10 @@ class InstanceCache:
     """The instances that were loaded last, up to a total size."""
 
     def __init__(self) -> None:
-        self._instances: OrderedDict[str, Instance] = OrderedDict()
+        self._instances: OrderedDict[str, Solvable] = OrderedDict()
         self._lock = threading.Lock()
 
-    def load(self, source: InstanceSource) -> "Instance":
+    def load(self, source: InstanceSource) -> Solvable:
         """Load an instance anew, and keep it."""
         return self._keep(source.load())
 
@@ -35,7 +32,7 @@ class InstanceCache:
     def has(self, work: Work) -> bool:
         return work.source.name in self._instances
 
-    def instance(self, work: Work) -> "Instance":
+    def instance(self, work: Work) -> Solvable:
         """The instance that this work was planned for."""
         with self._lock:
             instance = self._instances.get(work.source.name)
@@ -45,7 +42,7 @@ class InstanceCache:
                 raise InputError(f"{work.source.name} has changed since the sweep began; run the command again")
             return self._keep(instance)
 
-    def _keep(self, instance: "Instance") -> "Instance":
+    def _keep(self, instance: Solvable) -> Solvable:
         self._instances[instance.name] = instance
         self._instances.move_to_end(instance.name)
         while len(self._instances) > 1 and self._is_full():
@@ -53,14 +50,16 @@ class InstanceCache:
         return instance
 
     def _is_full(self) -> bool:
-        nonzeros = sum(instance.nonzeros for instance in self._instances.values())
+        nonzeros = sum(instance_of(instance).nonzeros for instance in self._instances.values())
         return len(self._instances) > _KEPT_INSTANCES or nonzeros > _KEPT_NONZEROS
 
 
-def facts_of(instance: "Instance") -> Facts:
-    sizes = instance.n_elements, instance.n_sets, instance.nonzeros, instance.largest_set
-    costs = instance.costs
-    return Facts(instance.digest, *sizes, unicost=bool((costs == costs[:1]).all()), whole_costs=not (costs % 1).any())
+def facts_of(given: Solvable) -> Facts:
+    instance = instance_of(given)
+    # The largest set gives greedy's harmonic guarantee, which does not hold for a share.
+    largest_set = None if isinstance(given, Problem) and given.is_partial else instance.largest_set
+    sizes, costs = (instance.n_elements, instance.n_sets, instance.nonzeros, largest_set), instance.costs
+    return Facts(given.digest, *sizes, unicost=bool((costs == costs[:1]).all()), whole_costs=not (costs % 1).any())
 
 
 def load_facts(sweep: Sweep, source: InstanceSource, cache: InstanceCache) -> Facts:

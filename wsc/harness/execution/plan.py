@@ -12,6 +12,7 @@ from wsc.harness.execution.instances import InstanceCache, facts_of, fetch_sourc
 from wsc.harness.execution.job import Job
 from wsc.harness.execution.shards import WHOLE, Shard
 from wsc.harness.execution.work import Work
+from wsc.problem import instance_of
 from wsc.store.database import Store, seeds_to_json
 from wsc.store.schema import Facts, Planned
 
@@ -86,8 +87,8 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
 
 
 def _catalogued_digest(source: InstanceSource) -> str | None:
-    """What a catalogue instance is known by without its file, unless its costs are changed."""
-    return source.entry.digest if source.entry and not (source.unicost or source.cost_file) else None
+    """What a catalogue instance is known by without its file, unless it has other costs or rules."""
+    return source.entry.digest if source.entry and not (source.unicost or source.cost_file or source.rules) else None
 
 
 def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
@@ -102,7 +103,7 @@ def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
         else:
             with sweep.document.at(*source.place):
                 instance = cache.load(source)
-            known.append(_Known(source, fingerprint, facts_of(instance), instance.set_labels))
+            known.append(_Known(source, fingerprint, facts_of(instance), instance_of(instance).set_labels))
     return known
 
 

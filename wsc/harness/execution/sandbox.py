@@ -13,7 +13,7 @@ from wsc.harness.execution.job import Job, Logged, Outcome, Ready
 from wsc.store.schema import Run
 
 if TYPE_CHECKING:
-    from wsc.instance import Instance
+    from wsc.problem import Solvable
 
 BATCH_SECONDS = 0.4  # a batch starts no run after this long
 _PREPARING_SECONDS = 900  # for imports and compilation
@@ -26,7 +26,7 @@ class Sandbox:
         self._holds: tuple[str, str] | None = None
         self._closed = False
 
-    def run(self, instance: "Instance", jobs: list[Job]) -> Iterator[Outcome]:
+    def run(self, instance: "Solvable", jobs: list[Job]) -> Iterator[Outcome]:
         """Make the first runs of these jobs: one at least, unless the sandbox is closed."""
         one_by_one = any(job.solver.is_foreign for job in jobs) or sum(len(job.seeds) for job in jobs) == 1
         done, began = 0, time.monotonic()
@@ -66,7 +66,7 @@ class Sandbox:
         if child:
             child.kill()
 
-    def _attempt(self, instance: "Instance", jobs: list[Job], one_by_one: bool) -> Iterator[Outcome]:
+    def _attempt(self, instance: "Solvable", jobs: list[Job], one_by_one: bool) -> Iterator[Outcome]:
         if self._closed:
             return
         child = self.start()

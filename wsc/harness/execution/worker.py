@@ -12,8 +12,9 @@ from wsc._support.child import Send
 from wsc._support.usercode import UserFunction
 from wsc.errors import SolverTimeoutError, WscError
 from wsc.harness.execution.job import Job, Logged, Outcome, Ready
-from wsc.instance import Instance
+from wsc.problem import Problem, Solvable, instance_of
 from wsc.solvers.base import Solver
+from wsc.solvers.problem_tracker import tracker_for
 from wsc.solvers.solving import run
 from wsc.solvers.tracker import Limits, Tracker
 from wsc.solvers.warmup import warm_up
@@ -21,7 +22,7 @@ from wsc.store.schema import BestCover, Run
 
 _LONGEST_ERROR = 2000  # characters
 
-_instance: Instance | None = None
+_instance: Solvable | None = None
 
 
 class _Forward(logging.Handler):
@@ -45,11 +46,12 @@ def begin(send: Send) -> None:
     warm_up("check")
 
 
-def hold(_: Send, instance: Instance) -> None:
+def hold(_: Send, instance: Solvable) -> None:
     """Take the instance for the batches that follow."""
     global _instance
     _instance = instance
-    instance.cheapest_sets  # noqa: B018 (part of loading: it must not count as the first run's time)
+    # This is part of loading, and must not count as the first run's time.
+    instance_of(instance).cheapest_sets  # noqa: B018
 
 
 def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> None:
@@ -70,14 +72,14 @@ def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> 
 
     for job in jobs:
         case, solver, limits = job.case_id, job.solver, Limits(*job.limits)
-        parameters, fault = _prepared(solver, job.params)
+        runnable, parameters, fault = _prepared(solver, job.params)
         if one_by_one or (solver, limits.time_limit) != announced:
             announced = solver, limits.time_limit
             send(Ready(solver.patience(limits.time_limit) if limits.time_limit else None))
         deadline = deadline or perf_counter() + seconds  # the first preparations do not count
         for seed in job.seeds:
-            tracker = Tracker(_instance, seed, limits)
-            runs.append(_row(case, tracker, fault or _fault_of(solver, parameters, tracker)))
+            tracker = tracker_for(_instance, seed, limits)
+            runs.append(_row(case, tracker, fault or _fault_of(runnable, parameters, tracker)))
             if runs[-1].status == "ok" and (case not in best or tracker.cost < best[case].cost):
                 best[case] = tracker
             if one_by_one:
@@ -90,14 +92,16 @@ def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> 
     send(None)
 
 
-def _prepared(solver: Solver, params: dict[str, Any]) -> tuple[Any, _Fault | None]:
+def _prepared(solver: Solver, params: dict[str, Any]) -> tuple[Solver, Any, _Fault | None]:
     try:
+        if isinstance(_instance, Problem):
+            solver = solver.under_rules(_instance.is_plain)
         loaded = {key: value.load() for key, value in params.items() if isinstance(value, UserFunction)}
         parameters = solver.parse(params | loaded)
         solver.prepare(parameters)
     except BaseException as error:
-        return None, _described(error)
-    return parameters, None
+        return solver, None, _described(error)
+    return solver, parameters, None
 
 
 def _fault_of(solver: Solver, parameters: Any, tracker: Tracker) -> _Fault | None:
