@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wsc.annealing.chain import Chain
-from wsc.annealing.neighbourhoods import Moves
+from wsc.annealing.neighbourhoods import Moves, has_few_sets
 from wsc.annealing.parameters import ChainParameters
 from wsc.annealing.temperatures import temperature_range
 from wsc.arrays import Array
@@ -17,7 +17,6 @@ from wsc.kernels.heuristic import heuristic_cover, pruned
 from wsc.kernels.moves import penalty_weights
 from wsc.kernels.rng import new_rng
 from wsc.kernels.sparse import cheapest_sets
-from wsc.search.operators.flipping import has_few_sets
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 

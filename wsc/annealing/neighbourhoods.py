@@ -15,11 +15,17 @@ import numpy as np
 from wsc.annealing.parameters import MOST_DROPS, ChainParameters, Mix
 from wsc.arrays import Array, Matrix
 from wsc.kernels.moves import FOREVER, Walk, new_walk
-from wsc.search.operators.flipping import has_few_sets
 
 _EXCHANGES = ("repair", "report")  # in the order of the kinds in `wsc.kernels.moves`
 _REPAIR_DROPS = 3  # at most; a small repair is quick, and is accepted often enough to be of use
 _FLIPS_PER_EXCHANGE = 200  # about how many flips take as long as one exchange
+
+_FEW_SETS = 6  # for each element, on average
+
+
+def has_few_sets(matrix: Matrix) -> bool:
+    """Whether an element lies in only a few sets, on average."""
+    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
 
 
 class Moves:

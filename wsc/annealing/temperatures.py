@@ -12,10 +12,10 @@ import math
 
 import numpy as np
 
+from wsc.annealing.neighbourhoods import has_few_sets
 from wsc.annealing.parameters import ChainParameters
 from wsc.annealing.schedules import REPORT_STAGES
 from wsc.arrays import Array, Matrix
-from wsc.search.operators.flipping import has_few_sets
 
 COLDEST = 1e-100  # stands for zero, by which the Metropolis rule cannot divide
 _HOTTEST = 1e200

@@ -12,6 +12,7 @@ doi:10.4230/LIPIcs.IPEC.2025.40).
 
 Only the sets that recent steps relieved may leave, so a step costs the same on any size of instance. A cover of equal
 cost is accepted on the way. An episode that ends without a better cover is undone from a journal, but its weights stay.
+A search that *roams* has one long episode instead, in which a random sample of the whole cover may leave.
 """
 
 from typing import NamedTuple
@@ -31,7 +32,8 @@ _NONE = -1
 # The shortest grows with the steps made for each set of the cover, so that a large cover gets a quick first pass.
 _FIRST_LENGTH, _LAST_LENGTH, _LENGTH_GROWTH, _SPREAD = 4, 300, 0.125, 1000
 
-_WORK_PER_STEP, _WORK_PER_NONZERO = 150, 3
+_WORK_PER_STEP, _WORK_PER_RIVAL, _WORK_PER_NONZERO = 250, 12, 2
+_DEAR_RIVALS = 4  # beyond these, the processor predicts the branches of a comparison
 
 # What a step reads together lies together, since on a large instance its time goes to cache misses.
 _ELEMENT = np.dtype([("weight", np.int64), ("owner", INDEX), ("slot", INDEX)], align=True)
@@ -42,6 +44,7 @@ _new_state = record_maker(
     excess=np.float64,  # of the present cost over the best
     tolerance=np.float64,  # costs this close are equal
     raises_all=np.bool_,  # raise every uncovered weight at each step, and not just one at a local optimum
+    roams=np.bool_,  # any set of the cover may leave, and an episode lasts until a better cover is found
     tenure=np.int64,  # a set that came or went is tabu for up to this many steps
     cover_size=np.int64,
     n_uncovered=np.int64,
@@ -114,9 +117,11 @@ def swap(matrix: Matrix, search: SwapSearch, until_work: int, until_steps: int, 
         state.steps += 1
         state.work += _WORK_PER_STEP
         last_free = state.steps - 2 - below(search.rng, state.tenure)  # a set with a later stamp is tabu
+        if state.roams:
+            _sample_cover(search)
         first_relieved = state.n_relieved
         if state.steps_left > 0 and state.n_uncovered > 0:
-            state.steps_left -= 1
+            state.steps_left -= not state.roams
             entering, leaving, merit = _best_swap(matrix, search, last_free)
             _add(matrix, search, u32(entering))
         else:
@@ -160,6 +165,17 @@ def _begin_episode(search: SwapSearch) -> int:
 
 
 @step
+def _sample_cover(search: SwapSearch) -> None:
+    """Put random sets in the place of the recently relieved ones. Those that are not chosen will be passed over."""
+    n = len(search.chosen)
+    j, stride = below(search.rng, n), below(search.rng, n)
+    for _ in range(_RECENT):
+        j = u32(j + stride - n * (j + stride >= n))
+        _note_relieved(search, j)
+    search.state.work += _WORK_PER_STEP
+
+
+@step
 def _best_swap(matrix: Matrix, search: SwapSearch, last_free: int) -> tuple[int, int, float]:
     """Return the entering set, the leaving set and the merit of the best swap for a random uncovered element.
 
@@ -184,6 +200,7 @@ def _best_swap(matrix: Matrix, search: SwapSearch, last_free: int) -> tuple[int,
                 rivals[np.uint64(n_rivals)] = owner
                 n_rivals += sets[owner].overlap == 0
                 sets[owner].overlap += search.elements[e].weight
+        state.work += _WORK_PER_RIVAL * min(n_rivals, _DEAR_RIVALS)
         rival, least, stamp = recent, recent_loss, sets[recent].stamp
         for i in rivals[:n_rivals]:
             loss = (sets[i].loss - sets[i].overlap) * sets[i].per_cost

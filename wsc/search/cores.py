@@ -9,7 +9,8 @@ from wsc.search.subproblem import Subproblem
 CORE = 9  # sets for each element
 _WIDE_CORE = 8  # times as many, where the reduced costs say little
 _INFORMATIVE_GAP = 0.1  # with unit costs and a wider gap, the relaxation cannot tell the good sets
-_MEAN_WEIGHT = 15  # of an element whose multiplier is the mean
+_LEAST_SPREAD = 0.1  # the share of the elements, in effect, over which the multipliers must be spread
+MEAN_WEIGHT = 15  # of an element whose multiplier is the mean
 
 
 def is_informative(subproblem: Subproblem) -> bool:
@@ -27,9 +28,20 @@ def core_sets(subproblem: Subproblem, relaxation: Relaxation, per_element: float
     return np.arange(matrix.n_sets)
 
 
-def first_weights(subproblem: Subproblem, relaxation: Relaxation) -> Array:
+def guides_weights(subproblem: Subproblem, relaxation: Relaxation) -> bool:
+    """Whether the multipliers tell the hard elements.
+
+    With unit costs, a few elements may carry the whole bound, as a matching does for a vertex cover. That says nothing
+    about the others.
+    """
+    multipliers = relaxation.multipliers
+    is_spread = multipliers.sum() ** 2 > _LEAST_SPREAD * len(multipliers) * (multipliers @ multipliers)
+    return is_informative(subproblem) and bool(multipliers.any() and (is_spread or not subproblem.is_unicost))
+
+
+def first_weights(subproblem: Subproblem, relaxation: Relaxation, mean: int = MEAN_WEIGHT) -> Array:
     """Return whole, positive weights that follow the multipliers where those say much."""
     multipliers = relaxation.multipliers
-    if is_informative(subproblem) and multipliers.any():
-        return (1 + _MEAN_WEIGHT * multipliers / multipliers.mean()).astype(np.int64)
-    return np.ones(len(multipliers), np.int64)
+    if guides_weights(subproblem, relaxation):
+        return (1 + mean * multipliers / multipliers.mean()).astype(np.int64)
+    return np.full(len(multipliers), max(mean - MEAN_WEIGHT, 1))

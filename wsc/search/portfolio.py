@@ -16,7 +16,8 @@ from wsc.search.operators import Operator
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.operators.diving import Diving
 from wsc.search.operators.flipping import Flipping
-from wsc.search.operators.swap import Swap
+from wsc.search.operators.restarts import Restarts
+from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.provers import run_highs, run_maxsat
 from wsc.search.relaxation import Relaxation
@@ -35,7 +36,8 @@ _PROVER_NONZEROS = 300_000  # on more, neither prover gets past its first steps 
 _FINE_GAP = 0.0015  # a subgradient method does not resolve a finer gap, but a linear program does
 _FINE_SECONDS, _FINE_SHARE = 0.2, 0.4  # HiGHS needs this long for that, and may have this share of the time left
 _PROVER_SECONDS, _PROVER_SHARE = 2, 0.85  # likewise for the provers, once the search has stalled
-_MAXSAT_PATIENCE, _HIGHS_PATIENCE = 0.1, 0.25  # the shares of the time left that each may go without progress
+_MAXSAT_PATIENCE, _HIGHS_PATIENCE = 0.12, 0.3  # the shares of that time which each may go without progress
+_BOUND_SECONDS, _BOUND_SHARE = 8.5, 0.15  # with a wide gap: the root's cuts take seconds, and branching adds little
 _HIGHS_GAP = 0.05  # cuts may close a gap like this; a wider one is better left to our own tree, if that is small
 _MAXSAT_FREQUENCY = 12  # sets for each element; cores are too large to be found where there are more
 
@@ -85,11 +87,12 @@ class Portfolio:
     def _operators_for(self, thread: int) -> dict[str, _Entry]:
         subproblem, relaxation, new_rng = self._subproblem, self.relaxation, self._context.new_rng
         builders: dict[str, Callable[[], Operator]] = {
-            "swap": functools.partial(Swap, subproblem, relaxation, new_rng()),
+            "swap": functools.partial(Swap, subproblem, relaxation, new_rng(), Style()),
             "weighting": functools.partial(Weighting, subproblem, relaxation, new_rng()),
-            "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), _EAGER_CORE, eager=True),
+            "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), Style(_EAGER_CORE, eager=True)),
             "diving": functools.partial(Diving, subproblem, relaxation, new_rng()),
             "flipping": functools.partial(Flipping, subproblem, relaxation, new_rng()),
+            "restarts": functools.partial(Restarts, subproblem, relaxation, new_rng()),
         }
         if thread == 0 and self._context.branches:
             builders["branching"] = functools.partial(Branching, subproblem, relaxation)
@@ -119,10 +122,13 @@ class Portfolio:
             run_highs(subproblem, _FINE_SHARE * left, context.threads, context.seed, presolve=False)
         elif self.has_stalled and _PROVER_SECONDS < left < math.inf:
             self._tried_provers = True
-            reserve = (1 - _PROVER_SHARE) * left
+            seconds = _PROVER_SHARE * left
+            if subproblem.gap > _HIGHS_GAP:  # a proof is out of reach, so they get no more than a good bound takes
+                seconds = min(seconds, max(_BOUND_SECONDS, _BOUND_SHARE * left))
+            reserve = left - seconds
             if subproblem.is_unicost and matrix.nonzeros <= _MAXSAT_FREQUENCY * matrix.n_elements:
-                run_maxsat(subproblem, left - reserve, _MAXSAT_PATIENCE * left)
+                run_maxsat(subproblem, seconds, _MAXSAT_PATIENCE * seconds)
             suits_highs = subproblem.gap < _HIGHS_GAP or not is_branching
             if suits_highs and not subproblem.done and tracker.seconds_left - reserve > _FINE_SECONDS:
-                options: dict[str, Any] = {"patience": _HIGHS_PATIENCE * left, "heuristics": False}
+                options: dict[str, Any] = {"patience": _HIGHS_PATIENCE * seconds, "heuristics": False}
                 run_highs(subproblem, tracker.seconds_left - reserve, context.threads, context.seed, **options)

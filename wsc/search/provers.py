@@ -20,6 +20,7 @@ _TOLERANCE = 1e-6  # HiGHS's own, on the objective and on each variable
 _LARGEST_EXACT = 1e9  # HiGHS resolves whole costs to one unit up to about here
 _SIZE = 1e6  # other costs are scaled so that a cover costs about this
 _LAST_WORDS_SECONDS = 0.02  # waiting this long for a prover to finish costs less than starting another helper
+_LEAST_PROGRESS = 0.02  # of the gap; RC2 can go on for ever with gains that are too small to matter
 _INT32 = 2**31 - 1
 _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
@@ -29,12 +30,18 @@ _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
 def run_maxsat(subproblem: Subproblem, seconds: float, patience: float = math.inf) -> None:
     """Raise the bound of a subproblem with equal costs, for at most `seconds`, and `patience` without progress."""
     matrix = subproblem.matrix
+    known, size = subproblem.bound / matrix.costs[0], subproblem.cost / matrix.costs[0]
+    # It starts from 0. Progress is a pace that reaches the known bound in half of the time, then a share of the gap.
+    first_stride, later_stride = (
+        max(2 * known * min(patience / seconds, 0.5), 1),
+        max(_LEAST_PROGRESS * (size - known), 1),
+    )
 
     def take(update: Update) -> float:
         if update.sets is not None and cover_counts(matrix, update.sets).all():
             subproblem.offer(update.sets)
         subproblem.prove(subproblem.round_down(update.bound * float(matrix.costs[0])))
-        return update.bound
+        return min(update.bound, known) // first_stride + max(update.bound - known, 0) // later_stride
 
     _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, patience)
 

@@ -29,7 +29,7 @@ _TINY = 40  # sets, which branch and bound settles faster than a relaxation can 
 _SPLIT_AT_ONCE = 50_000  # nonzeros
 _BOUND_EVERY = 6  # the bound is raised again each time the work has grown this many times
 # With few sets the bound guides nothing. While the search still gains, it then gets only a share of the work so far.
-_BOUND_SHARE, _LEAST_BOUND_WORK = 0.1, 3e7
+_BOUND_SHARE, _LEAST_BOUND_WORK = 0.3, 3e7
 _FIXING_AFTER = 1.5e7  # before this much work, the cover is too poor to rule sets out
 _FIXED_SHARE = 0.4  # the share of the sets to go, for which starting over on the rest pays
 

@@ -151,6 +151,12 @@ class Subproblem:
         """Return these sets and the marked elements as a subproblem of their own, which passes nothing up."""
         return Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
 
+    def copy(self) -> "Subproblem":
+        """Return the same sets as a subproblem that knows the bound but no cover, and passes nothing up."""
+        return Subproblem(
+            self.matrix, self.tracker, self.integral_costs, self.unit, target=self.target, bound=self.bound
+        )
+
     def restrict(
         self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False
     ) -> "Subproblem":

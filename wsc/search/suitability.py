@@ -8,22 +8,26 @@ from wsc.search.subproblem import Subproblem
 
 _SHORT, _LONG = 5e7, 1e8  # work, within which most small instances are settled, and after which long shots get a share
 _LARGE_COVER = 1000  # sets; weighting then sees too few of them when it looks for one to remove
+MANY_SETS = 3  # for each element
+
+# The shares are relative to that of weighting. Diving, flipping and restarts gain rarely but much, so they mostly run
+# at their least adaptive weight, and these shares still give them half of the time or more.
+_DIVING_SHARE, _FLIPPING_SHARE, _RESTART_SHARE = 10, 6, 8
+_SWAP_SHARES, _UNICOST_SWAP_SHARES = (0.5, 1), (2, 1)  # of the gentle search and of the eager one
 
 _DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
 _DIVING_GAP = 0.07  # a dive needs a relaxation that is close to the truth
-MANY_SETS = 3  # for each element
 
 _FLIPPING_GAP, _FLIPPING_COVER = 0.1, 200  # annealing finds order in large covers on which the relaxation is silent
 _SETTLED_STEPS = 100  # before which a wide gap may only mean that the ascent is unfinished
 
+_RESTART_WORK, _RESTART_STALL = 3e8, 0.2  # restarts begin after this work, if this share of it has brought nothing
+
 # A tree grows steeply with the *room*, the number of sets of mean cost that would fit into the gap.
 _SMALL_TREE_SETS, _CHEAP_NODE_NONZEROS, _MOST_NODE_NONZEROS = 100, 50_000, 1_000_000
 _ROOM_WITH_CHEAP_NODES, _ROOM_WITH_DEAR_NODES = 5, 0.5
-_FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = (
-    0.5,
-    1e7,
-    12,
-)  # its share rises by one for each so much stalled work
+# Its share rises from the first to the most, by one for each so much work without a better cover.
+_FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 12
 
 
 def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, stalled_work: float) -> dict[str, float]:
@@ -37,15 +41,17 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     if cover_size < _LARGE_COVER or has_many_sets:
         shares["weighting"] = 1.0
     if subproblem.is_unicost or not shares or work > _SHORT:
-        shares["swap"], shares["eager swap"] = (2, 1) if subproblem.is_unicost else (0.5, 1)
+        shares["swap"], shares["eager swap"] = _UNICOST_SWAP_SHARES if subproblem.is_unicost else _SWAP_SHARES
     if not work:  # the first round often settles it
         return shares
 
     if has_many_sets and gap < _DIVING_GAP and matrix.n_elements > _DIVING_ELEMENTS:
-        shares["diving"] = 3
+        shares["diving"] = _DIVING_SHARE
     is_silent = gap > _FLIPPING_GAP and relaxation.steps > _SETTLED_STEPS
     if is_silent and cover_size > _FLIPPING_COVER and work > _LONG:
-        shares["flipping"] = 3
+        shares["flipping"] = _FLIPPING_SHARE
+    if work > _RESTART_WORK and stalled_work > _RESTART_STALL * work and "diving" not in shares:
+        shares["restarts"] = _RESTART_SHARE
 
     room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
     most_room = _ROOM_WITH_CHEAP_NODES if matrix.nonzeros < _CHEAP_NODE_NONZEROS else _ROOM_WITH_DEAR_NODES

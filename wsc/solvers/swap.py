@@ -3,11 +3,11 @@
 import functools
 
 from wsc.search.alone import run_operator
-from wsc.search.operators.swap import Swap
+from wsc.search.operators.swap import Style, Swap
 from wsc.solvers.parameters import SearchParameters
 from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, parameters: SearchParameters) -> None:
     """Search until a limit is reached."""
-    run_operator(tracker, functools.partial(Swap, per_element=parameters.core))
+    run_operator(tracker, functools.partial(Swap, style=Style(parameters.core)))

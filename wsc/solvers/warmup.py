@@ -85,8 +85,8 @@ def _search() -> None:
     sparse.set_sums(matrix, relaxation.shares)
     reduce.reduce(matrix, sparse.cheapest_sets(matrix))
     components.components(matrix)
-    for part in (weighting.Weighting, swap.Swap):
-        part(initialise(_tracker()), relaxation, new_rng(0)).run(1)
+    weighting.Weighting(initialise(_tracker()), relaxation, new_rng(0)).run(1)
+    swap.Swap(initialise(_tracker()), relaxation, new_rng(0), swap.Style()).run(1)
     subproblem = Subproblem.of(_tracker())
     subproblem.offer(np.arange(5))
     branching.Branching(subproblem).run(1)

@@ -21,7 +21,7 @@ _POOL = 50  # sets for each element; a dive moves the multipliers, so it needs a
 
 # A refinement frees a random share of the cover. Freeing only a few sets changes nothing, freeing nearly all of them
 # is a new dive, and freeing thousands takes too long.
-_FREED_SHARE, _FEWEST_FREED = (0.05, 0.3), (20, 60)
+_FREED_SHARE, _FEWEST_FREED = (0.1, 0.45), (20, 60)
 _MOST_FREED_SHARE, _MOST_FREED = 0.8, 1000
 _LOCAL = 0.8  # the share of refinements that free one region, whose sets can make up for each other
 _HOPS = 8  # how far a region reaches, from set to set

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from wsc.arrays import Array, Matrix, frozen
+from wsc.arrays import Array, frozen
 from wsc.kernels.anneal import anneal
 from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.heuristic import heuristic_cover, pruned
@@ -20,21 +20,14 @@ from wsc.search.crossover import crossover
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
-# The first and last temperatures, as shares of the mean cost of a set in the best cover. Covers melt and freeze between
-# them. Where an element lies in few sets, that happens within a narrow range.
-_TEMPERATURES, _TEMPERATURES_WITH_FEW_SETS = (0.3, 0.07), (0.25, 0.15)
-_FEW_SETS = 6  # for each element, on average
+# The first and last temperatures, as shares of the mean cost of a set in the best cover. Covers freeze between them.
+_TEMPERATURES = 0.24, 0.085
 _CORE = 16  # sets for each element, as the solver `anneal` has
 _LEVELS = 500  # of the temperature
 _FIRST_SWEEPS, _GROWTH = 1000, 2.5  # offers to each set in the first cooling, and the factor for each later one
-_WORK_PER_FLIP, _WORK_PER_NONZERO = 4, 8  # to offer a flip, and for each element of a set that flips
+_WORK_PER_FLIP, _WORK_PER_NONZERO = 3, 6  # to offer a flip, and for each element of a set that flips
 _FLIPS_PER_ITERATION = 100  # so many take as long as a step of the other operators
 _FIRST_SLICE = 10_000
-
-
-def has_few_sets(matrix: Matrix) -> bool:
-    """Whether an element lies in only a few sets, on average."""
-    return matrix.nonzeros <= _FEW_SETS * matrix.n_elements
 
 
 class Flipping:
@@ -45,8 +38,9 @@ class Flipping:
         cover = some_cover(subproblem, relaxation)
         self._sets = core_sets(subproblem, relaxation, _CORE, np.union1d(cover, cheapest_sets(subproblem.matrix)))
         self._matrix = subproblem.restrict(self._sets).matrix
-        shares = _TEMPERATURES_WITH_FEW_SETS if has_few_sets(subproblem.matrix) else _TEMPERATURES
-        self._levels = frozen(np.geomspace(*shares, _LEVELS) * max(subproblem.cost_of(cover) / len(cover), 1e-100))
+        self._levels = frozen(
+            np.geomspace(*_TEMPERATURES, _LEVELS) * max(subproblem.cost_of(cover) / len(cover), 1e-100)
+        )
         self._heat(_FIRST_SWEEPS * len(self._sets) // _LEVELS)
 
     def run(self, work: float) -> None:

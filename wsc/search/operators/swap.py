@@ -1,13 +1,14 @@
 """The swap search on a core of the sets. `wsc.kernels.swap` describes its episodes and steps."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from wsc.arrays import Array
 from wsc.kernels.swap import adopt, new_swap_search, swap
 from wsc.search.construction import some_cover
-from wsc.search.cores import CORE, core_sets, first_weights
+from wsc.search.cores import CORE, MEAN_WEIGHT, core_sets, first_weights, guides_weights
 from wsc.search.crossover import crossover
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
@@ -16,21 +17,26 @@ _TOLERANCE = 1e-12  # costs that are not integral count as equal within this sha
 _EAGER_TENURE = 3
 _SLICE_WORK, _SLICE_WORK_PER_ELEMENT = 2e6, 100  # so that checking a cover after each slice takes little of the time
 _SLOWEST = 1e8  # work a second, where every step misses the cache
+_REWEIGH = 2  # it takes new weights from the multipliers once those have had this many times as many steps
 _FOREVER = 2**62
 
 
+class Style(NamedTuple):
+    """How a swap search behaves. No one style is the best on all instances."""
+
+    core: int = CORE  # sets for each element
+    eager: bool = False  # raise all uncovered weights at every step, and so leave a local optimum sooner and further
+    mean_weight: int = MEAN_WEIGHT  # at the start; the higher, the longer the multipliers guide the search
+    roams: bool = False
+
+
 class Swap:
-    """One long search, whose weights last from round to round. It takes over what other operators have gained.
+    """One long search, whose weights last from round to round. It takes over what other operators have gained."""
 
-    An eager search raises the weights of all uncovered elements at every step, and so leaves a local optimum sooner
-    and further. Each kind is the better one on some instances.
-    """
-
-    def __init__(
-        self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, per_element: int = CORE, eager: bool = False
-    ) -> None:
-        self._subproblem, self._relaxation, self._rng, self._per_element = subproblem, relaxation, rng, per_element
-        self._settings: dict[str, float] = {"raises_all": eager, "tenure": _EAGER_TENURE if eager else 1}
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, style: Style) -> None:
+        self._subproblem, self._relaxation, self._rng, self._style = subproblem, relaxation, rng, style
+        self._settings: dict[str, float] = {"raises_all": style.eager, "roams": style.roams}
+        self._settings["tenure"] = _EAGER_TENURE if style.eager else 1
         self._settings["tolerance"] = 0 if subproblem.integral_costs else _TOLERANCE * subproblem.cost
         self._last_seen = subproblem.best  # the last cover of the subproblem that this search has drawn on
         self._start_on_core(some_cover(subproblem, relaxation))
@@ -39,6 +45,10 @@ class Swap:
         """Search for this much work."""
         subproblem, tracker = self._subproblem, self._subproblem.tracker
         self._share()
+        if self._relaxation.steps > _REWEIGH * self._relaxation_steps and guides_weights(subproblem, self._relaxation):
+            steps = self._search.state["steps"]
+            self._start_on_core(self._best())
+            self._search.state["steps"] = steps  # so that its episodes stay as long
         state = self._search.state
         last_work = state["work"] + work
         while state["work"] < last_work and not subproblem.done:
@@ -88,7 +98,9 @@ class Swap:
 
     def _start_on_core(self, cover: Array) -> None:
         subproblem, relaxation = self._subproblem, self._relaxation
-        self._sets = core_sets(subproblem, relaxation, self._per_element, cover)
+        self._relaxation_steps = relaxation.steps
+        self._sets = core_sets(subproblem, relaxation, self._style.core, cover)
         self._matrix = subproblem.restrict(self._sets).matrix
-        self._search = new_swap_search(self._matrix, first_weights(subproblem, relaxation), self._rng, **self._settings)
+        weights = first_weights(subproblem, relaxation, self._style.mean_weight)
+        self._search = new_swap_search(self._matrix, weights, self._rng, **self._settings)
         adopt(self._search, np.searchsorted(self._sets, cover), subproblem.cost_of(cover))
