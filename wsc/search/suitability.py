@@ -22,10 +22,11 @@ _FLIPPING_GAP, _FLIPPING_COVER = 0.1, 200  # annealing finds order in large cove
 _SETTLED_STEPS = 100  # before which a wide gap may only mean that the ascent is unfinished
 
 _RESTART_WORK, _RESTART_STALL = 3e8, 0.2  # restarts begin after this work, if this share of it has brought nothing
+_RESTART_COVER = 100  # sets; a search soon replaces the whole of a smaller cover anyway
 
 # A tree grows steeply with the *room*, the number of sets of mean cost that would fit into the gap.
 _SMALL_TREE_SETS, _CHEAP_NODE_NONZEROS, _MOST_NODE_NONZEROS = 100, 50_000, 1_000_000
-_ROOM_WITH_CHEAP_NODES, _ROOM_WITH_DEAR_NODES = 5, 0.5
+_ROOM_WITH_CHEAP_NODES, _ROOM_WITH_DEAR_NODES = 6, 0.5
 # Its share rises from the first to the most, by one for each so much work without a better cover.
 _FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 12
 
@@ -34,7 +35,8 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     """Return each operator's share, given the work so far and the work since the last better cover."""
     matrix = subproblem.matrix
     gap = 1 - relaxation.value / subproblem.cost
-    cover_size = max(float(relaxation.usage.sum()) if subproblem.best is None else len(subproblem.best), 1.0)
+    fractional_size = max(float(relaxation.usage.sum()), 1.0)
+    cover_size = fractional_size if subproblem.best is None else len(subproblem.best)
     has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements
 
     shares = {}
@@ -50,10 +52,11 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     is_silent = gap > _FLIPPING_GAP and relaxation.steps > _SETTLED_STEPS
     if is_silent and cover_size > _FLIPPING_COVER and work > _LONG:
         shares["flipping"] = _FLIPPING_SHARE
-    if work > _RESTART_WORK and stalled_work > _RESTART_STALL * work and "diving" not in shares:
+    has_slowed = work > _RESTART_WORK and stalled_work > _RESTART_STALL * work
+    if has_slowed and cover_size > _RESTART_COVER and "diving" not in shares:
         shares["restarts"] = _RESTART_SHARE
 
-    room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
+    room = (subproblem.cutoff - relaxation.value) / subproblem.cost * (cover_size if subproblem.is_unicost else fractional_size)
     most_room = _ROOM_WITH_CHEAP_NODES if matrix.nonzeros < _CHEAP_NODE_NONZEROS else _ROOM_WITH_DEAR_NODES
     if matrix.nonzeros < _MOST_NODE_NONZEROS and (matrix.n_sets < _SMALL_TREE_SETS or room < most_room):
         shares["branching"] = min(_FIRST_BRANCHING + stalled_work / _BRANCHING_RAMP, _MOST_BRANCHING)
