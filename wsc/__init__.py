@@ -3,8 +3,12 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from wsc._support import moved
 from wsc._support.version import __version__
-from wsc.errors import (
+
+moved.install()  # before any module that has lost a name is imported
+
+from wsc.errors import (  # noqa: E402
     ConfigError,
     DataError,
     InputError,

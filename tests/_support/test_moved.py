@@ -1,0 +1,41 @@
+"""Programs that were written against wsc 0.1.0 still find all that they imported."""
+
+import importlib
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import pytest
+
+import wsc
+from wsc._support.moved import MOVED
+
+LINES = Path(__file__).with_name("released_names.txt").read_text(encoding="utf-8").splitlines()[1:]
+RELEASED = {module: names for module, *names in map(str.split, LINES)}
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_each_released_name_is_found_and_only_a_moved_one_warns(name):
+    moved = MOVED.get(name.removeprefix("wsc."))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DeprecationWarning)
+        if name in sys.modules and not getattr(sys.modules[name], "__file__", None):
+            del sys.modules[name]  # a module that is gone warns only on its first import
+        module = importlib.import_module(name)
+        assert [each for each in RELEASED[name] if not hasattr(module, each)] == []
+    assert any(f"{name}" in str(warning.message) for warning in caught) == (moved is not None)
+
+
+def test_an_old_name_is_the_new_object_and_the_warning_points_at_the_user():
+    program = "from wsc.solvers.task import Task; from wsc.errors import listing; print(Task.__name__, listing([1, 2]))"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout == "Subproblem 1, 2\n"
+    assert "<string>:1: DeprecationWarning: wsc.solvers.task is private, and has moved to wsc.search" in done.stderr
+    assert "wsc.errors.listing is private, and has moved to wsc._support.wording.listing" in done.stderr
+
+
+def test_other_names_are_still_missing():
+    assert not hasattr(wsc.errors, "nonsense")
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("wsc.nonsense")

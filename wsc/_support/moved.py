@@ -1,0 +1,202 @@
+"""The private modules and names of wsc 0.1.0 that have moved. Each still imports from its old place, with a warning."""
+
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# For each old module within wsc: the new modules, and the names that went to each. `old=new` marks a new name.
+MOVED: dict[str, dict[str, str]] = {
+    "analysis.report": {"analysis.sheets": "frame_to_csv"},
+    "analysis.reproduction": {},
+    "analysis.reproduction.appendix": {
+        "reproduction.appendix": "ALGORITHMS CHECKS published appendix comparison verdict family_tables"
+    },
+    "analysis.reproduction.claims": {
+        "reproduction.claims": "HOLDS PARTLY FAILS UNTESTED Check Claim CLAIMS claims_table"
+    },
+    "analysis.reproduction.outputs": {"reproduction.outputs": "Reproduction partial_mark write_reproduction"},
+    "builders": {
+        "builders.lists": "Lists",
+        "builders.collections": "from_sets cost_array",
+        "builders.matrices": "from_matrix",
+    },
+    "child": {
+        "_support.child": "Send ChildDiedError Child serve",
+        "_support.processes": "OWN_GROUP kill_descendants describe_exit",
+    },
+    "cli.solving": {"cli.verifying": "verify", "cli.solvers": "solvers"},
+    "cli.sweeps": {
+        "cli.reproduce": "reproduce",
+        "cli.run": "run",
+        "cli.report": "report",
+        "cli.tune": "tune",
+        "cli.configs": "configs schema",
+    },
+    "datasets.catalogue": {"reproduction.appendix": "PUBLISHED"},
+    "errors": {
+        "_support.wording": "suggestion unknown listing counted",
+        "_support.extras": "missing_extra import_extra",
+    },
+    "files": {"_support.files": "replacing write_text check_writable is_file"},
+    "formats.source": {"formats.archives": "MAX_EXPANSION decompressed expansion_limit too_large"},
+    "formats.table.grid": {"formats.table.opening": "read_grid"},
+    "harness.appendix": {"reproduction.experiment": "appendix_sweep"},
+    "harness.cluster": {"harness.execution.cluster": "ClusterPool"},
+    "harness.config": {
+        "harness.config.loading": "MAX_RUNS MAX_CASES ConfigLike Sweep shipped_configs open_document load_sweep"
+    },
+    "harness.dispatch": {"harness.execution.dispatch": "MOST_PENDING Runner Pool LocalPool Dispatcher"},
+    "harness.job": {"harness.execution.job": "Job"},
+    "harness.json_schema": {"harness.config.json_schema": "schema_text"},
+    "harness.plan": {
+        "harness.execution.work": "Work",
+        "harness.execution.instances": "Shelf=InstanceCache fetch_sources load_facts",
+        "harness.execution.plan": "record_plan count_finished",
+        "harness.execution.identity": "identities",
+    },
+    "harness.ranges": {"harness.config.ranges": "count_of values_of seeds_of"},
+    "harness.sandbox": {"harness.execution.sandbox": "BATCH_SECONDS Sandbox", "harness.execution.job": "Outcome"},
+    "harness.schema": {
+        "harness.config.schema": "Text Seed SeedRange Seeds Range Values InstanceEntry Budget SolverEntry "
+        "Instances Config Dimension TuneConfig"
+    },
+    "harness.settings": {
+        "harness.config.settings": "LIMIT_KEYS Setting count_settings seeds_for settings_of needs_whole labelled",
+        "harness.config.solvers": "solver_of check_program",
+    },
+    "harness.sources": {
+        "harness.config.sources": "InstanceSource",
+        "harness.config.instances": "count_generated sources_of",
+    },
+    "harness.worker": {"harness.execution.worker": "begin hold run_batch"},
+    "harness.yaml_file": {"harness.config.yaml_file": "MAX_VALUES Document parse_value"},
+    "highs": {
+        "search.highs_model": "Update solve_mip",
+        "formats.highs_reader": "Model read_model",
+        "_support.highs": "helper prestart",
+    },
+    "instance": {"builders.limits": "MAX_COUNT MAX_NONZEROS"},
+    "machine": {"_support.machine": "usable_cores processor provenance"},
+    "progress": {"_support.progress": "progress_bar"},
+    "result": {"_support.numbers": "tidy plain"},
+    "solvers.chain": {
+        "kernels.moves": "FOREVER",
+        "annealing.chain": "Chain",
+        "annealing.landscape": "Landscape",
+        "annealing.neighbourhoods": "has_few_sets",
+    },
+    "solvers.diagnostics": {"annealing.diagnostics": "Diagnostics"},
+    "solvers.function": {"solvers.external.function": "FunctionSolver local_function"},
+    "solvers.parameters": {
+        "_support.fields": "Number Positive Count Share",
+        "annealing.parameters": "Temperature Neighbourhood Start ScheduleName Mix ChainParameters",
+    },
+    "solvers.parts": {},
+    "solvers.parts.annealing": {"search.operators.flipping": "Flipping"},
+    "solvers.parts.branching": {"solvers.branching": "solve", "search.operators.branch_and_bound": "Branching"},
+    "solvers.parts.diving": {"solvers.diving": "solve", "search.operators.diving": "Diving"},
+    "solvers.parts.lagrangian": {
+        "search.bounding": "ROUGH FINE relaxed=solve_relaxation tighten",
+        "solvers.lagrangian": "solve",
+        "search.construction": "opened=initialise guided=lagrangian_cover some_cover",
+    },
+    "solvers.parts.mip": {"search.provers": "run_highs"},
+    "solvers.parts.swap": {"solvers.swap": "solve", "search.operators.swap": "Swap"},
+    "solvers.parts.weighting": {
+        "search.cores": "CORE",
+        "solvers.weighting": "solve",
+        "search.alone": "run_alone=run_operator",
+        "search.operators.weighting": "Weighting",
+    },
+    "solvers.peers": {},
+    "solvers.peers.highs": {"solvers.external.highs": "solve"},
+    "solvers.peers.ortools": {"solvers.external.ortools": "solve"},
+    "solvers.peers.process": {"solvers.external.process": "READY run_peer"},
+    "solvers.peers.pycft": {"solvers.external.pycft": "solve"},
+    "solvers.portfolio": {"search.context": "Team=SearchContext", "search.portfolio": "Portfolio"},
+    "solvers.program": {"solvers.external.program": "COVER_LINE ProgramSolver"},
+    "solvers.reductions": {
+        "search.reductions": "reduced=apply_reductions priced_out=fix_by_reduced_cost halves=split_components"
+    },
+    "solvers.relaxation": {"search.relaxation": "Relaxation"},
+    "solvers.scaling": {"search.scaling": "Scale scale_of"},
+    "solvers.schedules": {
+        "annealing.schedules": "Schedule REPORT_STAGES stages geometric linear logarithmic lundy_mees constant "
+        "SCHEDULES"
+    },
+    "solvers.search": {"search.rounds": "Search"},
+    "solvers.task": {"search.subproblem": "REBUILDING=PASSES_TO_REBUILD NO_SETS Task=Subproblem"},
+    "solvers.tempering": {"annealing.tempering": "Ladder"},
+    "solvers.tracker": {"search.control": "slices"},
+    "spreadsheet": {"_support.spreadsheet": "guarded unguarded csv_text"},
+    "tables": {
+        "_support.tables.cells": "DASH number exact percent seconds p_value printable",
+        "_support.tables.table": "Cell Column Table text_table",
+        "_support.tables.markdown": "markdown_text to_markdown",
+        "_support.tables.latex": "latex_text to_latex",
+        "_support.tables.terminal": "to_rich",
+    },
+    "validation": {"_support.validation": "Model Place FieldError validated"},
+    "version": {"_support.version": "__version__"},
+}
+
+
+def install() -> None:
+    """Have Python ask here first about the old modules."""
+    sys.meta_path.insert(0, _Finder())
+
+
+class _Finder:
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        if not name.startswith("wsc.") or name.removeprefix("wsc.") not in MOVED:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:  # an old checkout may keep the folder, with only its cache in it
+            return ModuleSpec(name, _GoneLoader(), is_package=True)  # type: ignore[arg-type]
+        if type(spec.loader) is SourceFileLoader:
+            spec.loader = _StayedLoader(name, spec.origin)
+        return spec
+
+
+class _GoneLoader:
+    """Makes a module that no longer exists, and warns of that once."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        places = _new_places(module.__name__)
+        homes = " and ".join(dict.fromkeys(home for home, _ in places.values()))
+        where = f"has moved to {homes}" if homes else "is gone, and its modules have moved"
+        warnings.warn(f"{module.__name__} is private, and {where}", DeprecationWarning, stacklevel=2)
+        for old, (home, new) in places.items():
+            setattr(module, old, getattr(importlib.import_module(home), new))
+
+
+class _StayedLoader(SourceFileLoader):
+    """Loads a module as usual, and lets it find the names that have left it."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+
+        def find(old: str) -> Any:
+            if (place := _new_places(module.__name__).get(old)) is None:
+                raise AttributeError(f"module {module.__name__!r} has no attribute {old!r}")
+            message = f"{module.__name__}.{old} is private, and has moved to {'.'.join(place)}"
+            warnings.warn(message, DeprecationWarning, stacklevel=2)
+            return getattr(importlib.import_module(place[0]), place[1])
+
+        vars(module)["__getattr__"] = find
+
+
+def _new_places(old_module: str) -> dict[str, tuple[str, str]]:
+    """The new module and the new name, by old name."""
+    return {
+        word.partition("=")[0]: (f"wsc.{home}", word.rpartition("=")[2])
+        for home, words in MOVED[old_module.removeprefix("wsc.")].items()
+        for word in words.split()
+    }
