@@ -106,8 +106,9 @@ def _for_each_element(given: Any, labels: Labels, skipped: Labels, rule: str, mo
         if ((numbers >= 0) & (numbers <= most)).all():
             return numbers
     numbers = np.ones(len(labels))
-    if is_by_name(given, labels):
-        pairs = _by_position(given, labels, skipped, rule)
+    known = [*labels, *skipped] if skipped else labels
+    if is_by_name(given, known):
+        pairs = [(e, number) for e, number in _by_position(given, known, rule) if e < len(labels)]
     else:
         in_order = members_of(given, f"the {rule}s")
         if len(in_order) != len(labels):
@@ -120,9 +121,9 @@ def _for_each_element(given: Any, labels: Labels, skipped: Labels, rule: str, mo
     return numbers + 0.0  # no negative zero
 
 
-def _by_position(given: Any, labels: Labels, skipped: Labels, rule: str) -> list[tuple[int, Any]]:
-    known = Names([*labels, *skipped] if skipped else labels, "element")
-    pairs = [(e, number) for name, number in given.items() if (e := known.position(name, rule)) < len(labels)]
+def _by_position(given: Any, labels: Labels, rule: str) -> list[tuple[int, Any]]:
+    known = Names(labels, "element")
+    pairs = [(known.position(name, rule), number) for name, number in given.items()]
     if repeated := [labels[e] for e, count in Counter(e for e, _ in pairs).items() if count > 1]:
         raise InputError(f"more than one {rule} is given for element {listing(repeated)}")
     return pairs

@@ -47,12 +47,13 @@ class Model(NamedTuple):
         total = math.fsum(values.costs.tolist())
         least = max(problem.least_value - residual.fixed_value, 0) / values.unit if problem.is_partial else total
         most = max(problem.most_cost - residual.fixed_cost, 0) / costs.unit
-        least, most = (
-            np.ceil(least) if values.integral_costs else least,
-            np.floor(most) if costs.integral_costs else most,
-        )
-        matrix = instance.matrix._replace(costs=costs.costs)
-        return cls(matrix, residual.demand, costs, values, total, float(min(least, total)), float(most))
+        if values.integral_costs:
+            least = float(math.ceil(least))
+        if costs.integral_costs and most < math.inf:
+            most = float(math.floor(most))
+        if least and total - least < values.costs.min(initial=math.inf) / 2:  # no element can be spared
+            least = total
+        return cls(instance.matrix._replace(costs=costs.costs), residual.demand, costs, values, total, least, most)
 
     @property
     def values(self) -> Array:

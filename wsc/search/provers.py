@@ -127,7 +127,7 @@ def _take(update: Update, subproblem: Subproblem, factor: float) -> float:
         resolves, resolution = matrix.costs[matrix.costs > 0].min(initial=math.inf) * factor >= 1, _TOLERANCE
     # A variable at 0.999999 passes for 1. With large costs that lowers HiGHS's incumbent below any true cover, and it
     # prunes too much. So the value that it calls optimal must be that of our best checked cover.
-    is_proof = update.status == "infeasible" or (
+    is_proof = (update.status == "infeasible" and subproblem.best is None) or (
         update.status == "optimal" and update.objective > subproblem.cost * factor - resolution
     )
     if resolves and is_proof:
