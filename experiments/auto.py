@@ -1,9 +1,13 @@
 """`auto` with its defaults, on one thread.
 
-With a folder as its argument, it also takes the crew, bus and Steiner files named below from there.
+It takes the crew, bus and Steiner files named below from a folder that is given as its first argument, and the large
+PACE files from its second.
 """
 
+import functools
 import itertools
+import os
+import pickle
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,10 +18,12 @@ import wsc
 from experiments.common import (
     REPORT,
     WEIGHTED,
+    WSC,
     Row,
     in_new_process,
     mean_costs,
     mean_gap,
+    quietly,
     results_on,
     scratch,
     seconds_of,
@@ -27,15 +33,7 @@ from wsc.datasets.catalogue import select
 
 CREWS = {"aa03": 33155, "aa11": 35384, "aa15": 34409, "bus1": 27947, "a320": 12620100, "alitalia": 27258300}
 STEINER = {"stn27": 18, "stn135": 103, "stn243": 198}
-RELAXATIONS = {
-    "rail507": 172.15,
-    "rail516": 182,
-    "rail582": 209.71,
-    "rail2536": 688.40,
-    "rail2586": 935.92,
-    "rail4284": 1054.05,
-    "rail4872": 1509.64,
-}
+LARGE = ["hs001", "hs093", "ds081"]
 
 
 def weighted() -> Iterator[Row]:
@@ -77,34 +75,40 @@ def other_files(folder: Path) -> Iterator[Row]:
 
 
 def unit_costs() -> Iterator[Row]:
-    hits = [
-        run.cost <= entry.best_known for entry, runs in results_on(select("CLR"), "auto", 5).items() for run in runs
-    ]
+    results = results_on(select("CLR"), "auto", 5)
+    hits = [run.cost <= entry.best_known for entry, runs in results.items() for run in runs]
     yield "The 4 CLR, 10 s, 5 seeds, to the best known value", f"{sum(hits)} of {len(hits)}"
-    results = results_on(select("CYC"), "auto", 2)
-    yield "The 6 CYC, 10 s, 2 seeds", f"{mean_gap(results)}: {mean_costs(results)}"
-    results = results_on(select("scpcyc1*"), "auto", 1, time_limit=60)
-    yield "CYC10 and CYC11, 60 s", mean_costs(results)
+    results = results_on(select("CYC"), "auto", 1)
+    yield "The 6 CYC, 10 s", f"{mean_gap(results)}: {mean_costs(results)}"
 
 
-def rails(folder: str) -> Iterator[Row]:
-    for entry in select("rail5*"):
-        runs = results_on([entry], "auto", 4)[entry] + [wsc.solve(wsc.load(entry.name), seed=4)]
-        measured = f"{sum(run.cost <= entry.best_known for run in runs)} of 5; bound {runs[-1].lower_bound}"
-        yield (
-            f"{entry.name}, 10 s, 5 seeds, to {entry.best_known}; the LP bound is {RELAXATIONS[entry.name]}",
-            measured,
-        )
-    for entry in select("rail[24]*"):
-        path = Path(folder, "result.txt")
-        code = f"r = wsc.solve(wsc.load({entry.name!r}), time_limit=60)\n"
-        code += f"open({str(path)!r}, 'w').write(f'{{r.cost}} {{r.lower_bound}}')"
-        _, megabytes = in_new_process("import wsc", code)
-        cost, bound = map(int, path.read_text().split())
-        yield (
-            f"{entry.name}, 60 s; the best known value is {entry.best_known}, the LP bound {RELAXATIONS[entry.name]}",
-            f"{cost} ({100 * (cost / entry.best_known - 1):+.2f}%); bound {bound}; {megabytes:.0f} MB",
-        )
+def small_rails() -> Iterator[Row]:
+    results = results_on(select("rail5*"), "auto", 5)
+    hits = [run.cost <= entry.best_known for entry, runs in results.items() for run in runs]
+    yield "The 3 small rails, 10 s, 5 seeds, to the best known value", f"{sum(hits)} of {len(hits)}"
+
+
+def large_files(sources: list[str], folder: str) -> Iterator[Row]:
+    """Memory is the peak of a process that holds the instance and solves it, above one that has solved a small one."""
+    path, warm = (
+        Path(folder, "instance.pickle"),
+        "import pickle, wsc; wsc.solve(wsc.load('scpcyc06'), iterations=10**5)",
+    )
+    _, bare = in_new_process(warm, "pass")
+    for source in sources:
+        instance = wsc.load(source)
+        path.write_bytes(pickle.dumps(instance))
+        _, peak = in_new_process(warm, f"wsc.solve(pickle.load(open({str(path)!r}, 'rb')), time_limit=5)")
+        costs = [wsc.solve(instance, time_limit=5, threads=threads).cost for threads in (1, 2)]
+        measured = f"{(peak - bare) * 2**20 / instance.nonzeros:.0f} bytes a nonzero; "
+        yield f"{instance.name}, 5 s", measured + f"{costs[0]} with one thread, {costs[1]} with two"
+
+
+def first_runs(folder: str) -> Iterator[Row]:
+    for name in ("example", "scp41"):
+        empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, name))}
+        seconds = seconds_of(functools.partial(quietly, *WSC, "solve", name, env=empty_cache))
+        yield f"The first `wsc solve {name}`, with nothing compiled", f"{seconds:.1f} s"
 
 
 def punctuality() -> Iterator[Row]:
@@ -118,6 +122,9 @@ def punctuality() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    with scratch() as name:
-        others = other_files(Path(sys.argv[1])) if len(sys.argv) > 1 else ()
-        show("auto", itertools.chain(weighted(), others, unit_costs(), rails(name), punctuality()))
+    folders = [Path(word) for word in sys.argv[1:]]
+    large = [str(path) for folder in folders[1:] for name in LARGE for path in folder.glob(f"{name}.*")]
+    with scratch() as temporary:
+        others = other_files(folders[0]) if folders else ()
+        parts = weighted(), others, unit_costs(), small_rails(), large_files(["rail4872", *large], temporary)
+        show("auto", itertools.chain(*parts, first_runs(temporary), punctuality()))

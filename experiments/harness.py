@@ -43,7 +43,7 @@ def short_runs(folder: str, count: int, turn: int) -> tuple[float, float, float]
 
 
 def overhead(folder: str) -> Iterator[Row]:
-    for count, turns in ((100_000, 5), (1_000_000, 3)):
+    for count, turns in ((100_000, 3), (1_000_000, 1)):
         found = sorted(short_runs(folder, count, turn) for turn in range(turns))
         extra, seconds, megabytes = found[turns // 2]
         spread = f"{found[0][0]:.0f} to {found[-1][0]:.0f}"
@@ -55,7 +55,7 @@ def overhead(folder: str) -> Iterator[Row]:
 def scaling(folder: str) -> Iterator[Row]:
     longer, times = {"name": "sa", "params": {"steps": 800}}, {1: 0.0, 2: 0.0}
     for turn, jobs in enumerate((1, 2, 2, 1)):  # in this order, a drift in the machine's speed cancels out
-        path = config(folder, f"minute{turn}", instances=["A", "C"], seeds=800, solvers=[longer])
+        path = config(folder, f"minute{turn}", instances=["A", "C"], seeds=200, solvers=[longer])
         times[jobs] += timed_run(path, "--jobs", jobs, "--no-report") / 2
     measured = f"{times[1] / times[2]:.2f} times ({times[1]:.0f} s and {times[2]:.0f} s)"
     yield "Two workers against one, whole command, mean of two turns", measured
