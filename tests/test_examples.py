@@ -49,6 +49,15 @@ def test_own_data(capsys):
     ]
 
 
+def test_sites_under_budget():
+    made = run("sites_under_budget")
+    offsets = made["villages"].to_numpy()[:, None] - made["chosen"][["x", "y"]].to_numpy()
+    is_reached = ((offsets**2).sum(axis=2) <= made["RADIUS"] ** 2).any(axis=1)
+    assert made["result"].covered_value == made["people"][is_reached].sum() > made["people"].sum() / 2
+    assert made["chosen"]["cost"].sum() <= made["BUDGET"]
+    assert Path("clinics.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_own_solver():
     runs = run("own_solver")["runs"]
     assert set(runs["status"]) == {"ok"}
