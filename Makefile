@@ -5,7 +5,10 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
 # A part of each layer, and none of the tests that wait for processes, browsers or clusters.
-FAST_TESTS := tests/test_architecture.py tests/test_doctests.py tests/test_instance.py tests/test_result.py
+FAST_TESTS := tests/test_architecture.py tests/test_doctests.py tests/test_instance.py tests/test_result.py \
+	tests/test_problem.py tests/kernels/test_kernels.py tests/search/test_crossover.py tests/solvers/test_solve.py \
+	tests/annealing/test_schedules.py tests/formats/test_numeric.py tests/formats/test_table.py tests/formats/test_models.py \
+	tests/harness/config/test_config.py tests/store tests/analysis/test_statistics.py
 
 .PHONY: reproduce dev hooks test test-fast test-floors lint docs check-wheel benchmarks
 
@@ -40,7 +43,7 @@ check-wheel: dev
 	$(BIN)/python .ci/check_install.py
 
 benchmarks: $(VENV)/peers.done
-	for name in kernels harness reading annealing auto; do $(BIN)/python -m experiments.$$name || exit; done
+	for name in kernels harness reading annealing auto rules peers; do $(BIN)/python -m experiments.$$name || exit; done
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

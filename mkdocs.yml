@@ -20,7 +20,9 @@ nav:
       - Tables: tables.md
       - Distances and graphs: distances-and-graphs.md
       - Files of covers: solutions.md
+      - Rules: rules.md
       - Solvers: solvers.md
+      - What a proof rests on: proofs.md
       - Annealing: annealing.md
       - Benchmarks: benchmarks.md
   - Experiments:
