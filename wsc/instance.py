@@ -383,7 +383,12 @@ class Instance:
         IndexError
             If there is no such set.
         """
-        return [self.set_labels[j] for j in np.asarray(sets).tolist()]
+        labels, sets = self.set_labels, np.asarray(sets)
+        # For numbered sets, looking each name up would take a third of a run of the heuristic.
+        if isinstance(labels, range) and labels.step == 1 and sets.dtype == np.int64 and len(sets):
+            if sets.view(np.uint64).max() < len(labels):
+                return (sets + labels.start).tolist()
+        return [labels[j] for j in sets.tolist()]
 
     @cached_property
     def cheapest_sets(self) -> Array:
