@@ -26,7 +26,7 @@ print(f"No choice within the budget reaches more than {result.upper_bound:,}.")
 print(wsc.explain(problem, result)[["set", "cost", "value_at_stake", "stand_ins"]])
 
 chosen, is_left_out = sites.loc[result.labels], villages.index.isin([*result.uncovered, *instance.skipped])
-figure = Figure(figsize=(7.5, 5.6), layout="constrained")
+figure = Figure(figsize=(6.5, 6.5))
 ax = figure.subplots()
 for x, y in zip(chosen["x"], chosen["y"], strict=True):
     ax.add_patch(Circle((x, y), RADIUS, color="#0072b2", alpha=0.12, linewidth=0))
@@ -39,4 +39,4 @@ ax.scatter(sites["x"], sites["y"], marker="+", color="#999999", linewidth=0.8, l
 ax.scatter(chosen["x"], chosen["y"], marker="^", s=70, color="black", label="chosen clinic")
 ax.set(aspect="equal", xlabel="km", ylabel="km")
 ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-figure.savefig("clinics.png", dpi=120)
+figure.savefig("clinics.png", dpi=120, bbox_inches="tight")
