@@ -6,6 +6,7 @@ track and NuSC are programs that you build yourself. All parts together take abo
 
 import argparse
 import json
+import lzma
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -61,7 +62,8 @@ class Bench(NamedTuple):
             for cover in json.loads((folder / "covers.json").read_text(encoding="utf-8")):
                 if beaten.get(cover["instance"]) == cover["cost"]:
                     text = "".join(f"{line}\n" for line in (len(cover["labels"]), *cover["labels"]))
-                    (self.records / f"{cover['instance']}-{cover['cost']:.0f}.sol").write_text(text, encoding="utf-8")
+                    path = self.records / f"{cover['instance']}-{cover['cost']:.0f}.sol.xz"
+                    path.write_bytes(lzma.compress(text.encode()))
 
 
 def pace(bench: Bench) -> pd.DataFrame:
