@@ -56,7 +56,11 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     if has_slowed and cover_size > _RESTART_COVER and "diving" not in shares:
         shares["restarts"] = _RESTART_SHARE
 
-    room = (subproblem.cutoff - relaxation.value) / subproblem.cost * (cover_size if subproblem.is_unicost else fractional_size)
+    room = (
+        (subproblem.cutoff - relaxation.value)
+        / subproblem.cost
+        * (cover_size if subproblem.is_unicost else fractional_size)
+    )
     most_room = _ROOM_WITH_CHEAP_NODES if matrix.nonzeros < _CHEAP_NODE_NONZEROS else _ROOM_WITH_DEAR_NODES
     if matrix.nonzeros < _MOST_NODE_NONZEROS and (matrix.n_sets < _SMALL_TREE_SETS or room < most_room):
         shares["branching"] = min(_FIRST_BRANCHING + stalled_work / _BRANCHING_RAMP, _MOST_BRANCHING)
