@@ -385,9 +385,9 @@ class Instance:
         """
         labels, sets = self.set_labels, np.asarray(sets)
         # For numbered sets, looking each name up would take a third of a run of the heuristic.
-        if isinstance(labels, range) and labels.step == 1 and sets.dtype == np.int64 and len(sets):
-            if sets.view(np.uint64).max() < len(labels):
-                return (sets + labels.start).tolist()
+        are_positions = sets.dtype == np.int64 and sets.view(np.uint64).max(initial=0) < len(labels)
+        if isinstance(labels, range) and labels.step == 1 and are_positions:
+            return (sets + labels.start).tolist()
         return [labels[j] for j in sets.tolist()]
 
     @cached_property

@@ -40,7 +40,9 @@ def read_element_numbers(
             entries = _from_json(source)
         else:
             entries = _from_table(source, positions, rule, column)
-        if entries and entries[0][1] is None and (instance.skipped or len(entries) != len(labels)):
+        if not entries:
+            raise InputError(f"it gives no {rule}s")
+        if entries[0][1] is None and (instance.skipped or len(entries) != len(labels)):
             raise InputError(f"it names no elements, and has {len(entries):,} numbers for {instance.n_elements:,}")
         return _by_label(entries, labels, positions, rule)
 
@@ -81,8 +83,10 @@ def _from_table(source: Source, positions: Positions, rule: str, column: str | N
 
     grid = read_grid(source, is_header)
     header = next((r for r, row in enumerate(grid.head()) if is_header(row)), None)
-    if header is None and np.isnan(any_number(grid.row(0)[-1])) and not any(map(positions.__contains__, grid.row(0))):
-        header = 0
+    top = next((r for r, row in enumerate(grid.head()) if len(row) > 1 or row[0] in positions), 0)  # below any title
+    first = grid.row(top)
+    if header is None and np.isnan(any_number(first[-1])) and not any(map(positions.__contains__, first)):
+        header = top
     rows = list(range(0 if header is None else header + 1, len(grid)))
     headings = [f"column {c + 1}" for c in range(int(grid.widths.max()))] if header is None else grid.row(header)
     if long_rows := [r for r in rows if grid.widths[r] > len(headings)]:
