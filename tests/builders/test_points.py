@@ -25,7 +25,7 @@ def test_the_least_radius_works_and_the_pairs_are_those_within_it(metric, distan
     sites, demand = (draw.uniform((-90, -180), (90, 180), (count, 2)) for count in (40, 90))
     with pytest.raises(wsc.InputError, match="no set lies within 1 of 0, 1, 2") as error:
         Instance.from_points(sites, demand, 1, metric=metric)
-    radius = float(re.search(r"[\d.]+$", str(error.value))[0])
+    radius = float(re.search(r"covers everything is ([\d.]+)\n", str(error.value))[1])
     assert radius == pytest.approx(max(min(distance(site, point) for site in sites) for point in demand), rel=1e-6)
     expected = [{e for e, point in enumerate(demand) if distance(site, point) <= radius} for site in sites]
     assert [held for _, held in named(Instance.from_points(sites, demand, radius, metric=metric)).values()] == expected
