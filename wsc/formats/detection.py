@@ -57,7 +57,7 @@ def _numeric_format(source: Source) -> str:
         try:
             fits[name] = parsed(source, name)
         except Misfit as misfit:
-            # A traceback would tie the file's arrays into a cycle. Memory that is not reused slows a load by a fifth.
+            # A traceback would tie the file's arrays into a cycle, and keep them until the next collection.
             misfits[name] = misfit.with_traceback(None)
     # The same numbers can fit two formats, but people begin each list on a new line.
     by_lines = [name for name, fit in fits.items() if len(fits) > 1 and tokens.begin_lines(fit.heads)]
