@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from wsc.analysis.explanation import explain
     from wsc.analysis.report import report
     from wsc.check import verify
+    from wsc.datasets.features import features
     from wsc.formats.writing import save
     from wsc.harness.sweep import run
     from wsc.instance import Instance
@@ -40,6 +41,7 @@ _HOMES = {
     "Result": "result",
     "alternatives": "solvers.alternatives",
     "explain": "analysis.explanation",
+    "features": "datasets.features",
     "load": "loading",
     "load_runs": "store.frames",
     "report": "analysis.report",
@@ -64,6 +66,7 @@ __all__ = [
     "__version__",
     "alternatives",
     "explain",
+    "features",
     "load",
     "load_runs",
     "report",
