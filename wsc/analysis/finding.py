@@ -8,6 +8,7 @@ import pandas as pd
 
 from wsc.analysis.bounds import refuted_bounds, without_bounds
 from wsc.analysis.importance import Importance, importances_of
+from wsc.analysis.runs import as_runs
 from wsc.analysis.statistics import pairwise_tests, ranking
 from wsc.analysis.summaries import TooLittleDataError, by_instance
 from wsc.analysis.wording.caveats import caveat_sentences, refutation_sentences
@@ -36,7 +37,7 @@ def finding(runs: pd.DataFrame) -> list[str]:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -50,6 +51,7 @@ def finding(runs: pd.DataFrame) -> list[str]:
     >>> finding(runs)[0].split(",")[0]
     'greedy has a mean gap of 0.00% over 1 instance'
     """
+    runs = as_runs(runs)
     return paragraphs(runs, gather_evidence(runs, refuted_bounds(runs)))
 
 

@@ -15,6 +15,7 @@ from scipy import stats
 
 from wsc.analysis.design import Design, Factor, crossed, designs_of, joined
 from wsc.analysis.labels import is_number
+from wsc.analysis.runs import as_runs
 from wsc.analysis.scores import Grids, evidence, grids_by_seed, grids_of
 from wsc.analysis.significance import DIGITS, friedman_test, holm
 from wsc.analysis.statistics import against_leader
@@ -89,7 +90,7 @@ def parameter_importance(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -108,7 +109,7 @@ def parameter_importance(runs: pd.DataFrame) -> pd.DataFrame:
       solver parameter best_value  at_edge
     0     sa     steps       1000     True
     """
-    return importance_frame(importances_of(runs))
+    return importance_frame(importances_of(as_runs(runs)))
 
 
 def importance_frame(importances: list[Importance]) -> pd.DataFrame:

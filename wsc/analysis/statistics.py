@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from wsc.analysis.runs import as_runs
 from wsc.analysis.scores import Grids, evidence, grids_of
 from wsc.analysis.significance import DIGITS, FEWEST, LEVEL, confidence_set, friedman_test, holm, signed_rank_test
 from wsc.analysis.summaries import comparable, mean_grid, succeeded
@@ -97,7 +98,7 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -120,6 +121,7 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
       setting  instances  contender
     0  greedy          1       True
     """
+    runs = as_runs(runs)
     grids, blocks = grids_of(runs), evidence(runs)
     gaps = comparable(grids.gaps)
     ok = succeeded(runs)
@@ -197,7 +199,7 @@ def pairwise_tests(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -211,6 +213,7 @@ def pairwise_tests(runs: pd.DataFrame) -> pd.DataFrame:
     TooLittleDataError
         If no run has succeeded.
     """
+    runs = as_runs(runs)
     grids = grids_of(runs)
     scores, settings = grids.scores, _best_first(runs, grids)
     if len(settings) <= _ALL_PAIRS_UP_TO:
@@ -251,7 +254,7 @@ def friedman(runs: pd.DataFrame) -> Friedman:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -264,7 +267,7 @@ def friedman(runs: pd.DataFrame) -> Friedman:
     TooLittleDataError
         If no run has succeeded.
     """
-    scores = grids_of(runs).scores.dropna()
+    scores = grids_of(as_runs(runs)).scores.dropna()
     ranks = scores.rank(axis=1).mean().sort_values(kind="stable")
     if scores.shape[1] < 3:
         return Friedman(ranks, np.nan, np.nan, "too few settings")

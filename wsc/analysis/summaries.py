@@ -6,16 +6,12 @@ import numpy as np
 import pandas as pd
 
 from wsc.analysis.bounds import refuted_bounds, without_bounds
+from wsc.analysis.runs import TooLittleDataError, as_runs
 from wsc.datasets.catalogue import catalogue
-from wsc.errors import InputError
 from wsc.store.contents import OPTIMUM
 
 FAILED_STATUSES = ("failed", "timeout")
 _SAME_COST = 1e-14  # the share by which two sums of the same costs may differ
-
-
-class TooLittleDataError(InputError):
-    """The runs do not support this figure or statistic. The message says what is lacking."""
 
 
 def succeeded(runs: pd.DataFrame) -> pd.DataFrame:
@@ -43,7 +39,7 @@ def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -62,6 +58,7 @@ def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
       instance setting  runs  failed
     0  example  greedy     1       0
     """
+    runs = as_runs(runs)
     runs = without_bounds(runs, refuted_bounds(runs))
     is_ok = runs["status"] == "ok"
     firsts = ["family", "solver", "nonzeros", "largest_set", "reference", "reference_kind", "planned", "best_known"]
@@ -109,7 +106,7 @@ def by_family(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
@@ -140,13 +137,14 @@ def failures(runs: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
+        The runs, from `wsc.run`, `wsc.load_runs` or runs.csv.
 
     Returns
     -------
     pandas.DataFrame
         One row for each instance, setting, status and error, with the number of `runs` and the `first_seed`.
     """
+    runs = as_runs(runs)
     failed = runs[runs["status"].isin(FAILED_STATUSES)]
     groups = failed.groupby(["instance", "setting", "status", "error"], sort=False, as_index=False)
     return groups.agg(runs=("seed", "size"), first_seed=("seed", "min"))
