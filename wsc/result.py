@@ -43,6 +43,9 @@ class Result:
         The work that the run did, in the solver's own steps.
     trace : list of (float, float)
         The time in seconds and the cost, at each improvement.
+    trace_iterations : list of int
+        The iterations that the run had made, at each improvement of `trace`. It is empty in a result that wsc 0.2.0 or
+        earlier pickled.
     details : dict
         The solver's own figures, such as the swap rates of parallel tempering.
     covered_value : float
@@ -78,6 +81,7 @@ class Result:
     covered_value: float | None = field(default=None, repr=False)
     uncovered: list[Hashable] = field(default_factory=list, repr=False)
     upper_bound: float | None = field(default=None, repr=False)
+    trace_iterations: list[int] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def gap_percent(self) -> float | None:
@@ -126,9 +130,10 @@ class Result:
 
 
 def _restore(result: Result, state: list[Any]) -> None:
-    """Unpickle a result. One of wsc 0.1.0 lacks the last three fields."""
-    padded: list[Any] = [*state, None, [], None]
-    for each, value in zip(fields(result), padded, strict=False):
+    """Unpickle a result. One of an earlier release lacks the last fields."""
+    later: list[Any] = [None, [], None, []]
+    padded = [*state, *later[len(state) - len(fields(result)) + len(later) :]]
+    for each, value in zip(fields(result), padded, strict=True):
         object.__setattr__(result, each.name, value)
 
 

@@ -3,7 +3,7 @@
 import abc
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -42,6 +42,7 @@ class Control(abc.ABC):
         self.iterations = 0
         self.details: dict[str, Any] = {}
         self.cancelled = False
+        self._passed: Sequence[tuple[int, float]] = ()
         self.lock = threading.RLock()  # guards all that the threads of a run change in common
         self.restart_clock()
 
@@ -56,6 +57,14 @@ class Control(abc.ABC):
     @abc.abstractmethod
     def contradict(self, bound: float, cost: float) -> None:
         """Report that a bound is above the cost of a cover, which only a bug can cause."""
+
+    def passed_through(self, improvements: Sequence[tuple[int, float]]) -> None:
+        """Say how a kernel came to the cover that is offered next, so that the trace does not depend on the slices.
+
+        Each improvement is the run's iteration count then, and how much more that cover cost than the one to be
+        offered, in the instance's costs. The last is that cover itself, with 0.
+        """
+        self._passed = improvements
 
     def own_positions(self, sets: Any) -> Any:
         """Return the positions in `instance` of sets that a user gave. They differ only under a problem's rules."""

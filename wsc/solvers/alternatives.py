@@ -146,6 +146,7 @@ def _result(problem: Problem, sets: Array, first: Result, seconds: float) -> Res
     if found["sets"] != first.sets:
         objective = verdict.cost if problem.budget is None else verdict.covered_value
         found |= {"seconds_to_best": seconds, "trace": [(seconds, objective)], "details": {}}
+        found["trace_iterations"] = [first.iterations]
     return replace(first, **found)
 
 

@@ -131,6 +131,7 @@ def _result(solver: str, tracker: Tracker) -> Result:
         seconds_to_best=tracker.trace[-1][0],
         iterations=tracker.iterations,
         trace=tracker.trace,
+        trace_iterations=tracker.trace_iterations,
         details=tracker.details,
         **tracker.coverage(),
     )

@@ -2,10 +2,10 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from wsc._support.numbers import plain
+from wsc._support.numbers import plain, tidy
 from wsc.arrays import Array
 from wsc.check import checked_cover
 from wsc.errors import InputError, SolverError
@@ -53,6 +53,7 @@ class Tracker(Control):
     ) -> None:
         self.sets: Array | None = None
         self.trace: list[tuple[float, float]] = []
+        self.trace_iterations: list[int] = []
         self._on_progress = on_progress
         super().__init__(instance, seed, limits)
 
@@ -76,9 +77,10 @@ class Tracker(Control):
             positions, cost = self._checked(sets)
         except InputError as error:
             raise SolverError(f"the solver's cover is wrong: {error}") from None
+        passed, self._passed = self._passed, ()
         if cost < self.cost:
+            self._extend_trace(seconds, cost, passed)
             self.sets, self.cost = positions, cost
-            self.trace.append((seconds, cost))
             if self.bound is not None and self.bound > cost:
                 self.contradict(self.bound, cost)
             self._announce()
@@ -146,6 +148,17 @@ class Tracker(Control):
         dict
         """
         return {"covered_value": self.instance.n_elements, "optimal": self.optimal}
+
+    def _extend_trace(self, seconds: float, cost: float, passed: Sequence[tuple[int, float]]) -> None:
+        """Add a better cover, after those that led to it. They all arrive at this time."""
+        least, iterations = self.cost, self.iterations
+        for iterations, excess in passed:
+            if excess > 0 and cost < (earlier := tidy(cost + excess)) < least:
+                least = earlier
+                self.trace.append((seconds, earlier))
+                self.trace_iterations.append(iterations)
+        self.trace.append((seconds, cost))
+        self.trace_iterations.append(iterations)
 
     def _checked(self, sets: Any) -> tuple[Array, float]:
         return checked_cover(self.instance, sets)

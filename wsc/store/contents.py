@@ -33,6 +33,12 @@ RESERVED = {
     "planned",
     "version",
     "whole_costs",
+    "instance_features",
+    "trace_iterations",
+    "first_cost",
+    "iterations_to_best",
+    "late_seconds",
+    "late_cost",
 }
 RESERVED.remove("time_limit")  # it can be swept
 
@@ -46,6 +52,7 @@ class Case(NamedTuple):
     fields: dict[str, Any]  # NAME_COLUMNS and CASE_COLUMNS
     ceiling: float = math.inf  # a bound above this contradicts a checked cover or a best known value
     whole_costs: bool | None = None
+    features: dict[str, float | None] | None = None
 
 
 class Contradiction(NamedTuple):
@@ -84,7 +91,8 @@ def cases(connection: sqlite3.Connection) -> list[Case]:
         own_cost, own_bound = evidence.extremes(planned, ceilings[facts.digest])
         best[planned.instance] = min(cost, own_cost), max(bound, own_bound)
     # There may be a million cases, but they share few instances and settings.
-    swept_of = functools.cache(_swept_by_column)
+    swept_of, features_of = functools.cache(_swept_by_column), functools.cache(_features)
+    with_limits, identities = functools.cache(_with_limits), dict(connection.execute("SELECT id, identity FROM cases"))
     shared: dict[str, dict[str, Any]] = {}
     found = []
     for planned, facts in rows:
@@ -94,11 +102,11 @@ def cases(connection: sqlite3.Connection) -> list[Case]:
             "solver": planned.solver,
             "setting": planned.setting,
             "time_limit": planned.time_limit,
-            "parameters": planned.parameters,
+            "parameters": with_limits(planned.parameters, identities[planned.case_id]),
         }
         seeds, swept = seed_collection(planned.seeds), swept_of(planned.swept)
         whole = None if facts.whole_costs is None else bool(facts.whole_costs)
-        found.append(Case(planned.case_id, seeds, swept, fields, ceilings[facts.digest], whole))
+        found.append(Case(planned.case_id, seeds, swept, fields, ceilings[facts.digest], whole, features_of(facts)))
     return found
 
 
@@ -199,6 +207,24 @@ def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Seque
 
 def _swept_by_column(text: str) -> dict[str, Any]:
     return {_column_name(name): value for name, value in json.loads(text).items()}
+
+
+def _with_limits(parameters: str, identity: str) -> str:
+    """The parameters, with those limits of a case that have no column. Together they are keywords of `wsc.solve`."""
+    try:
+        _, iterations, target = json.loads(identity)["limits"]
+    except (ValueError, KeyError):
+        return parameters
+    limits = {key: plain(value) for key, value in (("iterations", iterations), ("target", target)) if value is not None}
+    return json.dumps(json.loads(parameters) | limits) if limits else parameters
+
+
+def _features(facts: Facts) -> dict[str, float | None]:
+    """An instance that an earlier version stored has only those that follow from its size."""
+    if facts.features:
+        return json.loads(facts.features)
+    density = facts.nonzeros / max(facts.elements * facts.sets, 1)
+    return {"elements": facts.elements, "sets": facts.sets, "nonzeros": facts.nonzeros, "density": density}
 
 
 def _fields(planned: Planned, facts: Facts, cost: float, bound: float) -> dict[str, Any]:

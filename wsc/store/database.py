@@ -20,11 +20,11 @@ from wsc.errors import StoreError
 from wsc.store.schema import (
     APPLICATION_ID,
     FILE_NAME,
-    FROM_VERSION_1,
     KEEP_BEST_COVER,
-    SET_NAMES,
+    MIGRATIONS,
     TABLES,
     VERSION,
+    VIEWS,
     BestCover,
     Facts,
     Planned,
@@ -56,8 +56,8 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
         version = _version(connection, path)
         if not version:
             raise StoreError(f"{path}: it holds no runs yet")
-        if version == 1:
-            connection.execute(f"CREATE TEMPORARY {SET_NAMES}")
+        for earlier in range(version, VERSION):
+            connection.execute(VIEWS[earlier])
         yield connection
 
 
@@ -112,7 +112,7 @@ def make_tables(connection: sqlite3.Connection, path: Path) -> None:
     connection.execute("PRAGMA secure_delete = ON")  # a folder is shared, and must not keep an earlier config
     version = _version(connection, path)
     if version < VERSION:
-        tables = FROM_VERSION_1 if version else TABLES
+        tables = " ".join(MIGRATIONS[earlier] for earlier in range(version, VERSION)) if version else TABLES
         stamps = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
         connection.executescript(f"BEGIN; {tables} {stamps} COMMIT;")
 
@@ -203,8 +203,9 @@ class Store:
 
     def add_instance(self, facts: Facts) -> None:
         self._db.execute(
-            """INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE
-            SET whole_costs = excluded.whole_costs WHERE whole_costs IS NULL AND excluded.whole_costs NOT NULL""",
+            """INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE
+            SET whole_costs = excluded.whole_costs, features = excluded.features
+            WHERE features IS NULL AND excluded.whole_costs NOT NULL""",
             facts,
         )
 
@@ -253,8 +254,9 @@ class Store:
                     WHERE (runs.case_id, runs.seed) = (covers.case_id, covers.seed) AND version != ?)""",
                     [(cover.case_id, __version__) for cover in covers],
                 )
-            marks = "?, " * len(Run._fields)
-            self._db.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks}{int(launch_id)})", runs)
+            columns, marks = ", ".join(Run._fields), "?, " * len(Run._fields)
+            insert = f"INSERT OR REPLACE INTO runs ({columns}, launch_id) VALUES ({marks}{int(launch_id)})"
+            self._db.executemany(insert, runs)
             self._db.executemany(KEEP_BEST_COVER, covers)
 
     def _when_free(self, statement: str, patience: float) -> None:

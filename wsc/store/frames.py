@@ -1,5 +1,6 @@
 """The runs of a folder as one tidy DataFrame."""
 
+import functools
 import json
 import os
 import sqlite3
@@ -10,14 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wsc._support.allowance import cutoff
 from wsc.store import contents
 from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
 from wsc.store.database import reading
 
-_READ = (*RUN_COLUMNS, "trace", "details", "launch_id")
+_LATE = ("late_seconds", "late_cost")
+_READ = (*RUN_COLUMNS, "trace", "details", "launch_id", "trace_iterations", *_LATE)
 _MISSING = [{"seed": -1, "status": "missing"}.get(column) for column in _READ]
 _CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
-_NUMBERS = dict.fromkeys(["cost", "lower_bound", "seconds", "seconds_to_best", "iterations"], float)
+_NUMBERS = dict.fromkeys(["cost", "lower_bound", "seconds", "seconds_to_best", "iterations", *_LATE], float)
 
 
 def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.DataFrame:
@@ -34,10 +37,21 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     -------
     pandas.DataFrame
         One row for each run that the folder's present config asks for and that has been made. The columns are those
-        of runs.csv, and ``trace`` (an array of seconds and cost at each improvement), ``details`` (a dict),
-        ``version``, ``planned`` (the number of runs asked of that instance and setting) and ``whole_costs``
-        (whether every set's cost is a whole number; None if wsc 0.1.0 stored the instance). ``attrs["grid"]`` holds,
-        for each solver and swept parameter, all the values that the config asks for.
+        of runs.csv, and these:
+
+        - ``trace``: an array of seconds and cost at each improvement. ``first_cost`` is its first cost.
+        - ``trace_iterations``: the run's iteration count at each improvement, or None if wsc 0.2.0 or earlier made the
+          run. ``iterations_to_best`` is its last entry.
+        - ``late_seconds``, ``late_cost``: when the run's best cover arrived and what it cost, if that was after the
+          time limit and its allowance.
+        - ``details``: a dict of the solver's own figures.
+        - ``version``: that of the wsc which made the run.
+        - ``planned``: the number of runs asked of that instance and setting.
+        - ``whole_costs``: whether every set's cost is a whole number, or None if wsc 0.1.0 stored the instance.
+        - ``instance_features``: the dict that `wsc.features` gives. A store of wsc 0.2.0 or earlier has only the sizes
+          and the density, until its config is run again.
+
+        ``attrs["grid"]`` holds, for each solver and swept parameter, all the values that the config asks for.
 
     Raises
     ------
@@ -72,10 +86,14 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     runs["gap_percent"] = (100 * (cost - reference) / reference).where(reference != 0, 100 * np.sign(cost))
     runs["optimal"] = (runs["lower_bound"] == cost) & (cost <= np.array([case.ceiling for case in cases])[at])
     runs["version"] = runs.pop("launch_id").map(versions)
-    runs["trace"] = _traces(runs)
+    runs["trace"], runs["first_cost"] = _traces(runs)
+    runs["trace_iterations"], runs["iterations_to_best"] = _iterations(runs)
+    runs["instance_features"] = np.array([case.features for case in cases], object)[at]
+    _mark_late_covers_that_count(runs, np.array([cutoff(case.fields["time_limit"]) for case in cases])[at])
     runs["details"] = pd.Series([text and json.loads(text) for text in runs["details"]], dtype=object)
     first = [*NAME_COLUMNS, *swept, *RUN_COLUMNS[:3], "best_known", "gap_percent", "seconds"]
-    runs = runs[list(dict.fromkeys([*first, *runs.columns]))]
+    last = ["trace_iterations", "first_cost", "iterations_to_best", *_LATE, "instance_features"]
+    runs = runs[[*dict.fromkeys([*first, *runs.columns.drop(last)]), *last]]
     runs.attrs["grid"] = _grid(cases)
     return runs
 
@@ -117,13 +135,33 @@ def _frame(rows: list[Any], owners: list[int]) -> pd.DataFrame:
     return frame.assign(case=np.array(owners, np.int64))
 
 
-def _traces(runs: pd.DataFrame) -> pd.Series:
+def _traces(runs: pd.DataFrame) -> tuple[pd.Series, np.ndarray]:
+    """Each run's trace, and the cost of its first cover."""
     last = runs[["seconds_to_best", "cost"]].to_numpy()[:, None, :]
-    traces = np.empty(len(runs), object)
+    traces, first_costs = np.empty(len(runs), object), last[:, 0, 1].copy()
     for k, (blob, is_ok) in enumerate(zip(runs["trace"].tolist(), (runs["status"] == "ok").tolist(), strict=True)):
-        if is_ok:
-            traces[k] = np.frombuffer(blob, "<f8").reshape(-1, 2) if blob else last[k]
-    return pd.Series(traces)
+        if is_ok and blob:
+            traces[k] = np.frombuffer(blob, "<f8").reshape(-1, 2)
+            first_costs[k] = traces[k][0, 1]
+        elif is_ok:
+            traces[k] = last[k]
+    return pd.Series(traces), first_costs
+
+
+def _iterations(runs: pd.DataFrame) -> tuple[pd.Series, np.ndarray]:
+    """The iteration counts of each run's trace, and the last of them."""
+    blobs = runs["trace_iterations"].tolist()
+    decoded = functools.cache(lambda blob: blob and np.frombuffer(blob, "<i8"))  # short runs share few traces
+    counts = np.fromiter(map(decoded, blobs), object, len(blobs))
+    to_best = np.frombuffer(b"".join([blob[-8:] if blob else b"\xff" * 8 for blob in blobs]), "<i8")
+    return pd.Series(counts), np.where(to_best < 0, np.nan, to_best)
+
+
+def _mark_late_covers_that_count(runs: pd.DataFrame, cutoffs: np.ndarray) -> None:
+    """A program's longer grace lets a late cover count, and so did wsc 0.2.0 and earlier."""
+    is_late = (runs["seconds_to_best"] > cutoffs) & runs["late_cost"].isna()
+    runs["late_seconds"] = runs["late_seconds"].mask(is_late, runs["seconds_to_best"])
+    runs["late_cost"] = runs["late_cost"].mask(is_late, runs["cost"])
 
 
 def _cell(value: Any) -> Any:

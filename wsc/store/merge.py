@@ -77,12 +77,14 @@ def _copy(source: sqlite3.Connection, merged: sqlite3.Connection) -> None:
         for old, *launch in source.execute("SELECT * FROM launches")
     }
     columns = [*Run._fields, "launch_id"]
+    listed = ", ".join(columns)
+    runs = source.execute(f"SELECT {listed} FROM runs")
     rank = "({0}.status = 'ok', (SELECT version_key(version) FROM launches WHERE id = {0}.launch_id))"
     merged.executemany(
-        f"""INSERT INTO runs VALUES ({", ".join("?" * len(columns))}) ON CONFLICT (case_id, seed) DO UPDATE
+        f"""INSERT INTO runs ({listed}) VALUES ({", ".join("?" * len(columns))}) ON CONFLICT (case_id, seed) DO UPDATE
         SET {", ".join(f"{name} = excluded.{name}" for name in columns)}
         WHERE {rank.format("excluded")} > {rank.format("runs")}""",
-        ((cases[case], *run, launches[launch]) for case, *run, launch in source.execute("SELECT * FROM runs")),
+        ((cases[case], *run, launches[launch]) for case, *run, launch in runs),
     )
     covers = source.execute("SELECT * FROM covers")
     merged.executemany(KEEP_BEST_COVER, ((cases[case], *cover) for case, *cover in covers))

@@ -1,14 +1,15 @@
 """The layout of runs.sqlite. Any change to it needs a new version, and a migration with a test.
 
-Version 2 added the table `set_names` and the column `whole_costs`. A store of version 1 is read as it is, and gains
-them when it is written to.
+Version 2 added the table `set_names` and the column `whole_costs`. Version 3 added the instances' `features`, and the
+runs' `trace_iterations`, `late_seconds` and `late_cost`. An older store is read as it is, and gains what it lacks when
+it is written to.
 """
 
 from typing import NamedTuple
 
 FILE_NAME = "runs.sqlite"
 APPLICATION_ID = 0x77736331  # "wsc1"
-VERSION = 2
+VERSION = 3
 
 # What a file called its sets, as JSON: a list, or {"from": first, "to": last}. A run does not depend on the names, so
 # they may change after it was made.
@@ -23,7 +24,7 @@ CREATE TABLE launches (id INTEGER PRIMARY KEY, version TEXT NOT NULL, provenance
 
 CREATE TABLE instances (
     digest TEXT PRIMARY KEY, elements INTEGER, sets INTEGER, nonzeros INTEGER, largest_set INTEGER,
-    unicost INTEGER, whole_costs INTEGER
+    unicost INTEGER, whole_costs INTEGER, features TEXT
 );
 
 -- Which instance a file or a generator gave, so that a finished sweep loads nothing.
@@ -39,6 +40,8 @@ CREATE TABLE runs (
     seconds REAL, seconds_to_best REAL, iterations INTEGER,
     trace BLOB,  -- little-endian doubles: seconds, cost, seconds, cost...; null if there is one pair
     details TEXT, error TEXT, launch_id INTEGER NOT NULL,
+    trace_iterations BLOB,  -- little-endian 64-bit integers, one for each pair of the trace
+    late_seconds REAL, late_cost REAL,  -- of a better cover that came too late to count
     PRIMARY KEY (case_id, seed)
 ) WITHOUT ROWID;
 
@@ -52,7 +55,19 @@ CREATE TABLE plan (
 );
 """
 TABLES += f"CREATE {SET_NAMES};"
-FROM_VERSION_1 = f"CREATE {SET_NAMES}; ALTER TABLE instances ADD COLUMN whole_costs INTEGER;"
+
+# What brings each earlier version to the next.
+MIGRATIONS = {
+    1: f"CREATE {SET_NAMES}; ALTER TABLE instances ADD COLUMN whole_costs INTEGER;",
+    2: """ALTER TABLE instances ADD COLUMN features TEXT; ALTER TABLE runs ADD COLUMN trace_iterations BLOB;
+        ALTER TABLE runs ADD COLUMN late_seconds REAL; ALTER TABLE runs ADD COLUMN late_cost REAL;""",
+}
+# What gives a reader of each earlier version the tables of the next, without writing to the file.
+VIEWS = {
+    1: f"CREATE TEMPORARY {SET_NAMES}",
+    2: """CREATE TEMPORARY VIEW runs AS
+        SELECT *, NULL AS trace_iterations, NULL AS late_seconds, NULL AS late_cost FROM main.runs""",
+}
 
 # A tie goes to the lowest seed, so that the order of the runs does not matter.
 KEEP_BEST_COVER = """INSERT INTO covers VALUES (?, ?, ?, ?, ?) ON CONFLICT (case_id) DO UPDATE
@@ -70,6 +85,7 @@ class Facts(NamedTuple):
     largest_set: int | None  # None under a share
     unicost: bool
     whole_costs: bool | None = None  # unknown in a store of version 1
+    features: str | None = None  # JSON, as `wsc.features` gives them; unknown before version 3
 
 
 class Run(NamedTuple):
@@ -86,6 +102,9 @@ class Run(NamedTuple):
     trace: bytes | None = None
     details: str | None = None
     error: str | None = None
+    trace_iterations: bytes | None = None
+    late_seconds: float | None = None
+    late_cost: float | None = None
 
 
 class BestCover(NamedTuple):

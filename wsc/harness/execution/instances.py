@@ -1,9 +1,12 @@
 """Fetching and loading a sweep's instances, and keeping the latest in memory."""
 
+import json
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
 
+from wsc.datasets.features import features
 from wsc.errors import InputError
 from wsc.harness.config.loading import Sweep
 from wsc.harness.config.sources import InstanceSource
@@ -59,7 +62,8 @@ def facts_of(given: Solvable) -> Facts:
     # The largest set gives greedy's harmonic guarantee, which does not hold for a share.
     largest_set = None if isinstance(given, Problem) and given.is_partial else instance.largest_set
     sizes, costs = (instance.n_elements, instance.n_sets, instance.nonzeros, largest_set), instance.costs
-    return Facts(given.digest, *sizes, unicost=bool((costs == costs[:1]).all()), whole_costs=not (costs % 1).any())
+    described = json.dumps({name: value if math.isfinite(value) else None for name, value in features(given).items()})
+    return Facts(given.digest, *sizes, bool((costs == costs[:1]).all()), not (costs % 1).any(), described)
 
 
 def load_facts(sweep: Sweep, source: InstanceSource, cache: InstanceCache) -> Facts:

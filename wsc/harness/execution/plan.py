@@ -92,9 +92,9 @@ def _catalogued_digest(source: InstanceSource) -> str | None:
 
 
 def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
-    """Load only the sources that the store has not seen."""
+    """Load only the sources that the store has not seen, or whose features an earlier version left out."""
     fingerprints = [_fingerprint(sweep, source) for source in sweep.sources]
-    stored = [store.facts(fingerprint) for fingerprint in fingerprints]
+    stored = [facts if facts and facts.features else None for facts in map(store.facts, fingerprints)]
     fetch_sources([source for source, facts in zip(sweep.sources, stored, strict=True) if facts is None])
     known = []
     for source, fingerprint, facts in zip(sweep.sources, fingerprints, stored, strict=True):

@@ -136,6 +136,7 @@ def _row(case: int, tracker: Tracker, fault: _Fault | None) -> Run:
         iterations=tracker.iterations,
         trace=array("d", chain(*tracker.trace)).tobytes() if len(tracker.trace) > 1 else None,
         details=json.dumps(tracker.details) if tracker.details else None,
+        trace_iterations=array("q", tracker.trace_iterations).tobytes(),
     )
 
 
