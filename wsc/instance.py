@@ -74,7 +74,8 @@ class Instance:
         ----------
         sets : dict or iterable
             Each set is a collection of elements or, as in a JSON file, a record such as
-            ``{"cost": 3, "elements": [1, 2]}``. Sets in a list are named by their positions.
+            ``{"cost": 3, "elements": [1, 2]}``. Sets in a list are named by their positions. A missing value,
+            such as NaN, is no element.
         costs : dict or iterable, optional
             By name or in order. Each is 1 unless it is given here or in a record.
         universe : iterable, optional
@@ -112,7 +113,8 @@ class Instance:
         ----------
         matrix : array_like, SciPy sparse matrix or DataFrame
             A positive entry means that the set covers the element; 0 and NaN mean that it does not. A sparse
-            matrix stays sparse, and a DataFrame keeps its names.
+            matrix stays sparse, and a DataFrame keeps its names and loses its totals. In a polars or Arrow table,
+            a first column of text names the elements.
         costs : dict, Series or iterable, optional
             By name or in order. Each is 1 unless given.
         skip_uncoverable : bool
@@ -143,7 +145,7 @@ class Instance:
         demand: Any,
         radius: float,
         costs: Any = None,
-        metric: str = "euclidean",
+        metric: str | None = None,
         *,
         skip_uncoverable: bool = False,
         name: str = "instance",
@@ -162,8 +164,10 @@ class Instance:
         costs : dict, iterable or str, optional
             The sites' costs by name or in order, or the column of `sites` that holds them. Each is 1 unless it
             is given here or in a column named cost.
-        metric : {"euclidean", "haversine"}
-            "haversine" is the great-circle distance between points given as (latitude, longitude) in degrees.
+        metric : {"euclidean", "haversine"}, optional
+            "haversine" is the great-circle distance between points given as (latitude, longitude) in degrees;
+            of the columns x and y, x is the longitude. If it is left out, distances are Euclidean, and columns of
+            latitude and longitude are an error.
         skip_uncoverable : bool
             Go on without the points that no site reaches, and list them in `skipped`.
         name : str

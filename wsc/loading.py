@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wsc._support.files import is_file
 from wsc._support.wording import suggestion
-from wsc.builders.foreign import is_frame, is_graph, is_series
+from wsc.builders.foreign import as_pandas, is_frame, is_graph, is_series, is_sparse
 from wsc.datasets import generators, local
 from wsc.datasets.catalogue import Entry, catalogue
 from wsc.datasets.folders import cache_folder
@@ -36,7 +36,8 @@ def load(
     ----------
     source : str, path or DataFrame
         A file may be compressed, or stand in an archive. One in the current folder goes before a catalogue
-        instance of the same name. A DataFrame is read by the rules of a CSV file, and its cells may hold lists.
+        instance of the same name. A DataFrame (of pandas, polars or Arrow) is read by the rules of a CSV file, and
+        its cells may hold lists.
     format : str, optional
         Such as "table", "json" or "orlib". It is worked out if left out.
     costs : path, DataFrame, dict or iterable, optional
@@ -74,6 +75,7 @@ def load(
 def load_with_account(source: Any, *, costs: Any = None, **options: Any) -> Account:
     """As `load`, and also say what each part of the input was taken for."""
     settled = ReadOptions.of(**options)
+    source, costs = as_pandas(source), as_pandas(costs)
     cost_table = costs if is_frame(costs) else None
     if isinstance(costs, str | os.PathLike):
         cost_table = Path(costs)
@@ -101,8 +103,9 @@ def _located(source: Any) -> Any:
         return source
     if not isinstance(source, str | os.PathLike):
         way = "Instance.from_graph" if is_graph(source) else "Instance.from_sets"
+        way = "Instance.from_matrix" if is_sparse(source) or getattr(source, "ndim", 0) == 2 else way
         way = f"its reset_index(), or {way}" if is_series(source) else way
-        raise InputError(f"expected a name, a path or a pandas DataFrame, not a {type(source).__name__}; see {way}")
+        raise InputError(f"expected a name, a path or a DataFrame, not a {type(source).__name__}; see {way}")
     path = Path(os.path.expanduser(source))  # noqa: PTH111
     if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         return path

@@ -1,5 +1,6 @@
 """Dicts and lists of sets, and of costs."""
 
+import logging
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from wsc._support.wording import listing, suggestion
 from wsc.arrays import INDEX, Array, Labels
 from wsc.builders import records
-from wsc.builders.foreign import is_graph, is_sparse
+from wsc.builders.foreign import is_graph, is_missing, is_sparse
 from wsc.builders.limits import bad_cost
 from wsc.builders.lists import Lists
 from wsc.errors import InputError
@@ -20,7 +21,7 @@ _MATRIX = "this is a matrix; pass it to Instance.from_matrix, with the elements 
 def from_sets(sets: Any, costs: Any, universe: Iterable[Any] | None) -> Lists:
     """Sets in any of the shapes of `records`. Costs and a universe that are passed go before those within."""
     if hasattr(sets, "columns"):
-        raise InputError("this is a DataFrame; wsc.load(frame) reads one of pandas as a table")
+        raise InputError("this is a DataFrame; wsc.load(frame) reads it as a table")
     if is_graph(sets) or type(sets).__module__ == "networkx.classes.reportviews":
         raise InputError('this is a graph; use Instance.from_graph(graph, "dominating_set"), or "vertex_cover"')
     if is_sparse(sets):
@@ -64,6 +65,11 @@ def from_groups(sets: Any, costs: Any, universe: Any) -> Lists:
         except TypeError as error:
             raise InputError(f"set {label} holds an element that cannot be a name: {error}") from None
         start.append(len(items))
+    if any(is_missing(e) for e in numbers if type(e) not in (str, int)):
+        logging.getLogger("wsc").warning("a missing value, such as NaN, is no element, and is left out")
+        present = [[e for e in members if not is_missing(e)] for members in (numbers, *groups)]
+        sets = dict(zip(labels, present[1:], strict=True)) if isinstance(sets, Mapping) else present[1:]
+        return from_groups(sets, costs, None if universe is None else present[0])
     return Lists(np.array(start), np.array(items, INDEX), cost_array(costs, labels), labels, list(numbers))
 
 

@@ -3,9 +3,39 @@
 import sys
 from typing import Any
 
+import numpy as np
+
 
 def is_frame(value: Any) -> bool:
     return _is_instance(value, "pandas", "DataFrame")
+
+
+def as_pandas(value: Any, names_first: bool = False) -> Any:
+    """A polars or Arrow table as a DataFrame, and anything else as it is.
+
+    Such a table has no index. With `names_first`, a first column of text becomes one.
+    """
+    if _is_instance(value, "polars", "LazyFrame"):
+        value = value.collect()
+    if _is_instance(value, "pyarrow", "Table") or _is_instance(value, "pyarrow", "RecordBatch"):
+        frame = value.to_pandas()
+    elif _is_instance(value, "polars", "DataFrame"):
+        import pandas as pd
+
+        # polars' own to_pandas needs pyarrow.
+        frame = pd.DataFrame({column.name: column.to_list() for column in value.get_columns()})
+    else:
+        return value
+    has_names = names_first and frame.shape[1] > 1 and frame.dtypes.iloc[0].kind == "O"
+    return frame.set_index(frame.columns[0]) if has_names else frame
+
+
+def is_missing(value: Any) -> bool:
+    """Whether this is NaN, or pandas' NA or NaT. None is a name like any other."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and (value is pandas.NA or value is pandas.NaT):
+        return True
+    return isinstance(value, float | np.generic) and bool(value != value)
 
 
 def is_series(value: Any) -> bool:

@@ -12,9 +12,10 @@ import numpy as np
 from wsc._support.wording import unknown
 from wsc.arrays import Array, Labels
 from wsc.builders.collections import cost_array, members_of
-from wsc.builders.foreign import is_frame, is_graph, is_sparse
+from wsc.builders.foreign import as_pandas, is_frame, is_graph, is_missing, is_sparse
 from wsc.builders.lists import Lists, from_pairs
 from wsc.builders.matrices import entries_of
+from wsc.builders.records import is_collection
 from wsc.errors import InputError
 
 PROBLEMS = ("dominating_set", "vertex_cover")
@@ -35,7 +36,7 @@ def from_graph(graph: Any, problem: str, costs: Any) -> Lists:
         raise InputError(unknown("problem", problem, PROBLEMS))
     if is_graph(graph) and isinstance(costs, str):
         costs = {vertex: data[costs] for vertex, data in graph.nodes(data=True) if costs in data}
-    edges = graph if isinstance(graph, Graph) else _graph_of(graph, problem)
+    edges = graph if isinstance(graph, Graph) else _graph_of(as_pandas(graph), problem)
     build = _dominating_set if problem == "dominating_set" else _vertex_cover
     return build(edges, cost_array(costs, edges.vertices))
 
@@ -58,15 +59,18 @@ def _ends(edge: Any) -> tuple[Hashable, Hashable]:
     ends = members_of(edge, "an edge")
     has_data = len(ends) == 3 and (isinstance(edge, tuple) or isinstance(ends[2], Mapping))
     tail, head = ends[:2] if has_data else ends
-    if tail != tail or head != head:
-        raise ValueError  # NaN stands for a missing vertex
+    if is_missing(tail) or is_missing(head):
+        raise ValueError
     return tail, head
 
 
 def _graph_of(graph: Any, problem: str) -> Graph:
     if is_graph(graph):
         return graph_of_edges(graph.edges(), graph.nodes, graph.is_directed())
-    if isinstance(graph, Mapping):
+    view = type(graph).__name__ if type(graph).__module__ == "networkx.classes.reportviews" else ""
+    if view and "Edge" not in view:
+        raise InputError(f"a {view} holds no edges; pass the graph itself")
+    if isinstance(graph, Mapping) and not view and not _is_keyed_by_edges(graph):
         edges = ((tail, head) for tail, heads in graph.items() for head in members_of(heads, f"vertex {tail}"))
         return graph_of_edges(edges, graph)
     if _is_adjacency_matrix(graph):
@@ -76,11 +80,21 @@ def _graph_of(graph: Any, problem: str) -> Graph:
             raise InputError("a DataFrame of edges must have two columns, and an adjacency matrix the same names twice")
         graph = graph.itertuples(index=False, name=None)
     found = graph_of_edges(graph.tolist() if isinstance(graph, np.ndarray) else members_of(graph, "the graph"))
+    found = found._replace(is_directed=view.startswith(("Out", "In")))  # the views of a DiGraph's edges
     if not all(isinstance(vertex, int | np.integer) for vertex in found.vertices):
         return found
     # Numbered vertices go in their own order, which a list of costs will follow.
     numbers, ranks = np.unique(np.array(found.vertices), return_inverse=True)
-    return Graph(ranks[found.tails], ranks[found.heads], numbers.tolist())
+    return Graph(ranks[found.tails], ranks[found.heads], numbers.tolist(), found.is_directed)
+
+
+def _is_keyed_by_edges(graph: Mapping[Any, Any]) -> bool:
+    """Whether it maps edges to their weights or attributes. A grid's vertices are pairs too, but have neighbours."""
+    return all(
+        isinstance(key, tuple)
+        and (all(isinstance(name, str) for name in data) if isinstance(data, Mapping) else not is_collection(data))
+        for key, data in graph.items()
+    )
 
 
 def _is_adjacency_matrix(graph: Any) -> bool:

@@ -1,15 +1,16 @@
 """NumPy, SciPy and pandas matrices, with the elements as rows."""
 
+import logging
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wsc.arrays import Array, Labels
 from wsc.builders.collections import check_distinct, cost_array
-from wsc.builders.foreign import is_frame, is_sparse
+from wsc.builders.foreign import as_pandas, is_frame, is_sparse
 from wsc.builders.limits import check_size
 from wsc.builders.lists import Lists, from_pairs
-from wsc.builders.vocabulary import COST, normal
+from wsc.builders.vocabulary import COST, TOTAL, has_margins, normal
 from wsc.errors import InputError
 
 
@@ -23,8 +24,10 @@ class Entries(NamedTuple):
 
 
 def from_matrix(matrix: Any, costs: Any) -> Lists:
+    matrix = as_pandas(matrix, names_first=True)
     if is_frame(matrix):
         _check_no_cost_line(matrix)
+        matrix = _without_sums(matrix)
     columns, rows, sets, elements = entries_of(matrix)
     return from_pairs(columns, rows, cost_array(costs, sets), sets, elements)
 
@@ -71,6 +74,20 @@ def _check_no_cost_line(frame: Any) -> None:
         for k, label in enumerate(labels):
             if isinstance(label, str) and COST.fullmatch(normal(label)) and not lines[k].dropna().isin((0, 1)).all():
                 raise InputError(f"the {kind} {label!r} seems to hold costs; wsc.load(frame) reads it so")
+
+
+def _without_sums(frame: Any) -> Any:
+    """Leave out a crosstab's margins, and a total. One that holds only 0 and 1 must add up, or it is no total."""
+    if has_margins(frame.index, frame.columns):
+        logging.getLogger("wsc").warning("'All' is taken for a sum, and left out")
+        return frame.iloc[:-1, :-1]
+    for axis in (0, 1):
+        for label in [name for name in frame.axes[axis] if isinstance(name, str) and TOTAL.fullmatch(normal(name))]:
+            own, rest = frame.xs(label, axis=axis).fillna(0), frame.drop(label, axis=axis)
+            if own.ndim == 1 and (not own.isin((0, 1)).all() or (own == rest.sum(axis=axis)).all()):
+                logging.getLogger("wsc").warning("%r is taken for a sum, and left out", label)
+                frame = rest
+    return frame
 
 
 def _frame_entries(frame: Any) -> tuple[Array, Array, Array]:

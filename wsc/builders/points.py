@@ -15,7 +15,7 @@ import numpy as np
 from wsc._support.wording import listing, unknown
 from wsc.arrays import INDEX, Array, Labels
 from wsc.builders.collections import check_distinct, cost_array
-from wsc.builders.foreign import is_frame, is_series
+from wsc.builders.foreign import as_pandas, is_frame, is_series
 from wsc.builders.limits import check_size
 from wsc.builders.lists import Lists, from_pairs
 from wsc.builders.matrices import numbers_of
@@ -28,7 +28,14 @@ EARTH_RADIUS = 6371.0088  # the mean, in km
 _ROUNDING = 4 * np.finfo(float).eps  # of a coordinate; a point at exactly the radius must not be lost to it
 _PAIRS_A_BATCH = 2**21  # SciPy takes 24 bytes a pair, three times what is kept
 _SAMPLE = 256  # sites whose neighbours are counted, to foresee the size
-_AXES = (("lat|latitude", "lon|lng|long|longitude"), ("x", "y", "z"), ("x", "y"), ("easting", "northing"))
+_LATITUDE, _LONGITUDE = "(.* )?(lat|latitude)( .*)?", "(.* )?(lon|lng|long|longitude)( .*)?"
+_AXES = (
+    ("lat|latitude", "lon|lng|long|longitude"),
+    ("x", "y", "z"),
+    ("x", "y"),
+    ("easting", "northing"),
+    (_LATITUDE, _LONGITUDE),
+)
 
 
 class _Points(NamedTuple):
@@ -36,10 +43,13 @@ class _Points(NamedTuple):
     labels: Labels
 
 
-def from_points(sites: Any, demand: Any, radius: float, costs: Any, metric: str, skip_uncoverable: bool) -> Lists:
+def from_points(
+    sites: Any, demand: Any, radius: float, costs: Any, metric: str | None, skip_uncoverable: bool
+) -> Lists:
     from scipy.spatial import KDTree
 
-    if metric not in METRICS:
+    sites, demand = as_pandas(sites), as_pandas(demand)
+    if metric is not None and metric not in METRICS:
         raise InputError(unknown("metric", metric, METRICS))
     if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 <= radius < math.inf:
         raise InputError(f"the radius must be a number that is 0 or more, not {radius!r}")
@@ -47,7 +57,8 @@ def from_points(sites: Any, demand: Any, radius: float, costs: Any, metric: str,
         sites, costs = _without_costs(sites, costs)
     if is_frame(sites) and is_frame(demand) and set(sites.columns) == set(demand.columns):
         demand = demand[sites.columns]
-    (origins, set_labels), (targets, element_labels) = _points(sites, "site"), _points(demand, "demand point")
+    origins, set_labels = _points(sites, "site", metric)
+    targets, element_labels = _points(demand, "demand point", metric)
     set_costs = cost_array(costs, set_labels)
     if not len(origins) or not len(targets):
         return from_pairs(np.empty(0, INDEX), np.empty(0, INDEX), set_costs, set_labels, element_labels)
@@ -100,10 +111,10 @@ def _without_costs(sites: Any, costs: Any) -> tuple[Any, Any]:
     return sites, costs
 
 
-def _points(given: Any, kind: str) -> _Points:
+def _points(given: Any, kind: str, metric: str | None) -> _Points:
     labels: Labels | None = None
     if is_frame(given):
-        given, labels = _from_frame(given, kind)
+        given, labels = _from_frame(given, kind, metric)
     elif isinstance(given, Mapping) or is_series(given):
         labels, given = list(given.keys()), [point for _, point in given.items()]
     coordinates = numbers_of(given, f"the {kind}s").astype(np.float64, copy=False)
@@ -122,20 +133,35 @@ def _points(given: Any, kind: str) -> _Points:
     return _Points(coordinates, labels)
 
 
-def _from_frame(frame: Any, kind: str) -> tuple[Any, Labels]:
-    """The coordinates are the columns with an axis's name, or else all the numbers."""
+def _from_frame(frame: Any, kind: str, metric: str | None) -> tuple[Any, Labels]:
+    axes, name_column = columns_of(frame, kind)
+    first = normal(str(axes[0])) if axes else ""
+    if metric is None and re.fullmatch(_LATITUDE, first):
+        raise InputError(
+            f"the {kind}s have a latitude and a longitude; give the metric: 'haversine' for a radius in km, "
+            "or 'euclidean' if the radius is in degrees"
+        )
+    if metric == "haversine" and first == "x":
+        axes = axes[::-1]  # on a map, x is the longitude
+    return frame[axes], (frame.index if name_column is None else frame[name_column]).tolist()
+
+
+def columns_of(frame: Any, kind: str) -> tuple[list[Any], Any]:
+    """The columns of the coordinates, and that of the names if the index only numbers the points.
+
+    The coordinates are the columns with an axis's name, or else all the numbers.
+    """
     headings = {name: normal(str(name)) for name in frame.columns}
     axes = _axes(headings)
     if axes is None:
         axes = list(frame.select_dtypes("number").columns)
         if any(words.fullmatch(headings[name]) for name in axes for words in (NAME, ATTRIBUTE, MAYBE_COST)):
             raise InputError(f"it is not clear which of the {kind}s' columns {listing(axes)} are the coordinates")
-    labels = frame.index
-    if labels.dtype.kind in "iu" and labels.name is None:
-        others = [name for name in frame.columns if name not in axes and frame[name].is_unique]
-        names = [name for name in others if frame[name].dtype.kind == "O" or NAME.fullmatch(headings[name])]
-        labels = frame[names[0]] if names else labels
-    return frame[axes], labels.tolist()
+    if frame.index.dtype.kind not in "iu" or frame.index.name is not None:
+        return axes, None
+    others = [name for name in frame.columns if name not in axes and frame[name].is_unique]
+    names = (name for name in others if frame[name].dtype.kind == "O" or NAME.fullmatch(headings[name]))
+    return axes, next(names, None)
 
 
 def _axes(headings: dict[Any, str]) -> list[Any] | None:

@@ -12,7 +12,7 @@ from wsc._support.numbers import plain
 from wsc._support.wording import listing, suggestion
 from wsc.arrays import Array, Labels
 from wsc.builders.collections import is_by_name, members_of
-from wsc.builders.foreign import is_frame
+from wsc.builders.foreign import as_pandas, is_frame
 from wsc.builders.limits import MAX_COST
 from wsc.errors import InputError
 
@@ -97,7 +97,7 @@ def _for_each_element(given: Any, labels: Labels, skipped: Labels, rule: str, mo
     """One number for all, a list in order, or a dict or Series by name, in which 1 stands for what is left out."""
     if given is None:
         return np.ones(len(labels))
-    if is_frame(given):
+    if is_frame(as_pandas(given)):
         raise InputError(f"{rule}: give one column by the elements' names, such as frame.set_index(name)[column]")
     if isinstance(given, str) or not isinstance(given, Iterable):
         return np.full(len(labels), _checked(given, f"the {rule}", most))

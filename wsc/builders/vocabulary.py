@@ -4,6 +4,7 @@ Every pattern is matched against the whole of a heading in its `normal` form.
 """
 
 import re
+from collections.abc import Sequence
 
 Words = re.Pattern[str]
 
@@ -42,3 +43,8 @@ SITE_WORDS = "site|facility|facilities|depot|station|warehouse|hub|tower|sensor|
 CUSTOMER_WORDS = "customer|client|demand( point| node)?|household|target|zone|district|village|town|city|cities"
 SITE = re.compile(rf"(.* )?({SITE_WORDS})s?( ?(name|id))?")
 CUSTOMER = re.compile(rf"({CUSTOMER_WORDS})s?( ?(name|id))?")
+
+
+def has_margins(rows: Sequence[object], columns: Sequence[object]) -> bool:
+    """Whether the last row and the last column are both called All, as pandas calls the sums of a crosstab."""
+    return all(len(names) > 1 and normal(str(names[-1])) == "all" for names in (rows, columns))

@@ -143,13 +143,10 @@ class _Expansion:
 
     def _points(self, entry: InstanceEntry) -> InstanceSource:
         sites, customers = (located(word or "", self._folder) for word in (entry.sites, entry.customers))
-        name, arguments = (
-            split_name(sites)[0],
-            {"sites": str(sites), "customers": str(customers), "metric": entry.metric},
-        )
-        return InstanceSource(
-            name, name, "points", arguments | ({"skip_uncoverable": True} if entry.skip_uncoverable else {})
-        )
+        name, arguments = split_name(sites)[0], {"sites": str(sites), "customers": str(customers)}
+        metric = {"metric": entry.metric} if "metric" in entry.model_fields_set else {}  # or else degrees are refused
+        skip = {"skip_uncoverable": True} if entry.skip_uncoverable else {}
+        return InstanceSource(name, name, "points", arguments | metric | skip)
 
     def _listed(
         self, source: InstanceSource, entry: InstanceEntry, table: BestKnownTable, by_file: bool
