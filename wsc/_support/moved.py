@@ -43,7 +43,7 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "files": {"_support.files": "replacing write_text check_writable is_file"},
     "formats.source": {"formats.archives": "MAX_EXPANSION decompressed expansion_limit too_large"},
-    "formats.table.grid": {"formats.table.opening": "read_grid"},
+    "formats.table.grid": {"formats.table.reader": "read_grid"},
     "harness.appendix": {"reproduction.experiment": "appendix_sweep"},
     "harness.cluster": {"harness.execution.cluster": "ClusterPool"},
     "harness.config": {

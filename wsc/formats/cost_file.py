@@ -18,7 +18,7 @@ from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import as_cost, column_for, columns_for
 from wsc.formats.table.numbers import any_number, any_numbers
-from wsc.formats.table.opening import read_grid
+from wsc.formats.table.reader import read_grid
 from wsc.instance import Instance
 
 

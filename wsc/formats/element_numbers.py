@@ -19,7 +19,7 @@ from wsc.formats.source import Source, opened
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import matching, named, totals
 from wsc.formats.table.numbers import any_number, numbers
-from wsc.formats.table.opening import read_grid
+from wsc.formats.table.reader import read_grid
 from wsc.instance import Instance
 
 _Entry = tuple[str, str | None, float]  # the place in the file, the element's name unless they are in order, its number

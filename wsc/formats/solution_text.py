@@ -16,7 +16,7 @@ from wsc._support.wording import counted, unknown
 from wsc.errors import InputError
 from wsc.formats.names import Positions
 from wsc.formats.questions import Choice, QuestionError
-from wsc.formats.table.marks import values_of
+from wsc.formats.table.numbers import values_of
 
 LAYOUTS = {
     "names": "every word is a chosen set",

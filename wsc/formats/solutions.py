@@ -20,9 +20,8 @@ from wsc.formats.solution_text import Lines, Mention, are_on, chosen_sets, lines
 from wsc.formats.source import Source, opened
 from wsc.formats.table.grid import HEAD_ROWS
 from wsc.formats.table.headings import columns_for, totals
-from wsc.formats.table.marks import are_marks
-from wsc.formats.table.numbers import number
-from wsc.formats.table.opening import read_grid
+from wsc.formats.table.numbers import are_marks, number
+from wsc.formats.table.reader import read_grid
 from wsc.instance import Instance
 from wsc.result import Result
 

@@ -12,12 +12,11 @@ from wsc._support.wording import listing, suggestion
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError, UnfitError
 from wsc.formats.source import Part, Source
-from wsc.formats.table import edges, matrix, pairs, unnamed
+from wsc.formats.table import edges, matrix, pair_headings, pairs
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import columns_for, named
-from wsc.formats.table.marks import are_marks
-from wsc.formats.table.numbers import any_number
-from wsc.formats.table.opening import read_grid
+from wsc.formats.table.numbers import any_number, are_marks
+from wsc.formats.table.reader import read_grid
 from wsc.formats.table.writing import write, write_workbook
 from wsc.instance import Instance
 
@@ -26,7 +25,9 @@ __all__ = ["read", "write", "write_workbook"]
 
 def read(source: Source) -> Instance:
     options = source.options
-    grid = read_grid(source, lambda row: pairs.is_header(row, options) or bool(unnamed.site_columns(row, options)))
+    grid = read_grid(
+        source, lambda row: pairs.is_header(row, options) or bool(pair_headings.site_columns(row, options))
+    )
     if source.frame is not None and options.header is False:
         raise InputError("its columns have names, so --no-header would do nothing")
     if options.problem:
@@ -43,7 +44,7 @@ def read(source: Source) -> Instance:
     try:
         return matrix.read(source, grid)
     except UnfitError as error:
-        choices = [] if options.rows else unnamed.pair_choices(source, grid)
+        choices = [] if options.rows else pair_headings.pair_choices(source, grid)
         if not choices:
             raise
         if all(any_number(cell) >= 0 for cell in grid.row(len(grid) - 1)) and options.radius is None:
@@ -57,7 +58,7 @@ def _find_header(source: Source, grid: Grid) -> int | None:
     for r, row in enumerate(head[:1] if source.frame is not None else head):
         if pairs.is_header(row, source.options):
             return None if _heads_matrix(row, head[r + 1 :]) else r
-        if found := unnamed.site_columns(row, source.options):
+        if found := pair_headings.site_columns(row, source.options):
             source.options = replace(source.options, set_column=found[0], element_column=found[1])
             return r
     return None
@@ -80,7 +81,7 @@ def _columns_not_found(source: Source, grid: Grid) -> InputError:
     missing = [name for name in given if not any(named(name, row) for row in grid.head())]
     if options.rows:
         return UnfitError("--rows is for a matrix, and --set-column and --element-column are for pairs")
-    if not missing and len(given) == 1 and (choices := unnamed.pair_choices(source, grid)):
+    if not missing and len(given) == 1 and (choices := pair_headings.pair_choices(source, grid)):
         return QuestionError(f"only {given[0]!r} has a known role", choices)
     wanted = options.set_column or "set", options.element_column or "element"
     near = "".join(suggestion(name, headings) for name in missing)

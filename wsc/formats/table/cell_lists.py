@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from wsc.formats.names import spelling
 from wsc.formats.questions import Choice, QuestionError
-from wsc.formats.table import printed
+from wsc.formats.table import printed_lists
 
 _PUNCTUATION = ";|,\n"
 _OTHER_MARKS = ",|/+&"
@@ -21,17 +21,17 @@ def elements_in(cells: Sequence[str], separator: str) -> list[list[str]]:
 
 
 def names_in(cell: str, separator: str) -> list[str]:
-    if printed.inside(cell) is not None:
-        names = printed.members(cell, separator)
+    if printed_lists.inside(cell) is not None:
+        names = printed_lists.members(cell, separator)
     elif _DATE_TIME.fullmatch(cell):
         names = [cell]
     else:
         try:
-            names = printed.split_outside_brackets(cell, separator)
-        except printed.PrintedListError:  # a stray bracket in a name
+            names = printed_lists.split_outside_brackets(cell, separator)
+        except printed_lists.PrintedListError:  # a stray bracket in a name
             names = [piece.strip() for piece in cell.split(separator) if piece.strip()]
         if "..." in names or "…" in names:
-            raise printed.PrintedListError("was cut short; save the whole list")
+            raise printed_lists.PrintedListError("was cut short; save the whole list")
     return names if cell.isascii() and "\\u" not in cell else list(map(spelling, names))
 
 
@@ -115,13 +115,13 @@ def _given(separator: str) -> str | None:
 
 
 def _printed_lists(cells: Sequence[str]) -> list[str]:
-    return [cell for cell in cells if printed.inside(cell) is not None]
+    return [cell for cell in cells if printed_lists.inside(cell) is not None]
 
 
 def _printed_separator(
     cells: Sequence[str], lists: list[str], plural: bool, one_row_each: bool, option: str
 ) -> str | None:
-    separator = printed.separator_of(lists)
+    separator = printed_lists.separator_of(lists)
     if plural:
         return separator
     # Tuples of one length, such as edges or coordinates, are names.
@@ -147,7 +147,7 @@ def _pieces(cells: Sequence[str], separator: str) -> list[list[str]]:
     for cell in cells:
         try:
             pieces.append(names_in(cell, separator))
-        except printed.PrintedListError:
+        except printed_lists.PrintedListError:
             pieces.append(cell.split(separator))
     return pieces
 

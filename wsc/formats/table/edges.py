@@ -12,7 +12,7 @@ from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.marks import are_marks
+from wsc.formats.table.numbers import are_marks
 from wsc.instance import Instance
 
 _END = re.compile(r"source|target|src|dst|from|to|tail|head|start|end|origin|destination|(node|vertex|id) ?[12abuv]")

@@ -11,8 +11,8 @@ from wsc.arrays import Array
 from wsc.builders.collections import members_of
 from wsc.builders.records import is_collection
 from wsc.errors import InputError
+from wsc.formats.table.cell_text import shown
 from wsc.formats.table.grid import HEADINGS, Grid, IsHeader
-from wsc.formats.table.shown import shown
 
 _MAX_CELLS = 2**31 - 1  # as a grid counts them
 

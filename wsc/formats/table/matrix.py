@@ -11,12 +11,12 @@ from wsc.builders.vocabulary import COST, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError, UnfitError
 from wsc.formats.source import Part, Source
-from wsc.formats.table import distances, doubts, lines
+from wsc.formats.table import matrix_guesses, matrix_lines, thresholds
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEADINGS, Grid
 from wsc.formats.table.headings import as_cost, column_for
-from wsc.formats.table.layout import UNITS, layout_of
-from wsc.formats.table.lines import Axis, Body, Line
+from wsc.formats.table.matrix_layout import UNITS, layout_of
+from wsc.formats.table.matrix_lines import Axis, Body, Line
 from wsc.instance import Instance
 
 _AS_QUANTITIES = Choice({"quantities": True}, "they are quantities, and any positive one means 'covers'")
@@ -25,20 +25,20 @@ _AS_QUANTITIES = Choice({"quantities": True}, "they are quantities, and any posi
 def read(source: Source, grid: Grid) -> Instance:
     options = source.options
     body = Body(source, grid, layout_of(source, grid))
-    lines.apply_options(body)
+    matrix_lines.apply_options(body)
     cost_line = _take_cost_line(body)
-    lines.leave_out_descriptions(body)
-    lines.leave_out_totals(body)
+    matrix_lines.leave_out_descriptions(body)
+    matrix_lines.leave_out_totals(body)
     _check_is_matrix(body)
-    doubts.doubt_odd_lines(body, cost_line)
-    sets = body.rows if doubts.sets_are_rows(body, cost_line) else body.columns
+    matrix_guesses.doubt_odd_lines(body, cost_line)
+    sets = body.rows if matrix_guesses.sets_are_rows(body, cost_line) else body.columns
     elements = body.other(sets)
     _tell(body, sets, cost_line)
 
     if options.radius is not None:
         pair_sets, pair_elements, lengths = _distances(body, sets)
-        covers = distances.within(options.radius, lengths, pair_elements, elements.labels, options.skip_uncoverable)
-    elif options.quantities is False or (options.quantities is None and doubts.looks_like_distances(body)):
+        covers = thresholds.within(options.radius, lengths, pair_elements, elements.labels, options.skip_uncoverable)
+    elif options.quantities is False or (options.quantities is None and matrix_guesses.looks_like_distances(body)):
         raise _distance_question(body, sets)
     else:
         pair_sets, pair_elements = _positions(body, sets), _positions(body, elements)
@@ -68,13 +68,13 @@ def _take_cost_line(body: Body) -> Line | None:
     if len(found) > 1:
         if found[0].axis is found[1].axis:
             raise InputError(f"more than one {found[0].axis.kind} is named {found[0].name!r}")
-        raise doubts.direction_question("there is both a cost row and a cost column")
+        raise matrix_guesses.direction_question("there is both a cost row and a cost column")
     if not found:
         return None
     line = found[0]
     is_sure = options.cost_column is not None or COST.fullmatch(normal(line.name))
     if not is_sure and not body.count(line.axis, body.is_quantity | np.isnan(body.values))[line.number]:
-        raise QuestionError(f"{line} has only 0 and 1", [as_cost(line.name), lines.as_kept(line)])
+        raise QuestionError(f"{line} has only 0 and 1", [as_cost(line.name), matrix_lines.as_kept(line)])
     body.take_out(line)
     return line
 
@@ -142,7 +142,7 @@ def _marked(body: Body) -> Array:
 def _distances(body: Body, sets: Axis) -> tuple[Array, Array, Array]:
     """The set, the element and the distance of each pair."""
     cells = np.flatnonzero(body.is_in)
-    lengths = distances.distances_in(
+    lengths = thresholds.distances_in(
         body.grid, body.codes[cells], body.source.options.decimal, lambda k: body.place(cells[k])
     )
     pair_sets, pair_elements = _positions(body, sets), _positions(body, body.other(sets))
@@ -170,7 +170,7 @@ def _distance_question(body: Body, sets: Axis) -> QuestionError:
     except InputError:
         _marked(body)  # if the cells are no quantities either, that is the plainer thing to say
         raise
-    choices = [distances.radius_choice(lengths, pair_elements, body.other(sets).labels, "they are")]
+    choices = [thresholds.radius_choice(lengths, pair_elements, body.other(sets).labels, "they are")]
     if body.source.options.quantities is None and not np.isnan(body.values[body.is_in]).any():
         choices.append(_AS_QUANTITIES)
     return QuestionError("the numbers of the matrix look like distances", choices)

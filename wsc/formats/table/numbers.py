@@ -1,13 +1,20 @@
-"""Numbers as spreadsheets show them: decimal commas, thousands separators, currency signs."""
+"""The number that a cell stands for: with decimal commas, thousands separators or currency signs, or as yes or no."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from wsc.arrays import Array
 from wsc.formats.questions import Choice, QuestionError
 
+_YES = "x,y,yes,true,✓,✔,☑,✅,●,•,ja,wahr,oui,vrai,sí,verdadero,covered"
+_NO = ",-,\u2013,\u2014,n,no,false,☐,nein,falsch,non,faux,falso,uncovered,not covered"
+MARKS = dict.fromkeys(_YES.split(","), 1.0) | dict.fromkeys(_NO.split(","), 0.0)
+# In a matrix these could as well be names, but a column beside pairs that has only such words is one of flags.
+_ON = "t,on,in,active,open,include,included,enabled,covers,hit,pass,si,sim,tak,да"
+_OFF = "f,off,out,inactive,closed,exclude,excluded,disabled,misses,miss,fail,não,nie,нет"
+FLAGS = MARKS | dict.fromkeys(_ON.split(","), 1.0) | dict.fromkeys(_OFF.split(","), 0.0)
 _CURRENCY = "$€£¥₹ "
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
@@ -70,3 +77,17 @@ def _plain_numbers(texts: Sequence[str]) -> Array | None:
         return np.fromiter(map(float, texts if all(texts) else (text or "nan" for text in texts)), float, len(texts))
     except ValueError:
         return None
+
+
+def values_of(texts: Sequence[str], marks: dict[str, float] = MARKS) -> Array:
+    """Each text as a number, with 1 or 0 for a mark and NaN for any other word."""
+    values = any_numbers(texts)
+    for k in np.flatnonzero(np.isnan(values)).tolist():
+        values[k] = marks.get(texts[k].casefold(), np.nan)
+    return values
+
+
+def are_marks(texts: Iterable[str]) -> bool:
+    """Whether these cells only say yes or no. Both x and y can say yes, but nobody uses the two together."""
+    distinct = list({text.casefold() for text in texts})
+    return bool(np.isin(values_of(distinct), (0, 1)).all()) and not {"x", "y"}.issubset(distinct)

@@ -15,12 +15,11 @@ from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
-from wsc.formats.table import distances
+from wsc.formats.table import thresholds
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import as_cost, as_ignored, check_no_other_cost, column_for
-from wsc.formats.table.marks import FLAGS, values_of
-from wsc.formats.table.numbers import any_numbers
-from wsc.formats.table.sides import Side
+from wsc.formats.table.numbers import FLAGS, any_numbers, values_of
+from wsc.formats.table.pair_names import Side
 
 _SAMPLE = 200  # distinct cells that show whether a column holds numbers
 
@@ -45,8 +44,8 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        texts = [text for text in self._distinct[1][:_SAMPLE] if text.casefold() not in distances.NO_WAY]
-        with_unit = sum(bool(distances.WITH_UNIT.fullmatch(text)) for text in texts)
+        texts = [text for text in self._distinct[1][:_SAMPLE] if text.casefold() not in thresholds.NO_WAY]
+        with_unit = sum(bool(thresholds.WITH_UNIT.fullmatch(text)) for text in texts)
         return bool(texts) and 2 * (np.isfinite(any_numbers(texts)).sum() + with_unit) >= len(texts)
 
     @property
@@ -78,7 +77,7 @@ class Column:
         return self.values > 0
 
     def distances(self, decimal: str | None) -> Array:
-        return distances.distances_in(self._grid, self.cells, decimal, self._place)
+        return thresholds.distances_in(self._grid, self.cells, decimal, self._place)
 
     def _place(self, row: int) -> str:
         return f"{self._grid.place(self._rows[row])}: column {self.heading!r}"
@@ -210,7 +209,7 @@ class OtherColumns:
             found = np.zeros(len(column.cells))  # the fault is reported when this choice is tried
         if self._roles.flag is not None:
             found[~self._roles.flag.flags()] = np.inf
-        choice = distances.radius_choice(side.spread(found), side.ids, side.names, f"{column.heading!r} holds")
+        choice = thresholds.radius_choice(side.spread(found), side.ids, side.names, f"{column.heading!r} holds")
         rivals = [other for other in self._open if other is not column and other.is_numeric]
         if column is self._roles.distance or not (rivals or column.says(vocabulary.MAYBE_COST)):
             return choice

@@ -12,14 +12,14 @@ from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.source import Part, Source
-from wsc.formats.table import distances, sides
+from wsc.formats.table import pair_names, thresholds
 from wsc.formats.table.cell_lists import choose_separator, choose_set_separator
 from wsc.formats.table.costs import set_costs
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import column_for, columns_for, named, totals, without
 from wsc.formats.table.other_columns import Column, OtherColumns, Roles
-from wsc.formats.table.sides import Side
+from wsc.formats.table.pair_names import Side
 from wsc.instance import Instance
 
 NO_HEADER = -1
@@ -73,7 +73,7 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     pair_elements = _renumbered(pair_elements[covers], kept_elements)
     if roles.distance is not None and options.radius is not None:
         lengths = for_pairs(roles.distance.distances(options.decimal))[covers]
-        is_near = distances.within(options.radius, lengths, pair_elements, element_names, options.skip_uncoverable)
+        is_near = thresholds.within(options.radius, lengths, pair_elements, element_names, options.skip_uncoverable)
         pair_sets, pair_elements = pair_sets[is_near], pair_elements[is_near]
     labels = grid.labels(set_names, table.set_columns[0]), grid.labels(element_names, table.element_columns[0])
     lists = from_pairs(pair_sets, pair_elements, costs, *labels)
@@ -128,7 +128,7 @@ def _sides(source: Source, table: _Table) -> tuple[Side, Side]:
         for_sets, for_elements = for_elements, None  # --separator is for the side that has the lists
     for side, given in ((sets, for_sets), (elements, for_elements)):
         if "none" not in (given, options.separator):
-            sides.check_cells(side, table.fault)
+            pair_names.check_cells(side, table.fault)
 
     is_row_an_element = elements.rows is None and len(elements.names) == n_rows
     are_sets_single = is_plural or for_elements or columns_for("cost", table.headings, options.cost_column)
@@ -136,7 +136,7 @@ def _sides(source: Source, table: _Table) -> tuple[Side, Side]:
         is_after = lists_sets or table.set_columns[0] > table.element_columns[0]
         if separator := choose_set_separator(sets.names, for_sets, lists_sets and is_row_an_element, is_after):
             source.notes.append(f"sets split at {_in_words(separator)}")
-            sets, lists_sets = sides.split(sets, separator, table.fault), True
+            sets, lists_sets = pair_names.split(sets, separator, table.fault), True
     if sets.rows is not None:
         if not lists_sets:
             raise table.fault(_first_without(sets, n_rows), "the set's name is missing")
@@ -148,7 +148,7 @@ def _sides(source: Source, table: _Table) -> tuple[Side, Side]:
     is_row_a_set = len(sets.names) == n_rows and is_single
     if separator := choose_separator(elements.names, for_elements, is_plural and is_single, is_row_a_set):
         source.notes.append(f"elements split at {_in_words(separator)}")
-        elements = sides.split(elements, separator, table.fault)
+        elements = pair_names.split(elements, separator, table.fault)
     return sets, elements
 
 
@@ -161,8 +161,8 @@ def _whole_cells(table: _Table, lists_sets: bool) -> tuple[Side, Side]:
         raise table.fault(long_rows[0], f"{cause}; put quotes around a cell that holds the delimiter")
     further = width if len(long_rows) else None
     return (
-        sides.side_of(grid, rows, table.set_columns, further if lists_sets else None),
-        sides.side_of(grid, rows, table.element_columns, None if lists_sets else further),
+        pair_names.side_of(grid, rows, table.set_columns, further if lists_sets else None),
+        pair_names.side_of(grid, rows, table.element_columns, None if lists_sets else further),
     )
 
 

@@ -12,9 +12,9 @@ from wsc.errors import InputError, WscError
 from wsc.formats.archives import expansion_limit, too_large
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
+from wsc.formats.table.cell_text import shown
 from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader
 from wsc.formats.table.sheets import Fault, Sheet, Sheets, check_cells
-from wsc.formats.table.shown import shown
 
 
 def sheet_grid(source: Source, is_header: IsHeader) -> Grid:

@@ -11,12 +11,12 @@ from wsc.builders.vocabulary import COORDINATE, MAYBE_COST, NAME, TOTAL, Words, 
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
-from wsc.formats.table.distances import NO_WAY, WITH_UNIT
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import as_ignored, named, totals
-from wsc.formats.table.layout import NAMING, UNITS, Layout
-from wsc.formats.table.marks import MARKS, values_of
+from wsc.formats.table.matrix_layout import NAMING, UNITS, Layout
+from wsc.formats.table.numbers import MARKS, values_of
+from wsc.formats.table.thresholds import NO_WAY, WITH_UNIT
 
 
 class Axis:

@@ -11,7 +11,7 @@ import numpy as np
 from wsc.arrays import Array, starts_of
 from wsc.formats.table.cell_lists import names_in
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.printed import PrintedListError, is_cut_short
+from wsc.formats.table.printed_lists import PrintedListError, is_cut_short
 
 _MISSING = ("nan", "NaN", "None", "<NA>")  # as programs print a list that is not there
 _SIGNS = re.compile(r"[#\[{(…]|\.\.")  # a faulty cell has one of these

@@ -12,7 +12,7 @@ from wsc.formats.questions import Choice, QuestionError, UnfitError
 from wsc.formats.source import Source
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import HEAD_ROWS, Grid
-from wsc.formats.table.marks import values_of
+from wsc.formats.table.numbers import values_of
 
 NAMING = re.compile(r"(element|set)s?( (name|id|label))?|(.* )?(name|id|label)|index|unnamed 0")
 UNITS = re.compile(r"units?( of .*)?|uom")

@@ -8,8 +8,8 @@ from wsc.builders import vocabulary
 from wsc.builders.vocabulary import CUSTOMER_WORDS, SITE_WORDS, normal
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.table.headings import as_cost, as_ignored
-from wsc.formats.table.layout import UNITS
-from wsc.formats.table.lines import Axis, Body, Line, as_kept
+from wsc.formats.table.matrix_layout import UNITS
+from wsc.formats.table.matrix_lines import Axis, Body, Line, as_kept
 
 # A table of distances has few gaps, or else large numbers and few zeros. One of quantities is mostly 0 or small.
 _FEW_GAPS = 0.2

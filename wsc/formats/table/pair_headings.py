@@ -11,9 +11,8 @@ from wsc.formats.questions import Choice
 from wsc.formats.source import Source
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import columns_for, matching, named, without
-from wsc.formats.table.layout import counts_up, top_row
-from wsc.formats.table.marks import are_marks
-from wsc.formats.table.numbers import any_numbers
+from wsc.formats.table.matrix_layout import counts_up, top_row
+from wsc.formats.table.numbers import any_numbers, are_marks
 
 _NO_NAMES = (vocabulary.MAYBE_COST, vocabulary.DISTANCE, vocabulary.COORDINATE)
 _WIDEST = 4  # columns of numbers; a wider table of them is a matrix
