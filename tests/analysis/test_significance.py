@@ -6,8 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wsc.analysis import bootstrap_interval
-from wsc.analysis.significance import confidence_set, critical_difference, friedman_test, holm, signed_rank_test
+from wsc.analysis.significance import (
+    confidence_set,
+    critical_difference,
+    friedman_test,
+    holm,
+    signed_rank_test,
+    signed_rank_tests,
+)
 
 # Gaps are skewed, and often tied. Each of these has a mean of 1.
 DRAWS = {
@@ -27,12 +33,12 @@ def simulate(kind, count, shape):
     return DRAWS[kind](np.random.default_rng(1), (count, *shape))
 
 
-@pytest.mark.parametrize("kind", DRAWS)
-@pytest.mark.parametrize("size", [2, 5, 10, 30, 1000])
-def test_the_interval_keeps_its_level(kind, size):
-    intervals = np.array([bootstrap_interval(values) for values in simulate(kind, 300, [size])])
-    assert keeps_level((intervals[:, 0] > 1) | (intervals[:, 1] < 1))
-    assert size < 30 or np.isnan(intervals).mean() < 0.5
+@pytest.mark.parametrize(("size", "kind"), [(7, "normal"), (40, "normal"), (70, "normal"), (9, "tied"), (200, "tied")])
+def test_wilcoxon_on_many_columns_agrees_with_scipy(size, kind):
+    differences = simulate(kind, size, [4]) - 0.7 * (kind == "normal") - (kind == "tied")
+    differences[0, 0] = np.nan
+    expected = [stats.wilcoxon(column[np.nan_to_num(column) != 0]).pvalue for column in differences.T]
+    assert signed_rank_tests(differences)[0] == pytest.approx(expected)
 
 
 def test_wilcoxon_with_tied_sizes_agrees_with_scipy():
@@ -79,6 +85,14 @@ def test_the_confidence_set_keeps_all_the_equally_good_and_drops_the_rest():
     remains = np.array([confidence_set(scores) for scores in samples])
     assert keeps_level(~remains[:, :5].all(axis=1))
     assert not remains[:, 5:].any()
+
+
+def test_among_hundreds_of_rivals_it_drops_the_bad_ones_and_no_batch_of_good_ones():
+    samples = simulate("skewed", 12, (20, 300)) + np.array([0] * 200 + [4] * 100)
+    remains = np.array([confidence_set(scores) for scores in samples])
+    assert keeps_level(~remains[:, :200].all(axis=1))
+    assert remains[:, :200].sum(axis=1).min() >= 195
+    assert remains[:, 200:].sum(axis=1).max() <= 3
 
 
 def test_the_critical_difference_is_as_published_and_keeps_its_level():

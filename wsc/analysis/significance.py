@@ -8,22 +8,24 @@ and with ties.
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 LEVEL = 0.05
 FEWEST = 6  # blocks that differ; with fewer, a two-sided signed-rank test cannot reach the level
 DIGITS = 9  # scores that agree to here are tied
 
-_MOST_SIGNS_LISTED = 13  # 8,192 patterns, which is SciPy's own limit
+_MOST_WITH_EXACT_TIES, _NORMAL_FROM = 13, 51  # as in SciPy, so that its users get the same p-values
 _NORMAL_WITH_TIES_FROM = 100  # below it, the normal approximation rejects up to 8% of true hypotheses
 _MOST_ORDERS_LISTED = 50_000
 _PERMUTATIONS = 9999  # a p-value of 0.05 then has a standard error of 0.002
 _QUICK_PERMUTATIONS = 999  # for a long series of tests. Fewer cost a little power, but keep the level.
 _CHI_SQUARE_FROM_BLOCKS, _CHI_SQUARE_FROM_SCORES = 30, 1000
 _BEYOND_DOUBT = 1e-5  # a chi-square p-value that no permutation test would lift to the level
+_BATCHES = 10  # of many rivals, a tenth are dropped at a time
 
 
 class SignedRanks(NamedTuple):
@@ -33,24 +35,38 @@ class SignedRanks(NamedTuple):
 
 def signed_rank_test(differences: np.ndarray) -> SignedRanks:
     """Wilcoxon's test of whether paired differences lie evenly about zero. Zeros and NaNs are left out."""
-    differences = np.round(differences[~np.isnan(differences)], DIGITS)
-    differences = differences[differences != 0]
-    if not len(differences):
-        return SignedRanks(np.nan, 0)
-    signed_ranks = np.sort(np.sign(differences) * stats.rankdata(np.abs(differences)))
-    return SignedRanks(_signed_rank_p(signed_ranks.tobytes()), int(np.sign(signed_ranks.sum())))
+    p, direction = signed_rank_tests(differences.reshape(-1, 1))
+    return SignedRanks(float(p[0]), int(direction[0]))
 
 
-@functools.lru_cache(maxsize=1024)  # of a thousand settings, most lose in one of a few patterns
-def _signed_rank_p(packed: bytes) -> float:
-    ranks = np.frombuffer(packed)
-    has_ties = len(np.unique(np.abs(ranks))) < len(ranks)
-    if has_ties and len(ranks) <= _MOST_SIGNS_LISTED:
-        # This is what stats.wilcoxon does here, but it ranks each pattern of signs anew, which takes seconds.
-        return float(stats.permutation_test((ranks,), np.sum, permutation_type="samples", n_resamples=np.inf).pvalue)
-    # Ties narrow the distribution of the statistic, so the exact one without ties errs on the safe side.
-    method = "exact" if has_ties and len(ranks) < _NORMAL_WITH_TIES_FROM else "auto"
-    return float(stats.wilcoxon(ranks, method=method).pvalue)
+def signed_rank_tests(differences: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same for each column: the p-values and the directions. SciPy takes a millisecond or more for each."""
+    differences = np.nan_to_num(np.round(differences, DIGITS))
+    signs, counts = np.sign(differences), np.count_nonzero(differences, axis=0)
+    ranks = (stats.rankdata(np.abs(differences), axis=0) - (len(differences) - counts)) * np.abs(signs)
+    totals, squares = (signs * ranks).sum(axis=0), np.square(ranks).sum(axis=0)
+    with np.errstate(invalid="ignore"):
+        p = 2 * special.ndtr(-np.abs(totals) / np.sqrt(squares))
+    has_ties = squares < counts * (counts + 1.0) * (2 * counts + 1) / 6
+    smaller_sums = (ranks.sum(axis=0) - np.abs(totals)) / 2
+    is_exact = (counts > 0) & (counts < np.where(has_ties, _NORMAL_WITH_TIES_FROM, _NORMAL_FROM))
+    for k in np.flatnonzero(is_exact):
+        if has_ties[k] and counts[k] <= _MOST_WITH_EXACT_TIES:
+            doubled = tuple(sorted(int(2 * rank) for rank in ranks[:, k].tolist() if rank))
+            p[k] = 2 * _sums_at_most(doubled)[int(2 * smaller_sums[k])]
+        else:  # ties narrow the distribution of the statistic, so the exact one without ties errs on the safe side
+            p[k] = 2 * _sums_at_most(range(1, counts[k] + 1))[math.ceil(smaller_sums[k])]
+    return np.minimum(p, 1), np.sign(totals).astype(int)
+
+
+@functools.lru_cache(maxsize=4096)
+def _sums_at_most(ranks: Sequence[int]) -> np.ndarray:
+    """For each whole number, the chance that the ranks which fair coins choose add up to no more."""
+    ways = np.zeros(sum(ranks) + 1)
+    ways[0] = 1
+    for rank in ranks:
+        ways[rank:] = ways[rank:] + ways[:-rank]
+    return np.cumsum(ways) / 2.0 ** len(ranks)
 
 
 class RankSums(NamedTuple):
@@ -65,8 +81,16 @@ def friedman_test(scores: np.ndarray, permutations: int = _PERMUTATIONS) -> Rank
     (k - 1) sum_j (sum_i r[i, j])^2 / sum_ij r[i, j]^2. Its p-value is exact if all orders within the blocks can be
     listed, comes from random orders on other small samples, and from the chi-square distribution on large ones.
     """
-    rivals = scores.shape[1]
-    ranks = stats.rankdata(np.round(scores, DIGITS), axis=1) - (rivals + 1) / 2
+    return _friedman_of_ranks(centred_ranks(np.round(scores, DIGITS)), permutations)
+
+
+def centred_ranks(scores: np.ndarray) -> np.ndarray:
+    """Each rival's rank within each block, less the mean rank."""
+    return stats.rankdata(scores, axis=1) - (scores.shape[1] + 1) / 2
+
+
+def _friedman_of_ranks(ranks: np.ndarray, permutations: int) -> RankSums:
+    rivals = ranks.shape[1]
     ranks = ranks[ranks.any(axis=1)]  # a block in which all are tied says nothing
     if not len(ranks):
         return RankSums(np.nan, np.nan)
@@ -104,20 +128,34 @@ def confidence_set(scores: np.ndarray) -> np.ndarray:
 
     This is the model confidence set of Hansen, Lunde and Nason (Econometrica 79, 2011), with Friedman's test.
     Rivals that are equally good face one test together, so all of them remain 95% of the time, however many they are.
+    Of many rivals, a batch goes at once if the ranks of the rest still differ.
     """
-    remains = np.ones(scores.shape[1], bool)
-    while remains.sum() > 1:
-        rest = np.round(scores[:, remains], DIGITS)
-        if rest.shape[1] == 2:
-            p, direction = signed_rank_test(rest[:, 1] - rest[:, 0])
-            worst = int(direction > 0)
+    scores = np.round(scores, DIGITS)
+    remaining, batch = np.arange(scores.shape[1]), scores.shape[1]
+    worst_first = _worst_first(scores, remaining)
+    while worst_first is not None:
+        batch = max(min(batch, len(remaining) // _BATCHES), 1)
+        rest = np.sort(worst_first[batch:])
+        following = _worst_first(scores, rest)
+        if following is None and batch > 1:
+            batch //= 2
         else:
-            p = friedman_test(rest, _QUICK_PERMUTATIONS).p
-            worst = int(stats.rankdata(rest, axis=1).sum(axis=0).argmax())
-        if not p < LEVEL:
-            break
-        remains[np.flatnonzero(remains)[worst]] = False
-    return remains
+            remaining, worst_first = rest, following
+    return np.isin(np.arange(scores.shape[1]), remaining)
+
+
+def _worst_first(scores: np.ndarray, rivals: np.ndarray) -> np.ndarray | None:
+    """These rivals by their mean rank among themselves, or None if they do not differ."""
+    if len(rivals) < 2:
+        return None
+    own = scores[:, rivals]
+    if len(rivals) == 2:
+        p, direction = signed_rank_test(own[:, 1] - own[:, 0])
+        return rivals[::-direction] if p < LEVEL else None
+    ranks = centred_ranks(own)
+    if not _friedman_of_ranks(ranks, _QUICK_PERMUTATIONS).p < LEVEL:
+        return None
+    return rivals[np.argsort(-ranks.sum(axis=0), kind="stable")]
 
 
 def critical_difference(rivals: int, blocks: int) -> float:

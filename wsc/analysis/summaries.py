@@ -152,18 +152,43 @@ def failures(runs: pd.DataFrame) -> pd.DataFrame:
 
 def grid_of(runs: pd.DataFrame, values: Sequence[str], rows: Sequence[str], column: str) -> list[pd.DataFrame]:
     """A pivot table of means for each of `values`, with rows and columns in the order of their first runs."""
-    groups = runs.groupby(list(rows), sort=False, dropna=False)
-    index, (positions, columns) = groups.size().index, pd.factorize(runs[column])
-    cells = groups.ngroup().to_numpy() * len(columns) + positions
-    means = runs[list(values)].groupby(cells).mean().reindex(range(len(index) * len(columns)))
-    return [
-        pd.DataFrame(means[name].to_numpy().reshape(len(index), -1), index, columns.rename(column)) for name in values
-    ]
+    codes, labels = zip(*(_factorized(runs[name]) for name in rows), strict=True)
+    blocks, index = codes[0], labels[0]
+    if len(rows) > 1:
+        blocks = combined(*codes)
+        firsts = np.unique(blocks, return_index=True)[1]
+        index = pd.MultiIndex(labels, [each[firsts] for each in codes], names=rows, verify_integrity=False)
+    positions, columns = _factorized(runs[column])
+    cells, shape = blocks * len(columns) + positions, (len(index), len(columns))
+    means = [means_by(cells, runs[name].to_numpy(float), shape[0] * shape[1]) for name in values]
+    return [pd.DataFrame(each.reshape(shape), index, columns) for each in means]
+
+
+def _factorized(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    if isinstance(values, pd.CategoricalIndex):
+        values = values.astype(values.categories.dtype)
+    return codes, values.rename(column.name)
+
+
+def combined(*codes: np.ndarray) -> np.ndarray:
+    """Number the combinations of whole numbers from 0, in the order in which they first occur."""
+    together = np.zeros(len(codes[0]), np.int64)
+    for each in codes:
+        together = pd.factorize(together * (int(each.max(initial=0)) + 1) + each)[0]
+    return together
+
+
+def means_by(groups: np.ndarray, values: np.ndarray, count: int = 0) -> np.ndarray:
+    """The mean of each numbered group, without its NaNs."""
+    is_known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(groups, np.where(is_known, values, 0), count) / np.bincount(groups, is_known, count)
 
 
 def mean_grid(runs: pd.DataFrame, column: str = "gap_percent") -> pd.DataFrame:
     """The mean over seeds, with instances as rows and settings as columns, both in the config's order."""
-    return grid_of(succeeded(runs), [column], ["instance"], "setting")[0]
+    return grid_of(succeeded(runs[["instance", "setting", "status", column]]), [column], ["instance"], "setting")[0]
 
 
 def comparable(grid: pd.DataFrame) -> pd.DataFrame:
