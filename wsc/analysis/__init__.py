@@ -7,7 +7,8 @@ from wsc.analysis.figures.speed import plot_gap_against_time, plot_time_against_
 from wsc.analysis.figures.sweeps import plot_heat_map, plot_parameter
 from wsc.analysis.finding import finding
 from wsc.analysis.importance import parameter_importance
-from wsc.analysis.statistics import bootstrap_interval, friedman, pairwise_tests, ranking
+from wsc.analysis.intervals import bootstrap_interval
+from wsc.analysis.statistics import friedman, pairwise_tests, ranking
 from wsc.analysis.summaries import TooLittleDataError, by_family, by_instance, failures
 
 __all__ = [
