@@ -90,7 +90,7 @@ def test_a_folder_holds_no_path_of_the_machine(tmp_path):
     config = {"instances": [{"path": f"{tmp_path}/data/a.json", "costs": "../data/costs.csv"}], "solvers": solvers}
     errors = wsc.run(write("my study/c.yaml", json.dumps(config)), "out", jobs=1)["error"].tolist()
     assert "'f.pyx' (f.py, line 3)" in errors[0]
-    assert "(json/decoder.py, line" in errors[1]
+    assert errors[1].endswith("(char 0) (f.py, line 3)")  # the user's line, and not the library's
     assert 'File "p.py", line 2' in errors[2]
     origin = instance_origins(Path("out"))["a"]
     assert (origin.source, origin.cost_file, origin.options) == ("../data/a.json", "../data/costs.csv", {})

@@ -34,7 +34,8 @@ class Child:
             [sys.executable, "-P", "-c", "from wsc._support.child import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths},
+            # With Python's random hashes, a set of strings would have another order in each worker.
+            env={"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": paths},
         )
         self._process = self._group.process
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -73,6 +74,8 @@ class Child:
         """Stop it without waiting. Looking for descendants takes some milliseconds."""
         if descendants and self.alive:
             kill_descendants(self._process.pid)
+        elif descendants:
+            self._group.release()  # which ends those that it left behind
         self._process.kill()
         self._outbox.put(None)
         threading.Thread(target=self._process.wait, daemon=True).start()

@@ -61,6 +61,15 @@ def own_modules(names: Iterable[str], folders: Sequence[Path], package: str = ""
     return tuple(modules[name] for name in sorted(modules))
 
 
+def is_library(module: object) -> bool:
+    """Whether an imported module is part of Python, of wsc or of an installed library."""
+    spec = getattr(module, "__spec__", None)
+    if not isinstance(spec, importlib.machinery.ModuleSpec):
+        return False
+    top = spec.name.partition(".")[0]
+    return top == "wsc" or top in sys.stdlib_module_names or _is_installed(spec)
+
+
 @functools.lru_cache(maxsize=1024)
 def imported_names(source: str | bytes, package: str = "") -> tuple[str, ...]:
     """All that this source may import, wherever the statement stands. `package` is the one that it lies in."""

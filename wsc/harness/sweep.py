@@ -185,6 +185,7 @@ class Harness:
         self._store, self._pool, self._cache = store, pool, InstanceCache()
         self._launch: int | None = None
         self._failures: Counter[int] = Counter()
+        self._warnings: set[str] = set()  # those of the workers that have been shown
         self._unsaved = Outcome([], [])  # kept if Ctrl-C undoes a write
         self._config_folder, self._rerun_old = Path(), False  # of the present sweep
 
@@ -228,6 +229,10 @@ class Harness:
 
     def _collect(self, dispatcher: Dispatcher, seconds: float) -> None:
         for work, outcome in dispatcher.collect(seconds):
+            for warning in outcome.warnings:
+                if warning not in self._warnings:
+                    self._warnings.add(warning)
+                    _log.warning("%s", warning)
             self._unsaved.covers.extend(outcome.covers)
             for run in outcome.runs:
                 if run.error is not None:
@@ -236,7 +241,7 @@ class Harness:
                 self._unsaved.runs.append(run)
 
     def _save(self, patience: float = math.inf) -> int:
-        runs, covers = self._unsaved
+        runs, covers, _ = self._unsaved
         if runs:
             self._store.add(self._launch or 0, runs, covers, patience, self._rerun_old)
             self._unsaved = Outcome([], [])

@@ -32,6 +32,10 @@ class Limits(NamedTuple):
     target: float | None = None
 
 
+def _ignore(_: object) -> None:
+    pass
+
+
 class Control(abc.ABC):
     """The clock and the stopping criteria of one run. `wsc.solvers.tracker.Tracker` adds the checked results."""
 
@@ -43,6 +47,9 @@ class Control(abc.ABC):
         self.details: dict[str, Any] = {}
         self.cancelled = False
         self._passed: Sequence[tuple[int, float]] = ()
+        self.before_end: list[Callable[[], None]] = []  # called when a user's function has returned
+        # Hears the run's time whenever the clock is set, and None when it stands still.
+        self.on_clock: Callable[[float | None], None] = _ignore
         self.lock = threading.RLock()  # guards all that the threads of a run change in common
         self.restart_clock()
 
@@ -74,6 +81,7 @@ class Control(abc.ABC):
         """Count the time from now, for a solver whose preparations are not part of its time."""
         self.started, self._stopped = perf_counter(), 0.0
         self.deadline = self.started + (math.inf if self.limits.time_limit is None else self.limits.time_limit)
+        self.on_clock(0.0)
 
     def stop_clock(self) -> None:
         """Fix `seconds` at its present value. A later call changes nothing."""
@@ -83,6 +91,9 @@ class Control(abc.ABC):
         """Take time that was not the solver's, such as compiling, off the clock."""
         self.started += seconds
         self.deadline += seconds
+        if self._stopped:
+            self._stopped += seconds
+        self.on_clock(self.seconds)
 
     def count(self, iterations: int) -> None:
         """Add to the iterations, from any thread."""
@@ -110,10 +121,15 @@ class Control(abc.ABC):
         return self.bound == self.cost
 
     @property
+    def has_met_target(self) -> bool:
+        """Whether there is a target, and a cover that costs no more."""
+        return self.limits.target is not None and self.cost <= self.limits.target
+
+    @property
     def done(self) -> bool:
         """Whether to stop: at a proof, at the target or at a limit."""
-        met = self.limits.target is not None and self.cost <= self.limits.target
-        return met or self.optimal or self.cancelled or self.seconds_left <= 0 or self.iterations_left <= 0
+        is_over = self.has_met_target or self.optimal or self.cancelled
+        return is_over or self.seconds_left <= 0 or self.iterations_left <= 0
 
     def slices(
         self, done: Callable[[], bool], budget: float, first: int = 64, seconds: float = math.inf

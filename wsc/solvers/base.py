@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from wsc._support.allowance import cutoff
 from wsc._support.extras import missing_extra
 from wsc.errors import ConfigError
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
 
 _GRACE_SECONDS, _PEER_GRACE_SECONDS = 20, 120  # a peer also has to start and to build its model
+
+Preparation = tuple[str, tuple[str, ...]]  # a solver's module, and groups of kernels
+PREPARATIONS: list[Preparation] = []  # those that this process has made
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,10 @@ class Solver:
     def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
         """Return the time limit of a run: its own, or the default if it has no limit of either kind."""
         return self.default_time_limit if time_limit is None and iterations is None else time_limit
+
+    def cutoff(self, time_limit: float | None) -> float:
+        """Return the time of a sweep's run after which a cover does not count."""
+        return cutoff(time_limit)
 
     def patience(self, time_limit: float) -> float:
         """How long the harness waits for a run with this limit before it kills it."""
@@ -95,7 +103,7 @@ class Solver:
 
     def prepare(self, parameters: Any) -> None:
         """Compile or load all that it needs, so that no run's time includes that."""
-        _prepare(self.module, self.kernels + getattr(parameters, "kernels", ()))
+        prepare_kernels(self.module, self.kernels + getattr(parameters, "kernels", ()))
 
     def prepare_lazily(self) -> bool:
         """If it is a search whose kernels are not compiled yet, prepare all but those, and return true."""
@@ -106,7 +114,7 @@ class Solver:
 
         if is_compiled(searches[0]):
             return False
-        _prepare(self.module, ("problem",) if "problem" in self.kernels else ())
+        prepare_kernels(self.module, ("problem",) if "problem" in self.kernels else ())
         return True
 
 
@@ -121,13 +129,17 @@ def _defaults(solver: Solver) -> Any:
 
 
 @functools.cache
-def _prepare(module: str, groups: tuple[str, ...]) -> None:
+def prepare_kernels(module: str, groups: tuple[str, ...]) -> None:
+    """Import a solver's module, and compile or load these groups of kernels."""
+    from wsc.solvers.compile_time import counted_as_compiling
     from wsc.solvers.warmup import warm_up
 
-    if module:
-        _module(module)
-    for group in ("check", *groups):
-        warm_up(group)
-    if len(groups) > 1:
-        # Loading Numba brings a full collection due, whose 0.1 s must not fall within a time limit.
-        gc.collect()
+    with counted_as_compiling():
+        if module:
+            _module(module)
+        for group in ("check", *groups):
+            warm_up(group)
+        if len(groups) > 1:
+            # Loading Numba brings a full collection due, whose 0.1 s must not fall within a time limit.
+            gc.collect()
+    PREPARATIONS.append((module, groups))

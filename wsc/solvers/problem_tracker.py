@@ -55,6 +55,8 @@ class ProblemTracker(Tracker):
     def conclude(self) -> None:
         """Stop the clock, and turn all that the run has found into the problem's terms."""
         super().conclude()
+        if self.late:
+            self.late = self.late[0], self._whole(self.late[1])
         if self.sets is None:
             return
         residual, bound = self.residual, self._whole_bound()
@@ -102,9 +104,17 @@ class ProblemTracker(Tracker):
 
 
 def tracker_for(
-    given: Instance | Problem, seed: int, limits: Limits, on_progress: Callable[[Any], None] | None = None
+    given: Instance | Problem,
+    seed: int,
+    limits: Limits,
+    on_progress: Callable[[Any], None] | None = None,
+    cutoff: float = math.inf,
 ) -> Tracker:
-    """Return the tracker of a run on an instance or a problem."""
+    """Return the tracker of a run on an instance or a problem. A cover that comes after `cutoff` will not count."""
+    tracker: Tracker
     if isinstance(given, Problem):
-        return ProblemTracker(given, seed, limits, on_progress)
-    return Tracker(given, seed, limits, on_progress)
+        tracker = ProblemTracker(given, seed, limits, on_progress)
+    else:
+        tracker = Tracker(given, seed, limits, on_progress)
+    tracker.cutoff = cutoff
+    return tracker

@@ -6,12 +6,13 @@ import numbers
 from collections.abc import Callable
 from typing import Any
 
-from wsc.errors import ConfigError, SolverError
+from wsc.errors import ConfigError, SolverError, SolverTimeoutError
 from wsc.instance import Instance
-from wsc.kernels.jit import timing_compilation
 from wsc.problem import Problem, instance_of
 from wsc.result import Interrupted, Result
 from wsc.solvers.base import Solver
+from wsc.solvers.compile_time import compiling_off_the_clock
+from wsc.solvers.external.function import given_function
 from wsc.solvers.problem_tracker import tracker_for
 from wsc.solvers.registry import find_solver
 from wsc.solvers.tracker import Limits, Progress, Tracker
@@ -23,7 +24,7 @@ _LAZY_NONZEROS = 20_000
 
 def solve(
     instance: Instance | Problem,
-    solver: str = "auto",
+    solver: str | Callable[..., Any] = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -42,7 +43,7 @@ def solve(
         The instance to solve, from `wsc.load` or one of the builders of `Instance`; or a `Problem`.
     solver
         The solver's name. `wsc solvers` lists them. A demand above 1, a share and a budget need `auto`, `exact` or
-        `greedy`.
+        `greedy`. It may also be a function of your own, which is called in this process.
     seed
         The seed of all random draws, from 0 to 2**63 - 1.
     time_limit
@@ -80,7 +81,8 @@ def solve(
     >>> result.labels, result.cost, result.optimal
     (['b', 'c'], 3, True)
     """
-    is_small, chosen = instance_of(instance).nonzeros <= _LAZY_NONZEROS, find_solver(solver)
+    is_small = instance_of(instance).nonzeros <= _LAZY_NONZEROS
+    chosen = given_function(solver) if callable(solver) else find_solver(solver)
     if isinstance(instance, Problem):
         chosen = chosen.under_rules(instance.is_plain)
     parsed = chosen.parse(parameters)
@@ -95,13 +97,13 @@ def solve(
         chosen.prepare(parsed)
     tracker = tracker_for(instance, seed, limits, on_progress)
     try:
-        with timing_compilation(tracker.discount) if is_lazy else contextlib.nullcontext():
+        with compiling_off_the_clock(tracker) if is_lazy else contextlib.nullcontext():
             run(chosen, parsed, tracker)
     except KeyboardInterrupt:
         if tracker.sets is None:
             raise
-        raise Interrupted(_result(solver, tracker)) from None
-    return _result(solver, tracker)
+        raise Interrupted(_result(chosen.name, tracker)) from None
+    return _result(chosen.name, tracker)
 
 
 def run(solver: Solver, parameters: Any, tracker: Tracker) -> None:
@@ -114,6 +116,14 @@ def run(solver: Solver, parameters: Any, tracker: Tracker) -> None:
             tracker.prove(tracker.cost)
     finally:
         tracker.conclude()
+    require_cover(solver, tracker)
+
+
+def require_cover(solver: Solver, tracker: Tracker) -> None:
+    """Raise SolverError if a run that has ended has no cover that counts."""
+    if tracker.sets is None and tracker.late:
+        (seconds, cost), limit = tracker.late, tracker.limits.time_limit
+        raise SolverTimeoutError(f"it answered late, with cost {cost} after {seconds:.3g} s for a limit of {limit:g} s")
     if tracker.sets is None:
         raise SolverError(f"{solver.name} gave no cover")
 

@@ -1,6 +1,7 @@
 """Where a solver reports: each cover is checked here, and each bound is held against the covers."""
 
 import logging
+import math
 import os
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -33,6 +34,15 @@ class Progress(NamedTuple):
     lower_bound: float | None
 
 
+class _InTime(NamedTuple):
+    """What a run had when its first late cover came."""
+
+    sets: Array | None
+    cost: float
+    bound: float | None
+    improvements: int
+
+
 class Tracker(Control):
     """One run: its seed, its limits and its clock, and the best checked cover and bound so far.
 
@@ -54,6 +64,9 @@ class Tracker(Control):
         self.sets: Array | None = None
         self.trace: list[tuple[float, float]] = []
         self.trace_iterations: list[int] = []
+        self.cutoff = math.inf  # in a sweep, the time after which a cover does not count
+        self.late: tuple[float, float] | None = None  # the time and cost of the best cover that did not
+        self._in_time: _InTime | None = None
         self._on_progress = on_progress
         super().__init__(instance, seed, limits)
 
@@ -79,6 +92,8 @@ class Tracker(Control):
             raise SolverError(f"the solver's cover is wrong: {error}") from None
         passed, self._passed = self._passed, ()
         if cost < self.cost:
+            if seconds > self.cutoff and self._in_time is None:
+                self._in_time = _InTime(self.sets, self.cost, self.bound, len(self.trace))
             self._extend_trace(seconds, cost, passed)
             self.sets, self.cost = positions, cost
             if self.bound is not None and self.bound > cost:
@@ -137,8 +152,14 @@ class Tracker(Control):
         )
 
     def conclude(self) -> None:
-        """End the run, whether the solver has returned or failed."""
+        """End the run, whether the solver has returned or failed, and set aside the covers that came too late."""
         self.stop_clock()
+        # Only now: while the solver runs, its proofs are about the last cover that it offered.
+        if self._in_time:
+            self.late = self.trace[-1]
+            self.sets, self.cost, self.bound, count = self._in_time
+            del self.trace[count:], self.trace_iterations[count:]
+            self._in_time = None
 
     def coverage(self) -> dict[str, Any]:
         """Give the fields of the result that speak of what is covered, and whether that is optimal.
@@ -158,7 +179,7 @@ class Tracker(Control):
                 self.trace.append((seconds, earlier))
                 self.trace_iterations.append(iterations)
         self.trace.append((seconds, cost))
-        self.trace_iterations.append(iterations)
+        self.trace_iterations.append(int(iterations))
 
     def _checked(self, sets: Any) -> tuple[Array, float]:
         return checked_cover(self.instance, sets)

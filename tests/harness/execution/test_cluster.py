@@ -69,7 +69,8 @@ def test_a_sweep_survives_a_killed_worker_and_a_crashing_solver(cluster):
     assert wsc.run(config, "other", client=client)["status"].tolist() == ["failed", "ok"]
     assert len(client.nthreads()) == 2
 
-    write("g.py", "import os\ndef solve(instance):\n    os.kill(os.getppid(), 9)\n")  # as a want of memory would
+    # As a want of memory would, it ends the Dask worker that started its sandbox.
+    write("g.py", "import psutil\ndef solve(instance):\n    psutil.Process().parents()[1].kill()\n")
     with pytest.raises(wsc.WscError, match=r"g on example, because each worker that took these runs died \(2 in all"):
         wsc.run(config | {"seeds": 1}, "other", client=client)
 

@@ -147,10 +147,17 @@ def _document_of(config: Mapping[str, Any]) -> Document:
             return _register(value, f"<{type(value).__name__} {value.name}>", document.instances)
         raise TypeError(f"a {type(value).__name__} has no place in a config")
 
+    def with_named_keys(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {jsonable(key) if callable(key) else key: with_named_keys(item) for key, item in value.items()}
+        return [with_named_keys(item) for item in value] if isinstance(value, list | tuple) else value
+
     try:
-        document.text = json.dumps(dict(config), indent=1, default=jsonable, ensure_ascii=False)
+        document.text = json.dumps(with_named_keys(config), indent=1, default=jsonable, ensure_ascii=False)
     except (TypeError, ValueError) as error:
         raise ConfigError(f"config: {error}") from None
+    except RecursionError:
+        raise ConfigError("config: it holds itself") from None
     document.data = json.loads(document.text)
     document.text = document.text.encode(errors="backslashreplace").decode()  # a file's name may not be valid text
     return document

@@ -1,10 +1,15 @@
 """What a worker is asked, and what it answers. It stands apart so that a worker imports none of the config's code."""
 
-from collections.abc import Sequence
+import logging
+import math
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from wsc.solvers.base import Solver
 from wsc.store.schema import BestCover, Run
+
+PREPARING_SECONDS = 900  # to wait for imports and compilation
+KILLED = "it ran past its time limit, and was killed"
 
 
 class RunLimits(NamedTuple):
@@ -24,6 +29,17 @@ class Job(NamedTuple):
     params: dict[str, Any]  # a `UserFunction` among them is loaded by the worker
     limits: RunLimits
     seeds: Sequence[int]
+    is_isolated: bool = False  # its runs call a user's Python code, so each gets a process of its own
+
+    @property
+    def cutoff(self) -> float:
+        """The time of a run after which a cover does not count."""
+        return self.solver.cutoff(self.limits.time_limit)
+
+    @property
+    def patience(self) -> float:
+        """The time of a run after which it is killed."""
+        return self.solver.patience(self.limits.time_limit) if self.limits.time_limit else math.inf
 
 
 class Outcome(NamedTuple):
@@ -31,12 +47,13 @@ class Outcome(NamedTuple):
 
     runs: list[Run]
     covers: list[BestCover]
+    warnings: Sequence[str] = ()
 
 
 class Ready(NamedTuple):
     """The worker has imported and compiled what the next runs need."""
 
-    patience: float | None  # the seconds to wait for one of them, if they have a time limit
+    patience: float  # the seconds to wait for one of them
 
 
 class Logged(NamedTuple):
@@ -44,3 +61,19 @@ class Logged(NamedTuple):
 
     level: int
     message: str
+
+
+def forward_logs(send: Callable[[Logged], None]) -> None:
+    """From now on, send on what this process's `wsc` logger is told."""
+    log = logging.getLogger("wsc")
+    log.handlers, log.propagate = [_Forward(send)], False
+    log.setLevel(logging.INFO)
+
+
+class _Forward(logging.Handler):
+    def __init__(self, send: Callable[[Logged], None]) -> None:
+        super().__init__()
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Logged(record.levelno, record.getMessage()))

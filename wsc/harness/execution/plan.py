@@ -5,14 +5,17 @@ import logging
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from wsc._support.usercode import UserFunction
 from wsc.harness.config.loading import Sweep
+from wsc.harness.config.settings import Setting
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.execution.identity import UNTRACKED_VERSION, CaseKey, identities, standing_of, untracked_cases
 from wsc.harness.execution.instances import InstanceCache, facts_of, fetch_sources, load_facts
-from wsc.harness.execution.job import Job
+from wsc.harness.execution.job import Job, RunLimits
 from wsc.harness.execution.shards import WHOLE, Shard
 from wsc.harness.execution.work import Work
 from wsc.problem import instance_of
+from wsc.solvers.external.function import FunctionSolver
 from wsc.store.database import Store, seeds_to_json
 from wsc.store.schema import Facts, Planned
 
@@ -61,7 +64,7 @@ def record_plan(
                 left = _without(_without(wanted, store.finished_seeds(case, rerun_old)), claimed.get(case, ()))
                 if left:
                     claimed[case] = [*claimed[case], *left] if case in claimed else left
-                    jobs.append(Job(case, label, solver, setting.params | setting.code, limits, left))
+                    jobs.append(_job(case, setting, limits, left))
             if jobs:
                 todo.append(Work(source, facts.digest, jobs))
         store.set_plan(plan, _meta(sweep, instances))
@@ -84,6 +87,13 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
             wanted = own_seeds[source.name, setting.label]
             finished += len(wanted) - len(_without(wanted, store.finished_seeds(case, rerun_old)))
     return finished
+
+
+def _job(case: int, setting: Setting, limits: RunLimits, seeds: Sequence[int]) -> Job:
+    params = setting.params | setting.code
+    # A user's rule or move is compiled, and so can keep nothing from one run for the next.
+    calls_python = isinstance(setting.solver, FunctionSolver) or isinstance(params.get("schedule"), UserFunction)
+    return Job(case, setting.label, setting.solver, params, limits, seeds, calls_python)
 
 
 def _catalogued_digest(source: InstanceSource) -> str | None:

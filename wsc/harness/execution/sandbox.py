@@ -3,20 +3,18 @@
 import gc
 import itertools
 import logging
-import math
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from wsc._support.child import Child, ChildDiedError
-from wsc.harness.execution.job import Job, Logged, Outcome, Ready
+from wsc.harness.execution.job import KILLED, PREPARING_SECONDS, Job, Logged, Outcome, Ready
 from wsc.store.schema import Run
 
 if TYPE_CHECKING:
     from wsc.problem import Solvable
 
 BATCH_SECONDS = 0.4  # a batch starts no run after this long
-_PREPARING_SECONDS = 900  # for imports and compilation
 _MESSAGE_SECONDS = 0.1  # for a result to arrive
 
 
@@ -38,7 +36,7 @@ class Sandbox:
         except ChildDiedError as error:
             status, cause = "failed", f"its process {error}"
         except TimeoutError:
-            status, cause = "timeout", "it ran past its time limit, and was killed"
+            status, cause = "timeout", KILLED
         self._discard()
         left = [(job, seed) for job in jobs for seed in job.seeds][done:]
         if self._closed or not left:
@@ -74,21 +72,24 @@ class Sandbox:
             self._holds = instance.digest, instance.name
             child.call(_in_worker, "hold", instance)
         child.call(_in_worker, "run_batch", jobs, BATCH_SECONDS, one_by_one)
-        patience: float = _PREPARING_SECONDS
+        patience: float = PREPARING_SECONDS
         job_ends = set(itertools.accumulate(len(job.seeds) for job in jobs))
-        done = 0
+        done, warnings = 0, dict[str, None]()
         while (message := child.receive(patience)) is not None:
-            if isinstance(message, Logged):
+            if isinstance(message, Logged) and message.level >= logging.WARNING:
+                warnings[message.message] = None  # they go with the runs, so that they leave a cluster's worker too
+            elif isinstance(message, Logged):
                 logging.getLogger("wsc").log(message.level, "%s", message.message)
-                patience = max(patience, _PREPARING_SECONDS)  # it may be compiling
+                patience = max(patience, PREPARING_SECONDS)  # it may be compiling
             elif isinstance(message, Ready):
                 slack = _MESSAGE_SECONDS if one_by_one else BATCH_SECONDS
-                patience = message.patience + slack if message.patience else math.inf
+                patience = message.patience + slack
             else:
                 done += len(message.runs)
                 if done in job_ends:
-                    patience = _PREPARING_SECONDS
-                yield message
+                    patience = PREPARING_SECONDS
+                yield message._replace(warnings=list(warnings))
+                warnings.clear()
 
 
 def _begin(send: Any) -> None:

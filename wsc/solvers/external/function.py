@@ -1,36 +1,42 @@
 """A solver that is somebody's Python function."""
 
-import functools
+import contextlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wsc._support.usercode import UserFunction
-from wsc.errors import SolverTimeoutError
+from wsc._support.wording import unknown
+from wsc.errors import ConfigError
 from wsc.solvers.base import Solver
 
 if TYPE_CHECKING:
     from wsc.solvers.tracker import Tracker
 
-_OFFERED = ("seed", "time_limit", "iterations", "target", "report")
+_OFFERED = ("seed", "time_limit", "iterations", "target", "report", "tracker")
 # Through **keywords a function gets only the two that every solver understands, so that it can pass them on.
 _OFFERED_TO_ANY = ("seed", "time_limit")
-# A function looks at its clock now and then, so it may overrun its limit by the larger of these.
+# It is waited for a little longer than its covers count, so that a late answer can be told from none.
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
+
+
+class _TargetReached(BaseException):
+    """Ends a function at its target, as a program is ended. Its `except Exception` must not catch this."""
 
 
 @dataclass(frozen=True)
 class FunctionSolver(Solver):
     """`function(instance, ...)` returns the positions of a cover's sets, or a `Result`.
 
-    It gets its parameters as keywords, and also whichever of `seed`, `time_limit`, `iterations`,
-    `target` and `report` it accepts. `report(sets)` records a cover on the way.
+    It gets its parameters as keywords, and also whichever of `seed`, `time_limit`, `iterations`, `target`, `report`
+    and `tracker` it names. `report(sets)` records a cover on the way.
     """
 
     function: str = ""  # module:name
     code: UserFunction | None = None  # in a sweep, the snapshot that the workers run
+    given: Callable[..., Any] | None = None  # for `wsc.solve`, the function itself
 
     @property
     def is_foreign(self) -> bool:
@@ -46,20 +52,38 @@ class FunctionSolver(Solver):
         return {**self._code.identity, "params": dict(given)}
 
     def prepare(self, parameters: Any) -> None:
-        self._code.load()
+        _check_arguments(self._loaded(), parameters or {})
         super().prepare(None)
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
-        function, wanted = _with_keywords(self._code)
-        offered = {"seed": tracker.seed, **tracker.limits._asdict(), "report": tracker.offer}
-        keywords = {name: offered[name] for name in wanted}
-        tracker.restart_clock()
-        answer = function(tracker.instance, **keywords | parameters)
-        limit = tracker.limits.time_limit
-        if limit and tracker.seconds > self.patience(limit):
-            raise SolverTimeoutError(f"it took {tracker.seconds:.3g} s, past its limit of {limit:g} s")
-        if answer is not None:
-            tracker.finish_with(getattr(answer, "sets", answer))
+        from wsc._support.seeding import seeded
+        from wsc.solvers.compile_time import compiling_off_the_clock
+
+        def report(sets: Any, seconds: float | None = None) -> None:
+            tracker.offer(sets, seconds)
+            if tracker.has_met_target:
+                raise _TargetReached
+
+        function = self._loaded()
+        offered = {"seed": tracker.seed, **tracker.limits._asdict(), "report": report, "tracker": tracker}
+        keywords = {name: offered[name] for name in _wanted_by(function)} | parameters
+        with seeded(tracker.seed), compiling_off_the_clock(tracker), contextlib.suppress(_TargetReached):
+            tracker.restart_clock()
+            try:
+                answer = function(tracker.instance, **keywords)
+                if isinstance(answer, Iterator):  # a generator has yet to do its work
+                    answer = list(answer)
+            finally:  # Ctrl-C must leave a cover too
+                for last_step in tracker.before_end:
+                    last_step()
+                tracker.stop_clock()
+                tracker.bound = None  # wsc reports only the bounds that it can vouch for
+            if answer is not None:
+                tracker.iterations = tracker.iterations or getattr(answer, "iterations", 0)
+                tracker.offer(getattr(answer, "sets", answer))
+
+    def _loaded(self) -> Callable[..., Any]:
+        return self.given or self._code.load()
 
     @property
     def _code(self) -> UserFunction:
@@ -75,10 +99,28 @@ def function_solver(name: str, code: UserFunction, deterministic: bool) -> Funct
     return FunctionSolver(name, "", code.reference, deterministic=deterministic, function=code.reference, code=code)
 
 
-@functools.cache
-def _with_keywords(code: UserFunction) -> tuple[Callable[..., Any], list[str]]:
-    """The function, and those of the offered keywords that it takes."""
-    function = code.load()
-    parameters = inspect.signature(function).parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    return function, [name for name in _OFFERED if name in parameters or (takes_any and name in _OFFERED_TO_ANY)]
+def given_function(function: Callable[..., Any]) -> FunctionSolver:
+    """A solver that calls this function in this process."""
+    return FunctionSolver(getattr(function, "__name__", type(function).__name__), "", "", given=function)
+
+
+def _arguments_of(function: Callable[..., Any]) -> tuple[list[str], bool]:
+    """The names of its arguments, and whether it takes any other keyword."""
+    arguments = inspect.signature(function).parameters.values()
+    return [each.name for each in arguments], any(each.kind is each.VAR_KEYWORD for each in arguments)
+
+
+def _wanted_by(function: Callable[..., Any]) -> list[str]:
+    names, takes_any = _arguments_of(function)
+    return [name for name in _OFFERED if name in names or (takes_any and name in _OFFERED_TO_ANY)]
+
+
+def _check_arguments(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
+    names, takes_any = _arguments_of(function)
+    if takes_any or not (strange := [key for key in parameters if key not in names]):
+        return
+    own = [name for name in names[1:] if name not in _OFFERED]
+    code = getattr(getattr(function, "py_func", function), "__code__", None)
+    place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
+    cause = unknown("parameter", strange[0], own) if own else f"there is no parameter {strange[0]!r}, nor any other"
+    raise ConfigError(f"{getattr(function, '__name__', 'the function')}{place}: {cause}")

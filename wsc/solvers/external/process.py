@@ -16,9 +16,10 @@ _LEAST_GRACE_SECONDS = 1.0
 def run_peer(tracker: Tracker, peer: Callable[..., None]) -> None:
     """Run `peer(send, matrix, seed, time_limit)` in a process of its own, since a peer may never return.
 
-    The peer sends READY, and then its covers. It may overrun its limit by as much again, or by a second.
+    The peer sends READY, and then its covers. It is waited for as long again as its limit, or for a second, so that a
+    late answer can be told from none.
     """
-    limit, target = tracker.limits.time_limit or _DEFAULT_SECONDS, tracker.limits.target
+    limit = tracker.limits.time_limit or _DEFAULT_SECONDS
     patience = limit + max(limit, _LEAST_GRACE_SECONDS)
     child = Child()
     try:
@@ -27,7 +28,7 @@ def run_peer(tracker: Tracker, peer: Callable[..., None]) -> None:
         tracker.restart_clock()
         while (sets := _receive(child, patience - tracker.seconds)) is not None:
             tracker.offer(sets)
-            if target is not None and tracker.cost <= target:
+            if tracker.has_met_target:
                 break
     except TimeoutError:
         if tracker.sets is None:

@@ -8,11 +8,13 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from wsc._support.allowance import allowance
 from wsc._support.files import file_digest, is_file
 from wsc._support.processes import ProcessGroup, describe_exit
 from wsc._support.wording import unknown
@@ -57,8 +59,12 @@ class ProgramSolver(Solver):
     def is_foreign(self) -> bool:
         return True
 
+    def cutoff(self, time_limit: float | None) -> float:
+        """A longer grace than the usual one asks to wait for the program's answer, which then counts."""
+        return math.inf if self.grace > GRACE_SECONDS else super().cutoff(time_limit)
+
     def patience(self, time_limit: float) -> float:
-        return time_limit + self.grace + _WRITING_SECONDS  # it keeps the limit itself
+        return time_limit + self._grace_at(time_limit) + _WRITING_SECONDS  # it keeps the limit itself
 
     def placeholders(self) -> set[str]:
         return {match[1] for word in self.command for match in _PLACEHOLDER.finditer(word) if match[1]}
@@ -98,9 +104,10 @@ class ProgramSolver(Solver):
             group = self._start(self.words(values | parameters), instance, errors)
             try:
                 tracker.restart_clock()
-                watch = _Watch(group, tracker, self.grace)
+                watch = _Watch(group, tracker, self._grace_at(tracker.limits.time_limit))
                 printed = self._read_covers(watch, tracker)
                 tracker.stop_clock()
+                ended = time.time()
             finally:
                 group.kill()
             if group.process.returncode and not watch.was_stopped:
@@ -108,12 +115,16 @@ class ProgramSolver(Solver):
             if printed:
                 self._offer_pace(printed, watch, tracker)
             if solution.is_file() and (text := solution.read_text(encoding="utf-8", errors="replace")).strip():
-                self._offer(text, tracker)
+                self._offer(text, tracker, _arrival_of(solution, ended, tracker))
         if tracker.sets is None and watch.was_stopped:
             raise SolverTimeoutError(f"the program gave no cover within {tracker.limits.time_limit:g} s")
         if tracker.sets is None:
             expected = "PACE solution" if self.output == "pace" else f"line that matches {self.cover_line}"
             raise SolverError(f"the program printed no {expected}, and wrote no solution")
+
+    def _grace_at(self, time_limit: float | None) -> float:
+        """By default it is not killed while its covers would still count."""
+        return max(self.grace, allowance(time_limit or 0)) if self.grace == GRACE_SECONDS else self.grace
 
     def _check_files(self) -> None:
         """A run by other code must not be stored under this identity. A cluster's worker may lack the files."""
@@ -130,19 +141,19 @@ class ProgramSolver(Solver):
             except OSError as error:
                 raise SolverError(f"cannot start {words[0]}: {error.strerror}") from None
 
-    def _read_covers(self, watch: "_Watch", tracker: "Tracker") -> list[str]:
+    def _read_covers(self, watch: "_Watch", tracker: "Tracker") -> list[tuple[str, float]]:
         """Offer each cover as its line arrives. For PACE's output, return the lines that are no comments instead."""
         if self.output == "pace":
             lines = map(str.strip, watch.lines())
-            return [line for line in lines if line and not line.startswith("c")]
+            return [(line, watch.arrival) for line in lines if line and not line.startswith("c")]
         for line in watch.lines():
             is_cut = watch.was_stopped and not line.endswith("\n")
             if not is_cut and (match := re.search(self.cover_line, line)):
-                self._offer(match[1] or "", tracker)
+                self._offer(match[1] or "", tracker, watch.arrival)
         return []
 
-    def _offer_pace(self, lines: list[str], watch: "_Watch", tracker: "Tracker") -> None:
-        size, *sets = lines
+    def _offer_pace(self, lines: list[tuple[str, float]], watch: "_Watch", tracker: "Tracker") -> None:
+        size, *sets = (line for line, _ in lines)
         if not (size.isascii() and size.isdigit()):
             raise SolverError(f"a PACE solution begins with its size, but the program printed {size!r:.40}")
         listed = " ".join(sets)
@@ -150,15 +161,15 @@ class ProgramSolver(Solver):
             if watch.was_killed:
                 raise SolverTimeoutError(f"the program was still printing after {self.grace:g} s; give it more grace")
             raise SolverError(f"the program's solution gives its size as {size:.20}, but lists {count:,} sets")
-        self._offer(listed, tracker)
+        self._offer(listed, tracker, lines[-1][1])
 
-    def _offer(self, text: str, tracker: "Tracker") -> None:
+    def _offer(self, text: str, tracker: "Tracker", seconds: float) -> None:
         words = text.replace(",", " ").split()
         last = tracker.instance.n_sets - 1 + self.first_set
         for word in words:
             if not (word.isascii() and word.isdigit() and len(word) < 20 and self.first_set <= int(word) <= last):
                 raise SolverError(f"the program's cover lists {word!r:.40}, not a set from {self.first_set} to {last}")
-        tracker.offer([int(word) - self.first_set for word in words])
+        tracker.offer([int(word) - self.first_set for word in words], seconds)
 
 
 class _Watch:
@@ -167,10 +178,11 @@ class _Watch:
     def __init__(self, group: ProcessGroup, tracker: "Tracker", grace: float) -> None:
         self._group, self._tracker, self._grace = group, tracker, grace
         self.was_stopped = self.was_killed = False
+        self.arrival = 0.0  # of the last line; checking the covers before it may have taken a while
 
     def lines(self) -> Iterator[str]:
-        inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        threading.Thread(target=_read_lines, args=(self._group.process.stdout, inbox), daemon=True).start()
+        inbox: queue.SimpleQueue[tuple[bytes, float] | None] = queue.SimpleQueue()
+        threading.Thread(target=self._read, args=(inbox,), daemon=True).start()
         kill_at, is_open = math.inf, True
         while is_open or (not self.was_killed and self._group.is_running):
             has_ended = self._group.process.poll() is not None
@@ -191,16 +203,25 @@ class _Watch:
             if line is None:
                 is_open = False
             else:
-                yield line.decode(errors="replace")
+                text, self.arrival = line
+                yield text.decode(errors="replace")
             if self.was_killed and self._tracker.seconds > kill_at + GRACE_SECONDS:
                 return  # it printed faster than its covers can be checked
 
+    def _read(self, inbox: "queue.SimpleQueue[tuple[bytes, float] | None]") -> None:
+        assert self._group.process.stdout
+        with self._group.process.stdout as pipe:
+            for line in pipe:
+                inbox.put((line, self._tracker.seconds))
+        inbox.put(None)
 
-def _read_lines(pipe: IO[bytes], lines: "queue.SimpleQueue[bytes | None]") -> None:
-    with pipe:
-        for line in pipe:
-            lines.put(line)
-    lines.put(None)
+
+def _arrival_of(solution: Path, ended: float, tracker: "Tracker") -> float:
+    """The run's time for a solution file. A program that was slow to end may have written it in time."""
+    if tracker.seconds <= tracker.cutoff:
+        return tracker.seconds
+    written = tracker.seconds - max(ended - solution.stat().st_mtime, 0)
+    return max(written, tracker.trace[-1][0] if tracker.trace else 0.0)
 
 
 def _last_words(errors: Path) -> str:

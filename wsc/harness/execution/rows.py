@@ -1,0 +1,106 @@
+"""Making one run, and turning how it ended into rows of the store."""
+
+import json
+import traceback
+from array import array
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wsc._support.usercode import UserFunction
+from wsc.errors import SolverTimeoutError, WscError
+from wsc.harness.execution.job import Job
+from wsc.problem import Problem, Solvable
+from wsc.solvers.base import Solver
+from wsc.solvers.solving import run
+from wsc.solvers.tracker import Tracker
+from wsc.store.schema import BestCover, Run
+
+_LONGEST_ERROR = 2000  # characters
+_NOT_THE_USERS = (str(Path(__file__).parents[2]), str(Path(traceback.__file__).parent), "<")
+
+
+class Fault(NamedTuple):
+    """Why a run has no result."""
+
+    status: str  # failed or timeout
+    message: str
+
+
+class Prepared(NamedTuple):
+    """A job's solver, loaded and compiled, or else the fault that all of its runs share."""
+
+    solver: Solver
+    parameters: Any
+    fault: Fault | None = None
+
+
+def prepared(job: Job, instance: Solvable) -> Prepared:
+    solver = job.solver
+    try:
+        if isinstance(instance, Problem):
+            solver = solver.under_rules(instance.is_plain)
+        loaded = {key: value.load() for key, value in job.params.items() if isinstance(value, UserFunction)}
+        parameters = solver.parse(job.params | loaded)
+        solver.prepare(parameters)
+    except BaseException as error:
+        return Prepared(solver, None, described(error))
+    return Prepared(solver, parameters)
+
+
+def attempt(ready: Prepared, tracker: Tracker) -> Fault | None:
+    """Make the run. Its result is then in the tracker."""
+    if ready.fault:
+        return ready.fault
+    try:
+        run(ready.solver, ready.parameters, tracker)
+    except BaseException as error:  # sys.exit in a solver must not end the worker
+        return described(error)
+    return None
+
+
+def described(error: BaseException) -> Fault:
+    """An error's text, with the last line of the user's own code that led to it."""
+    if isinstance(error, WscError):
+        message = str(error)
+    else:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [f for f in frames if not f.filename.startswith(_NOT_THE_USERS) and "site-packages" not in f.filename]
+        frame = (own or frames)[-1]
+        place = f" ({frame.filename}, line {frame.lineno})"
+        message = f"{type(error).__name__}: {error}"[: _LONGEST_ERROR - len(place)] + place
+    printable = message[:_LONGEST_ERROR].encode(errors="replace").decode()
+    return Fault("timeout" if isinstance(error, SolverTimeoutError) else "failed", printable)
+
+
+def row_of(case: int, tracker: Tracker, fault: Fault | None) -> Run:
+    late_seconds, late_cost = tracker.late or (None, None)
+    if fault:
+        row = Run(case, tracker.seed, fault.status, seconds=tracker.seconds, error=fault.message)
+        return row._replace(late_seconds=late_seconds, late_cost=late_cost) if fault.status == "timeout" else row
+    return Run(
+        case,
+        tracker.seed,
+        "ok",
+        cost=float(tracker.cost),
+        lower_bound=None if tracker.bound is None else float(tracker.bound),
+        seconds=tracker.seconds,
+        seconds_to_best=tracker.trace[-1][0],
+        iterations=int(tracker.iterations),
+        trace=array("d", chain(*tracker.trace)).tobytes() if len(tracker.trace) > 1 else None,
+        details=json.dumps(tracker.details, default=_plain_data) if tracker.details else None,
+        trace_iterations=array("q", tracker.trace_iterations).tobytes(),
+        late_seconds=late_seconds,
+        late_cost=late_cost,
+    )
+
+
+def cover_of(case: int, tracker: Tracker) -> BestCover:
+    assert tracker.sets is not None
+    labels = json.dumps(tracker.instance.labels_of(tracker.sets), default=str)
+    return BestCover(case, tracker.seed, float(tracker.cost), json.dumps(tracker.sets.tolist()), labels)
+
+
+def _plain_data(value: Any) -> Any:
+    """A user's search may put anything among its details."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
