@@ -31,6 +31,7 @@ nav:
       - Configs: configs.md
       - Analysis: analysis.md
       - Clusters: clusters.md
+      - Publishing a sweep: publishing.md
       - Your own solver: own-solver.md
   - Reference:
       - Python API: reference/api.md

@@ -61,6 +61,11 @@ def own_modules(names: Iterable[str], folders: Sequence[Path], package: str = ""
     return tuple(modules[name] for name in sorted(modules))
 
 
+def is_installed(path: Path) -> bool:
+    """Whether a file belongs to an installed package."""
+    return bool(_LIBRARY_FOLDERS.intersection(path.parts))
+
+
 def is_library(module: object) -> bool:
     """Whether an imported module is part of Python, of wsc or of an installed library."""
     spec = getattr(module, "__spec__", None)
@@ -120,7 +125,7 @@ def _spec_in(name: str, folders: Iterable[str]) -> importlib.machinery.ModuleSpe
 
 def _is_installed(spec: importlib.machinery.ModuleSpec) -> bool:
     places = [spec.origin] if spec.origin else spec.submodule_search_locations or []
-    return any(_LIBRARY_FOLDERS.intersection(Path(place).parts) for place in places)
+    return any(is_installed(Path(place)) for place in places)
 
 
 def _read(name: str, spec: importlib.machinery.ModuleSpec) -> Module:

@@ -51,6 +51,11 @@ def files_run_by(words: Sequence[str], folder: Path) -> list[Path]:
     return list(found)
 
 
+def is_system_program(path: Path) -> bool:
+    """Whether this is the full path of an interpreter or a system's tool, of which another machine has its own."""
+    return path.is_absolute() and bool(_LAUNCHER.fullmatch(path.name) or str(path.parent) in _SYSTEM_FOLDERS)
+
+
 def _named_in(words: Sequence[str], folders: Sequence[Path]) -> Iterator[Path]:
     for before, word in zip(["", *words], words, strict=False):
         if before == "-m":

@@ -34,6 +34,7 @@ class UserFunction:
     modules: tuple[Module, ...] = field(default=(), repr=False)
     pickled: bytes | None = field(default=None, repr=False)  # a callable that was given as an object
     pickled_digest: str | None = None
+    pickled_imports: frozenset[str] = field(default=frozenset(), repr=False)  # the modules that it uses
 
     @classmethod
     def named(cls, reference: str, folder: Path, also: Sequence[str] = ()) -> "UserFunction":
@@ -58,7 +59,9 @@ class UserFunction:
             raise ConfigError(f"{reference} cannot be sent to the workers ({error}); {advice}") from None
         package = (getattr(function, "__module__", None) or "").split(".")[0]
         modules = own_modules([*sorted(imports), *also], [folder], package)
-        return cls(reference, modules=modules, pickled=pickled, pickled_digest=digest)
+        return cls(
+            reference, modules=modules, pickled=pickled, pickled_digest=digest, pickled_imports=frozenset(imports)
+        )
 
     @property
     def identity(self) -> dict[str, str | None]:

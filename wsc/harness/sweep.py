@@ -14,6 +14,8 @@ from wsc._support import machine
 from wsc._support.progress import progress_bar
 from wsc._support.wording import counted, listing
 from wsc.errors import InputError
+from wsc.harness.bundles.repeating import Repetition, names_a_run_folder
+from wsc.harness.bundles.writing import bundling, warn_if_outdated
 from wsc.harness.config.loading import ConfigLike, Sweep, load_sweep
 from wsc.harness.config.paths import shareable
 from wsc.harness.config.solvers import check_program
@@ -55,6 +57,7 @@ def run(
     rerun_old: bool = False,
     force: bool = False,
     shard: str | tuple[int, int] | None = None,
+    bundle: bool = False,
 ) -> "pd.DataFrame":
     """Run a sweep: make the runs of a config that its folder lacks.
 
@@ -64,7 +67,9 @@ def run(
     ----------
     config
         A YAML file, the name of a shipped config, or a dict. In a dict, an instance may be an `Instance`, and a
-        solver or a schedule may be a Python function, even one from a notebook cell.
+        solver or a schedule may be a Python function, even one from a notebook cell. It may also be a run's folder
+        with a bundle, whose runs are then made again in `out`. That runs the folder's code, and writes which results
+        differ to ``differences.csv``.
     out
         The run's folder. By default it is ``results/NAME``, or ``results/NAME-shard-I-of-N`` for a shard.
     jobs
@@ -79,6 +84,9 @@ def run(
         Forget the stored runs that the config asks for, and make them all again.
     shard
         ``"I/N"`` or ``(I, N)``, with I from 1 to N: make only that part of the runs.
+    bundle
+        Copy the config, your code and your instances' files into the folder, with the versions and a README, so that
+        it can be run again on another machine.
 
     Returns
     -------
@@ -105,9 +113,15 @@ def run(
     2  heuristic     1     ok
     """
     part = Shard.of(shard)
-    sweep = load_sweep(config)
-    folder = folder_for(sweep.document.name, out, part)
-    run_sweep(sweep, folder, jobs, client or scheduler, rerun_old, force=force, shard=part)
+    options: dict[str, Any] = {"jobs": jobs, "scheduler": client or scheduler, "rerun_old": rerun_old, "force": force}
+    if names_a_run_folder(config):
+        repetition = Repetition(Path(str(config)), out)
+        run_sweep(repetition.unpack(), folder := repetition.out, **options, shard=part)
+        comparison = repetition.conclude()
+        _log.log(logging.WARNING if comparison.differences else logging.INFO, "%s", "\n".join(comparison.lines(folder)))
+    else:
+        sweep = load_sweep(config)
+        run_sweep(sweep, folder := folder_for(sweep.document.name, out, part), **options, shard=part, bundle=bundle)
     from wsc.store.frames import load_runs
 
     return load_runs(folder)
@@ -130,10 +144,13 @@ def run_sweep(
     *,
     force: bool = False,
     shard: Shard = WHOLE,
+    bundle: bool = False,
 ) -> Tally:
     """Make the runs that the folder lacks, export them all, and point out the bounds that cannot be true."""
     with harness(folder, jobs, scheduler) as opened:
-        tally = opened.run(sweep, rerun_old, force=force, shard=shard)
+        with bundling(sweep, folder) if bundle else contextlib.nullcontext():
+            tally = opened.run(sweep, rerun_old, force=force, shard=shard)
+        warn_if_outdated(folder)
         if not is_current(folder / "runs.csv"):
             export_csv(folder)
     warn_of_contradictions(folder)

@@ -117,6 +117,12 @@ def plan_of(connection: sqlite3.Connection) -> list[tuple[Planned, Facts]]:
     return [(Planned._make(row[1:]), instances[row[0]]) for row in connection.execute(query)]
 
 
+def planned_cases(folder: Path) -> list[int]:
+    """The id of each case of the present config, in its order."""
+    with reading(folder) as connection:
+        return [case for (case,) in connection.execute("SELECT case_id FROM plan ORDER BY position")]
+
+
 def contradictions(folder: Path) -> list[Contradiction]:
     """The planned runs' bounds that lie above a checked cover or a best known value of the same instance."""
     with reading(folder) as connection:

@@ -37,6 +37,7 @@ class Sweep:
     document: Document
     sources: Sequence[InstanceSource]
     settings: Sequence[Setting]
+    working_folder: Path | None = None  # of its runs, if that is not the command's own
 
     @property
     def n_runs(self) -> int:
@@ -84,7 +85,10 @@ def open_document(config: ConfigLike) -> Document:
 
 def load_sweep(config: ConfigLike) -> Sweep:
     """Read and check a config. This loads no instance, and runs none of the user's code."""
-    document = open_document(config)
+    return sweep_of(open_document(config))
+
+
+def sweep_of(document: Document) -> Sweep:
     with document.at():
         if not isinstance(document.data, dict):
             raise ConfigError("a config is a mapping with the keys instances and solvers")

@@ -95,6 +95,22 @@ def parse_value(text: str) -> Any:
         return text
 
 
+def dump(data: Any) -> str:
+    """A config as YAML that reads back the same by these rules."""
+    return yaml.dump(data, Dumper=_Writer, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+
+
+class _Writer(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        """Have PyYAML quote a text such as 1e3, which is a number only in YAML 1.2."""
+        tag = super().resolve(kind, value, implicit)
+        is_text = kind is yaml.ScalarNode and implicit[0] and tag == self.DEFAULT_SCALAR_TAG
+        return _PLAIN_TAG if is_text and parse_value(value) != value else tag
+
+
 class _LocatedError(ConfigError):
     pass
 

@@ -30,6 +30,7 @@ class Job(NamedTuple):
     limits: RunLimits
     seeds: Sequence[int]
     is_isolated: bool = False  # its runs call a user's Python code, so each gets a process of its own
+    folder: str | None = None  # in which they start, if not in the worker's own
 
     @property
     def cutoff(self) -> float:

@@ -64,7 +64,7 @@ def record_plan(
                 left = _without(_without(wanted, store.finished_seeds(case, rerun_old)), claimed.get(case, ()))
                 if left:
                     claimed[case] = [*claimed[case], *left] if case in claimed else left
-                    jobs.append(_job(case, setting, limits, left))
+                    jobs.append(_job(sweep, case, setting, limits, left))
             if jobs:
                 todo.append(Work(source, facts.digest, jobs))
         store.set_plan(plan, _meta(sweep, instances))
@@ -89,11 +89,12 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
     return finished
 
 
-def _job(case: int, setting: Setting, limits: RunLimits, seeds: Sequence[int]) -> Job:
+def _job(sweep: Sweep, case: int, setting: Setting, limits: RunLimits, seeds: Sequence[int]) -> Job:
     params = setting.params | setting.code
     # A user's rule or move is compiled, and so can keep nothing from one run for the next.
     calls_python = isinstance(setting.solver, FunctionSolver) or isinstance(params.get("schedule"), UserFunction)
-    return Job(case, setting.label, setting.solver, params, limits, seeds, calls_python)
+    folder = str(sweep.working_folder) if sweep.working_folder else None
+    return Job(case, setting.label, setting.solver, params, limits, seeds, calls_python, folder)
 
 
 def _catalogued_digest(source: InstanceSource) -> str | None:

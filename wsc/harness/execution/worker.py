@@ -1,6 +1,8 @@
 """What runs inside a worker process: a batch of runs on one instance."""
 
+import contextlib
 import math
+import os
 from time import perf_counter
 
 from wsc._support.child import Send
@@ -58,6 +60,9 @@ def run_batch(send: Send, jobs: list[Job], seconds: float, one_by_one: bool) -> 
     assert _instance is not None
     results, deadline, announced = _Results(send), None, None
     for job in jobs:
+        if job.folder:
+            with contextlib.suppress(OSError):  # a cluster's worker may not have it
+                os.chdir(job.folder)
         ready = (prepared_for_forks if job.is_isolated else prepared)(job, _instance)
         limits, cutoff = Limits(*job.limits), job.cutoff
         patience = math.inf if job.is_isolated else job.patience  # this process keeps an isolated run's limit
