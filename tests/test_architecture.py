@@ -18,6 +18,7 @@ LAYERS = [
     {"check", "formats", "store"},
     {"datasets"},
     {"search"},
+    {"toolkit"},
     {"annealing", "rules"},
     {"loading", "solvers"},
     {"harness", "analysis"},
@@ -65,7 +66,7 @@ def test_only_what_a_user_meets_lies_loose():
 
 
 def test_solvers_never_see_the_catalogue_and_analysis_runs_no_solver():
-    solving = ("solvers", "search", "annealing", "rules", "kernels")
+    solving = ("solvers", "search", "toolkit", "annealing", "rules", "kernels")
     for module, path in MODULES.items():
         if layer(module) == "analysis":
             assert not set(map(layer, IMPORTS[module])) & set(solving), module

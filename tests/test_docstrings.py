@@ -11,11 +11,12 @@ import pytest
 import wsc
 import wsc.analysis
 import wsc.solvers.tracker
+import wsc.toolkit
 
 SECTION = re.compile(r"^([A-Z][A-Za-z ]+)\n-{3,}\n", re.MULTILINE)
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (wsc, wsc.analysis, wsc.solvers.tracker)
+    for module in (wsc, wsc.analysis, wsc.solvers.tracker, wsc.toolkit)
     for name in module.__all__
     if name != "__version__"
 }

@@ -78,6 +78,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "toolkit":
+        return importlib.import_module("wsc.toolkit")
     if name not in _HOMES:
         raise AttributeError(f"module 'wsc' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"wsc.{_HOMES[name]}"), name)

@@ -16,7 +16,7 @@ from wsc.solvers.registry import SOLVERS
 
 Schema = dict[str, Any]  # a JSON Schema, or a part of one
 
-PUBLIC_MODULES = ("wsc", "wsc.analysis", "wsc.solvers.tracker")
+PUBLIC_MODULES = ("wsc", "wsc.analysis", "wsc.toolkit", "wsc.solvers.tracker")
 _TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false", "object": "mapping"}
 _RELATIONS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _LARGEST_LIMIT_SHOWN = 10**9  # larger ones only keep a number within its machine type

@@ -21,7 +21,7 @@ from wsc.kernels import jit
 def cache(tmp_path, monkeypatch):
     """An empty cache, whose name is worked out afresh at each use."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "shared"))
-    monkeypatch.setattr(jit, "_cache_folder", jit._cache_folder.__wrapped__)
+    monkeypatch.setattr(jit, "cache_folder", jit.cache_folder.__wrapped__)
     monkeypatch.setattr(jit, "_installation_key", jit._installation_key.__wrapped__)
     (tmp_path / "local").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "local"))

@@ -227,6 +227,6 @@ def test_an_edit_to_any_kernel_changes_the_cache(tmp_path, monkeypatch):
         path.parent.mkdir(exist_ok=True)
         path.write_text("old")
     monkeypatch.setattr(jit, "_HERE", tmp_path / "kernels")
-    before = jit._cache_folder.__wrapped__()
+    before = jit.cache_folder.__wrapped__()
     path.write_text("new")
-    assert jit._cache_folder.__wrapped__() != before
+    assert jit.cache_folder.__wrapped__() != before

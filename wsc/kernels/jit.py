@@ -11,8 +11,6 @@ import logging
 import os
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -34,7 +32,7 @@ i64: Callable[[Any], int] = cast(Any, np.int64)
 _HERE = Path(__file__).parent
 _COMMON_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KERNEL_OPTIONS = _COMMON_OPTIONS | {"nogil": True}
-_STEP_OPTIONS = _COMMON_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+STEP_OPTIONS = _COMMON_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 _TESTED_NUMBA = "0.68"
 
 _kernels: set[Any] = set()
@@ -42,7 +40,7 @@ _kernels: set[Any] = set()
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and its machine code is cached."""
-    folder = _cache_folder()
+    folder = cache_folder()
     # Numba reads this setting as it decorates, so other packages' caches stay where they are.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
@@ -55,7 +53,7 @@ def kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile a function that only kernels call, and inline it into them."""
-    return cast(F, numba.njit(**_STEP_OPTIONS)(function))
+    return cast(F, numba.njit(**STEP_OPTIONS)(function))
 
 
 def record_maker(**fields: type) -> Callable[..., Record]:
@@ -74,7 +72,7 @@ def record_maker(**fields: type) -> Callable[..., Record]:
 @contextlib.contextmanager
 def compiling(group: str) -> Iterator[None]:
     """Let one process at a time compile a group of kernels, so that the others load what it made."""
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder is None or is_compiled(group):
         yield
         return
@@ -86,15 +84,8 @@ def compiling(group: str) -> Iterator[None]:
 
 def is_compiled(group: str) -> bool:
     """Whether the cache holds this whole group of kernels."""
-    folder = _cache_folder()
+    folder = cache_folder()
     return folder is not None and _marker(folder, group).exists()
-
-
-@contextlib.contextmanager
-def timing_compilation(on_compiled: Callable[[float], None]) -> Iterator[None]:
-    """Within this context, report the seconds of each stretch in which Numba compiles or loads machine code."""
-    with event.install_listener("numba:compiler_lock", _Stopwatch(on_compiled)):
-        yield
 
 
 def _marker(folder: Path, group: str) -> Path:
@@ -132,14 +123,20 @@ def _sources() -> list[Path]:
     return [*sorted(_HERE.glob("*.py")), _HERE.parent / "arrays.py"]
 
 
-@functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder, named after the target and all kernel sources: Numba alone misses an edit to a callee."""
+def sources_digest() -> str:
+    """A hash of the target and of all kernel sources."""
     digest = hashlib.sha256(repr(_target()).encode())
     for source in _sources():
         digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """A writable folder, named after the target and all kernel sources: Numba alone misses an edit to a callee."""
+    name = f"kernels-{sources_digest()}"
     for root in _cache_roots():
-        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        folder = root / name
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -193,32 +190,12 @@ def _check_numba() -> None:
     except AttributeError:
         known = []
     # Numba does not document most of these options, so a new version may drop one.
-    missing = [option for option in _KERNEL_OPTIONS | _STEP_OPTIONS if option not in known]
+    missing = [option for option in _KERNEL_OPTIONS | STEP_OPTIONS if option not in known]
     if missing:
         raise WscError(
             f"Numba {numba.__version__} lacks compiler options that wsc needs ({', '.join(missing)}). "
             f'Install one that has them: pip install "numba=={_TESTED_NUMBA}.*"'
         )
-
-
-class _Stopwatch(event.Listener):
-    """Times Numba's lock, which is taken again by each function that a kernel calls."""
-
-    def __init__(self, on_compiled: Callable[[float], None]) -> None:
-        self._on_compiled, self._depth, self._began = on_compiled, 0, 0.0
-        self._lock = threading.Lock()
-
-    def on_start(self, happening: event.Event) -> None:
-        with self._lock:
-            if not self._depth:
-                self._began = time.perf_counter()
-            self._depth += 1
-
-    def on_end(self, happening: event.Event) -> None:
-        with self._lock:
-            if self._depth == 1:
-                self._on_compiled(time.perf_counter() - self._began)
-            self._depth = max(self._depth - 1, 0)  # another thread may have been compiling from before
 
 
 class _Announcer(event.Listener):
@@ -229,7 +206,7 @@ class _Announcer(event.Listener):
     def on_start(self, happening: event.Event) -> None:
         if not self.has_spoken and happening.data["dispatcher"] in _kernels:
             self.has_spoken = True
-            later = "later runs reuse them" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
+            later = "later runs reuse them" if cache_folder() else "set NUMBA_CACHE_DIR to keep them"
             logging.getLogger("wsc").info("Compiling kernels, which can take up to half a minute; %s.", later)
 
     def on_end(self, happening: event.Event) -> None:

@@ -7,7 +7,7 @@ uncovered. A move is of one of two types:
 - An exchange drops some sets, covers their elements again, and prunes. It is made first and judged afterwards,
   so it notes each set that it changes in a journal, from which `settle` can undo it.
 
-To add a kind of exchange, number it below, write a step like `_repair`, and call that from `exchange`.
+A user's moves are exchanges too; see `wsc.kernels.plugins`.
 """
 
 import math
@@ -24,10 +24,11 @@ from wsc.kernels.jit import Record, record_maker, step
 from wsc.kernels.rng import below, uniform
 from wsc.kernels.views import elements_of, sets_of
 
-REPAIR, REPORT = 0, 1  # the kinds of exchange
+REPAIR, REPORT, OWN = 0, 1, 2  # the kinds of exchange; a user's moves are numbered from OWN on
 FOREVER = 2**62  # more proposals than any run makes
 
-_UNTOUCHED, _WAS_OUT, _WAS_IN = 0, 1, 2
+_UNTOUCHED, _WAS_OUT, WAS_IN = 0, 1, 2
+_MOST_FINDS = 256  # between two reports; beyond that, a new one takes the place of the last
 _WEIGHT_BITS = 30  # the largest weight is about 2**30, so that a sum over 2**32 elements fits in a score
 
 _new_state = record_maker(
@@ -42,8 +43,10 @@ _new_state = record_maker(
     penalty=np.float64,  # what it adds to the energy
     touched=np.int64,  # the length of the journal
     cursor=np.int64,  # the next set to flip
-    accepted=np.int64,  # proposals so far that were taken
+    made=np.int64,  # proposals so far
+    accepted=np.int64,  # those that were taken
     unchanged=np.int64,  # and that only led back to the same state
+    n_finds=np.int64,
 )
 
 
@@ -54,9 +57,10 @@ class Walk(NamedTuple):
     thresholds: Array  # the running sum of the shares of the kinds of exchange
     touched: Array  # the journal: the sets that the last exchange changed, the dropped ones first
     old_stamps: Array  # their stamps before it
-    before: Array  # for each set: _UNTOUCHED, _WAS_OUT or _WAS_IN
+    before: Array  # for each set: _UNTOUCHED, _WAS_OUT or WAS_IN
     pool: Array  # of uncovered elements
     picks: Array  # the sets that the report's move will add
+    finds: Array  # a row for each new best cover: the proposals made until then, and its cost
     heap: Heap
     rng: Array
     state: Record
@@ -75,6 +79,7 @@ def new_walk(
         before=np.zeros(n, np.uint8),
         pool=np.empty(m + 1, INDEX),
         picks=np.empty(m, INDEX),
+        finds=np.empty((_MOST_FINDS, 2)),
         heap=new_heap(n),
         rng=rng,
         state=_new_state(**settings),
@@ -100,8 +105,14 @@ def metropolis(rng: Array, rise: float, temperature: float) -> bool:
 
 @step
 def flip_rise(matrix: Matrix, cover: Cover, penalty: float, j: int) -> float:
-    """What flipping set j adds to the energy. Removing a set is the reverse of adding it, hence the sign."""
-    return (matrix.costs[j] - penalty * cover.score[j]) * (1 - 2 * cover.chosen[j])
+    """What flipping set j adds to the energy."""
+    return rise_of_flip(matrix.costs[j], penalty * cover.score[j], cover.chosen[j])
+
+
+@step
+def rise_of_flip(cost: float, penalty: float, is_chosen: bool) -> float:
+    """Adding a set brings its cost and saves a penalty. Removing it is the reverse, hence the sign."""
+    return (cost - penalty) * (1 - 2 * is_chosen)
 
 
 @step
@@ -132,7 +143,7 @@ def exchange(matrix: Matrix, cover: Cover, walk: Walk, kind: int) -> float:
     _prune(matrix, cover, walk, kind != REPORT)
     changed = False
     for j in walk.touched[: walk.state.touched]:
-        if cover.chosen[j] != (walk.before[j] == _WAS_IN):
+        if cover.chosen[j] != (walk.before[j] == WAS_IN):
             changed = True
             rise += matrix.costs[j] if cover.chosen[j] else -matrix.costs[j]
     return rise if changed else np.nan
@@ -146,19 +157,25 @@ def settle(matrix: Matrix, cover: Cover, walk: Walk, keep: bool) -> None:
         # Dropped sets come first, so they return before the new ones leave, and few scores change.
         for k in range(len(touched)):
             j = touched[k]
-            if cover.chosen[j] != (walk.before[j] == _WAS_IN):
+            if cover.chosen[j] != (walk.before[j] == WAS_IN):
                 toggle(matrix, cover, j)
             cover.stamp[j] = walk.old_stamps[k]
-    for j in touched:
+    forget_changes(walk)
+
+
+@step
+def forget_changes(walk: Walk) -> None:
+    """Empty the journal."""
+    for j in walk.touched[: walk.state.touched]:
         walk.before[j] = _UNTOUCHED
     walk.state.touched = 0
 
 
 @step
-def _touch(cover: Cover, walk: Walk, j: int) -> None:
+def touch(cover: Cover, walk: Walk, j: int) -> None:
     """Note set j in the journal. An exchange must do so before it adds or removes the set."""
     if walk.before[j] == _UNTOUCHED:
-        walk.before[j] = _WAS_IN if cover.chosen[j] else _WAS_OUT
+        walk.before[j] = WAS_IN if cover.chosen[j] else _WAS_OUT
         walk.touched[walk.state.touched], walk.old_stamps[walk.state.touched] = j, cover.stamp[j]
         walk.state.touched += 1
 
@@ -167,7 +184,7 @@ def _touch(cover: Cover, walk: Walk, j: int) -> None:
 def _draw_drops(cover: Cover, walk: Walk, count: int) -> None:
     """Draw chosen sets, with replacement, into the journal."""
     for _ in range(count):
-        _touch(cover, walk, cover.members[below(walk.rng, cover.state.size)])
+        touch(cover, walk, cover.members[below(walk.rng, cover.state.size)])
 
 
 @step
@@ -179,7 +196,7 @@ def _repair(matrix: Matrix, cover: Cover, walk: Walk) -> None:
         remove_set(matrix, cover, j)
     while cover.state.n_uncovered:
         j = _best_for(matrix, cover, walk, cover.uncovered[below(walk.rng, cover.state.n_uncovered)])
-        _touch(cover, walk, j)
+        touch(cover, walk, j)
         add_set(matrix, cover, j)
 
 
@@ -209,7 +226,7 @@ def _report(matrix: Matrix, cover: Cover, walk: Walk) -> bool:
     for j in walk.touched[: walk.state.touched]:
         remove_set(matrix, cover, j)
     while cover.state.n_uncovered:
-        _touch(cover, walk, walk.picks[pick])
+        touch(cover, walk, walk.picks[pick])
         add_set(matrix, cover, walk.picks[pick])
         pick += 1
     return True
@@ -232,7 +249,7 @@ def _rehearse(matrix: Matrix, cover: Cover, walk: Walk) -> int:
     first = complete(matrix, walk.cheapest, walk.rng, count, walk.pool[:waiting], walk.picks)
     is_same = len(walk.picks) - first == len(dropped)
     for j in walk.picks[first:]:
-        is_same &= walk.before[j] == _WAS_IN
+        is_same &= walk.before[j] == WAS_IN
     if is_same:
         return -1
     for sets, change in ((dropped, 1), (walk.picks[first:], -1)):
@@ -252,6 +269,6 @@ def _prune(matrix: Matrix, cover: Cover, walk: Walk, dearest_first: bool) -> Non
         j = walk.heap.items[0]
         size = pop(walk.heap, size)
         if cover.score[j] == 0:
-            _touch(cover, walk, j)
+            touch(cover, walk, j)
             remove_set(matrix, cover, j)
     cover.state.spares = 0
