@@ -63,3 +63,8 @@ def test_own_solver():
     assert set(runs["status"]) == {"ok"}
     costs = runs.groupby("setting", observed=True)["cost"].mean()
     assert costs["mine choices=16"] < costs["mine choices=4"] < costs["mine choices=1"]
+
+
+def test_tabu_search(capsys):
+    run("tabu_search")
+    assert [line.partition(": cost 1")[0] for line in capsys.readouterr().out.splitlines()] == ["tabu", "anneal"]

@@ -52,7 +52,10 @@ class FunctionSolver(Solver):
         return {**self._code.identity, "params": dict(given)}
 
     def prepare(self, parameters: Any) -> None:
+        from wsc.kernels.usercode import keep_machine_code
+
         _check_arguments(self._loaded(), parameters or {})
+        keep_machine_code(self._loaded())
         super().prepare(None)
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
