@@ -67,6 +67,29 @@ def test_each_reader(name):
 
 
 @checked
+def test_a_users_rule_and_move():
+    def shake(cover):
+        for _ in range(min(cover.below(30), cover.size)):
+            cover.remove(cover.member(cover.below(cover.size)))
+        cover.add(cover.below(cover.n_sets))
+        cover.set_weight(cover.below(cover.n_elements), 1 + cover.below(5))
+        if cover.uniform() < 0.8:
+            cover.complete()
+            cover.prune()
+
+    for seed in range(6):
+        instance = random_instance(seed, elements=(1, 60), sets=(1, 300), size=6)
+        mix = {shake: 1, "flip": 3, "repair": 1, "report": 1}
+        result = wsc.solve(instance, "anneal", seed=seed, steps=3000, accept="threshold", mix=mix, accept_start=0.3)
+        assert_cover(instance, result)
+        cover = wsc.toolkit.Cover(instance)
+        shake(cover)
+        cover.complete()
+        cover.prune()
+        assert cover.keep()
+
+
+@checked
 def test_no_kernel_was_left_out():
     names = (module.name for module in pkgutil.iter_modules(wsc.kernels.__path__))
     members = (member for name in names for member in vars(importlib.import_module(f"wsc.kernels.{name}")).values())

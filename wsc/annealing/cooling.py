@@ -1,16 +1,18 @@
-"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983): one Metropolis chain, whose temperature falls.
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983): one chain, whose temperature falls.
 
 A run is cut into equal coolings. After a reheat the chain goes on from where it is, and after a restart a new
 chain begins. A cooling spans a number of proposals, or, if the run has only a time limit, a length of time.
 """
 
+import logging
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from wsc.annealing.chain import Chain, prune_best
-from wsc.annealing.diagnostics import Diagnostics
+from wsc.annealing.diagnostics import Diagnostics, Tenths
 from wsc.annealing.landscape import Landscape
+from wsc.annealing.own_schedule import with_arguments
 from wsc.annealing.parameters import AnnealParameters
 from wsc.annealing.thermostat import Thermostat, most_levels, new_thermostat
 from wsc.arrays import Array
@@ -34,6 +36,8 @@ class Annealing:
         self._subproblem, self._control = landscape.subproblem, landscape.subproblem.tracker
         self._t_start, self._t_end = landscape.temperatures()
         self._diagnostics = Diagnostics(self._subproblem) if parameters.diagnostics else None
+        self._tenths: Tenths | None = None  # of the last cooling
+        self._schedule = with_arguments(parameters.schedule, parameters.arguments)
         self._accepted_before = 0  # by the chains that restarts have replaced
         self._chain = self._new_chain(0)
 
@@ -48,12 +52,20 @@ class Annealing:
                 if number and number % coolings_per_chain == 0:
                     self._accepted_before += self._chain.accepted
                     self._chain = self._new_chain(number)
+                if number == coolings - 1 and (steps or FOREVER) >= coolings * Tenths.LEAST_STEPS:
+                    self._tenths = Tenths(self._chain)
                 if steps is None:
                     cooling = self._cool_for(self._control.seconds_left / (coolings - number))
                 else:
                     cooling = self._cool_over(steps * (number + 1) // coolings - steps * number // coolings)
                 for moment in cooling:
                     self._report(moment.temperature, (number + moment.progress) / coolings)
+                    if self._tenths:
+                        self._tenths.record(moment.progress)
+            if steps is not None:
+                self._say_if_cut_short(steps)
+            elif self._tenths and self._control.seconds_left <= 0:
+                self._tenths.record(1)
         finally:  # Ctrl-C must leave a cover too
             if self._parameters.keep == "last":
                 self._subproblem.offer(self._chain.state())
@@ -66,8 +78,10 @@ class Annealing:
         thermostat = self._new_thermostat(math.ceil(steps / hold), steps)
         pause_every = math.ceil(steps / Diagnostics.POINTS) if self._diagnostics else steps
         made = 0
+        self._chain.set_progress(0, 1 / max(steps - 1, 1))
         for count in self._control.slices(self._stopped, math.inf):
             stop = made + int(min(count, steps - made, pause_every - made % pause_every, self._control.iterations_left))
+            stop = min(stop, self._tenths.next_pause(steps)) if self._tenths else stop
             while True:
                 level, at = divmod(made, hold)
                 known = thermostat.temperatures_from(level, made)
@@ -90,6 +104,7 @@ class Annealing:
             if spent >= seconds:
                 return
             known = thermostat.temperatures_from(min(int(spent / seconds * n_levels), n_levels - 1), made)
+            self._chain.set_progress(spent / seconds)
             made += self._advance(known, FOREVER, 0, count)
             yield _Moment(known[0], spent / seconds)
 
@@ -100,9 +115,27 @@ class Annealing:
 
     def _report(self, temperature: float, progress: float) -> None:
         if self._parameters.keep == "best":
-            self._chain.publish()
+            self._chain.publish(is_alone=True)
         if self._diagnostics:
             self._diagnostics.record(self._chain, temperature, progress, self._accepted_before + self._chain.accepted)
+
+    def _say_if_cut_short(self, steps: int) -> None:
+        """A chain that a limit stops while it is hot gives a poor cover, which says little about its setting."""
+        control, limits = self._control, self._control.limits
+        has_met_target = limits.target is not None and self._chain.best_cost <= self._subproblem.target
+        if control.iterations >= steps or has_met_target or min(control.seconds_left, control.iterations_left) > 0:
+            return
+        control.details["cooled"] = float(f"{control.iterations / steps:.3g}")
+        limit = (
+            f"iterations: {limits.iterations}" if control.iterations_left <= 0 else f"time_limit: {limits.time_limit:g}"
+        )
+        planned = f"steps: {steps}" if self._parameters.steps else f"iterations: {steps}"
+        logging.getLogger("wsc").warning(
+            "%s ended the run before the cooling had its %s, so the chain stopped while it was warm. "
+            "Without one of the two, the cooling fits the other",
+            limit,
+            planned,
+        )
 
     def _stopped(self) -> bool:
         # Where only the last state counts, the subproblem has not heard of a cover that meets the target.
@@ -115,4 +148,4 @@ class Annealing:
         return chain
 
     def _new_thermostat(self, n_levels: int, steps: int) -> Thermostat:
-        return new_thermostat(self._parameters.schedule, self._chain, self._t_start, self._t_end, n_levels, steps)
+        return new_thermostat(self._schedule, self._chain, self._t_start, self._t_end, n_levels, steps)

@@ -6,6 +6,36 @@ from wsc.annealing.chain import Chain
 from wsc.search.subproblem import Subproblem
 
 
+def rounded(number: float) -> float:
+    """Drop the digits that the scaling of costs may have spoilt."""
+    return float(f"{number:.10g}")
+
+
+class Tenths:
+    """A cooling in brief, in the run's `details`: for each tenth of it, the acceptance and the energy at its end."""
+
+    COUNT = 10
+    LEAST_STEPS = 1000  # a shorter cooling would spend much of its time on these pauses
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._made, self._accepted = chain, chain.made, chain.accepted
+        self._acceptance: list[float] = []
+        self._energy: list[float] = []
+        chain.subproblem.tracker.details |= {"acceptance": self._acceptance, "energy": self._energy}
+
+    def next_pause(self, steps: int) -> int:
+        """The number of proposals at which the present tenth of these ends."""
+        return -(-steps * (len(self._energy) + 1) // self.COUNT)
+
+    def record(self, progress: float) -> None:
+        """Note each tenth that has ended. Under a time limit, one slice may span several."""
+        chain = self._chain
+        if (ended := int(progress * self.COUNT + 1e-9) - len(self._energy)) > 0 and chain.made > self._made:
+            self._acceptance += [float(f"{(chain.accepted - self._accepted) / (chain.made - self._made):.3g}")] * ended
+            self._energy += [rounded(chain.energy * chain.subproblem.unit)] * ended
+            self._made, self._accepted = chain.made, chain.accepted
+
+
 class Diagnostics:
     """Temperature, cost and acceptance at up to about POINTS moments of a run, as columns in its `details`."""
 

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from wsc.annealing.chain import Chain
+from wsc.annealing.diagnostics import rounded
 from wsc.annealing.neighbourhoods import Moves, has_few_sets
 from wsc.annealing.parameters import ChainParameters
+from wsc.annealing.plugging import Plugged
 from wsc.annealing.temperatures import temperature_range
 from wsc.arrays import Array
 from wsc.check import checked_cover
@@ -54,6 +56,7 @@ class Landscape:
         self.moves = Moves(parameters, subproblem.matrix)
         self._first_rng = new_rng(seed)
         self._start = self._first_cover()
+        subproblem.tracker.details["start_cost"] = rounded(subproblem.cost_of(self._start) * subproblem.unit)
         if publish:
             subproblem.offer(self._start)
         core = self._core_size()
@@ -67,17 +70,21 @@ class Landscape:
         rng = new_rng(self.seed, number) if number else self._first_rng.copy()
         if number and self.parameters.start == "heuristic":
             start = heuristic_cover(matrix, self._cheapest, rng)
-        weights, weight_cost = penalty_weights(matrix, self._cheapest) if self.moves.uses_scores else (None, 0.0)
+        is_weighted = self.moves.uses_scores or self.moves.own_shares
+        weights, weight_cost = penalty_weights(matrix, self._cheapest) if is_weighted else (None, 0.0)
         cover = new_cover(matrix, start, weights, scores_all=self.moves.uses_scores)
-        return Chain(self.subproblem, cover, self.moves.new_walk(matrix, self._cheapest, rng, weight_cost))
+        walk, compiled = self.moves.new_walk(matrix, self._cheapest, rng, weight_cost), self.parameters.compiled
+        plugged = Plugged(compiled, self.parameters.memory_size, self.subproblem, cover, walk) if compiled else None
+        return Chain(self.subproblem, cover, walk, plugged)
 
     def temperatures(self) -> tuple[float, float]:
         """The highest and the lowest temperature, in the subproblem's costs."""
-        rises = np.empty(0)
+        rises, start_costs = np.empty(0), self.subproblem.matrix.costs[self._start]
         if self.parameters.accept_start or self.parameters.accept_end:
             count = _SAMPLED_FLIPS if self.moves.flip_share >= _MOSTLY_FLIPS else _SAMPLED_EXCHANGES
-            rises = self.new_chain().uphill_rises(count)
-        start_costs = self.subproblem.matrix.costs[self._start]
+            # A move that names the temperature is told the one that would hold without these rates.
+            heat, _ = temperature_range(self.parameters, self._whole, self.subproblem.unit, start_costs, rises)
+            rises = self.new_chain().uphill_rises(count, self.moves.own_shares, heat)
         return temperature_range(self.parameters, self._whole, self.subproblem.unit, start_costs, rises)
 
     def proposals_in(self, sweeps: float) -> int:
@@ -110,7 +117,7 @@ class Landscape:
         if self.parameters.core is not None:
             return self.parameters.core
         has_sets_to_spare = self._whole.n_sets > self._whole.n_elements and not has_few_sets(self._whole)
-        return _CORE if self.moves.uses_scores and has_sets_to_spare else 0
+        return _CORE if self.moves.uses_scores and has_sets_to_spare and not self.moves.own_shares else 0
 
     def _restrict_to_core(self, per_element: int) -> None:
         """Keep each element's sets of least Lagrangian reduced cost, its cheapest set, and the start."""

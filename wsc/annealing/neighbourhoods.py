@@ -1,22 +1,17 @@
 """Which moves a chain proposes, and how often.
 
-Every neighbourhood is a mixture of flips and of kinds of exchange, which `wsc.kernels.moves` explains. To add one:
-
-1. Write its move in `wsc.kernels.moves`, under a new kind.
-2. Give its name to `Neighbourhood` and to `Mix`, in `wsc.annealing.parameters`.
-3. Put that name in `_EXCHANGES` below, at the position of its kind.
+Every neighbourhood is a mixture of flips and of kinds of exchange, which `wsc.kernels.moves` explains. Each move of a
+user's is one more kind.
 """
 
-import functools
 import math
 
 import numpy as np
 
-from wsc.annealing.parameters import MOST_DROPS, ChainParameters, Mix
+from wsc.annealing.parameters import MOST_DROPS, ChainParameters
 from wsc.arrays import Array, Matrix
 from wsc.kernels.moves import FOREVER, Walk, new_walk
 
-_EXCHANGES = ("repair", "report")  # in the order of the kinds in `wsc.kernels.moves`
 _REPAIR_DROPS = 3  # at most; a small repair is quick, and is accepted often enough to be of use
 _FLIPS_PER_EXCHANGE = 200  # about how many flips take as long as one exchange
 
@@ -33,13 +28,14 @@ class Moves:
 
     def __init__(self, parameters: ChainParameters, matrix: Matrix) -> None:
         self._parameters = parameters
-        mix = _mix_of(parameters, matrix)
-        weights = [getattr(mix, name) for name in _EXCHANGES]
+        mix = parameters.mix_for(has_few_sets(matrix))
+        weights = [mix.repair, mix.report, *(weight for _, weight in mix.own)]  # in the order of the kinds
         exchange_weight = sum(weights)
         self.flip_share = mix.flip / (exchange_weight + mix.flip)
         self._exchange_shares = np.array([weight / (exchange_weight or 1) for weight in weights])
-        # The report's move only ever adds an element's cheapest set. The others choose by the sets' scores.
-        self.uses_scores = bool(mix.flip) or exchange_weight > mix.report
+        self.own_shares = [weight / (exchange_weight + mix.flip) for _, weight in mix.own]  # of all proposals
+        # The report's move only ever adds an element's cheapest set, and a user's has scores of its own.
+        self.uses_scores = bool(mix.flip or mix.repair)
         self._report_drops = parameters.drops or _report_drops(matrix)
 
     @property
@@ -64,18 +60,6 @@ class Moves:
             weight_cost=weight_cost,
             penalty=parameters.penalty * weight_cost,
         )
-
-
-def _mix_of(parameters: ChainParameters, matrix: Matrix) -> Mix:
-    name = parameters.neighbourhood
-    if name == "auto":  # repairs do not pay where they have few sets to choose from
-        name = "flip" if has_few_sets(matrix) else "mixed"
-    return parameters.mix if name == "mixed" else _only(name)
-
-
-@functools.cache
-def _only(name: str) -> Mix:
-    return Mix.model_validate({name: 1})
 
 
 def _report_drops(matrix: Matrix) -> int:

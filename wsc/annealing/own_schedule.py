@@ -1,39 +1,22 @@
-"""A user's cooling schedule: loading it, calling it, and checking what it returns.
+"""A user's cooling schedule: calling it, and checking what it returns.
 
 It takes the arguments that `wsc.annealing.schedules` describes, and may leave out `steps`. It may be written
 for an array of points or for one point.
 """
 
+import functools
 import inspect
-import os
-import traceback
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from wsc._support.usercode import load_function
+from wsc._support.signatures import signature_of
+from wsc.annealing.own_functions import SCHEDULE, described, name_of, own_arguments
 from wsc.arrays import Array
 from wsc.errors import ConfigError
 
-_PACKAGE = str(Path(__file__).parents[1]) + os.sep
 _USAGE = "f(p, start, end) or f(p, start, end, steps)"
-
-
-def load_schedule(reference: str) -> Callable[..., Any]:
-    """Import `file.py:function` or `module:function`, or raise ConfigError."""
-    try:
-        return load_function(reference)
-    except ConfigError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise ConfigError(f"loading {reference} {_described(error)}") from error
-
-
-def name_of(schedule: Callable[..., Any]) -> str:
-    """What to call it in a message."""
-    return getattr(schedule, "__name__", type(schedule).__name__)
 
 
 def count_arguments(schedule: Callable[..., Any]) -> int:
@@ -54,6 +37,14 @@ def count_arguments(schedule: Callable[..., Any]) -> int:
     raise ConfigError(f"{name_of(schedule)}({', '.join(names)}) must take the arguments of {_USAGE}")
 
 
+def with_arguments(schedule: str | Callable[..., Any], arguments: Mapping[str, Any]) -> str | Callable[..., Any]:
+    """Return the schedule with those of these arguments set that are its own."""
+    if isinstance(schedule, str) or (signature := signature_of(schedule)) is None:
+        return schedule
+    given = {name: arguments[name] for name in own_arguments(SCHEDULE, signature) if name in arguments}
+    return functools.update_wrapper(functools.partial(schedule, **given), schedule, updated=()) if given else schedule
+
+
 def own_temperatures(schedule: Callable[..., Any], p: Array, start: float, end: float, steps: int) -> Array:
     """Return the schedule's temperature at each point of progress, or raise ConfigError if there is none."""
     arguments = (start, end, steps)[: count_arguments(schedule) - 1]
@@ -62,7 +53,7 @@ def own_temperatures(schedule: Callable[..., Any], p: Array, start: float, end: 
         with np.errstate(all="ignore"):  # a value that is not finite gets a better message below
             answer = _call(schedule, p, arguments)
     except (Exception, SystemExit) as error:
-        raise ConfigError(f"{title} {_described(error)}") from error
+        raise ConfigError(f"{title} {described(error)}") from error
     temperatures = _as_numbers(answer)
     if temperatures is None:
         raise ConfigError(f"{title} must return numbers, not {answer!r:.60}")
@@ -103,12 +94,3 @@ def _as_numbers(answer: Any) -> Array | None:
     except ValueError:
         return None
     return values.astype(np.float64) if values.dtype.kind in "iuf" else None
-
-
-def _described(error: BaseException) -> str:
-    """The error, with the user's line that led to it: the first that is outside wsc and the import machinery."""
-    described = f"raised {type(error).__name__}: {error}"
-    for frame in traceback.extract_tb(error.__traceback__):
-        if not frame.filename.startswith((_PACKAGE, "<frozen")):
-            return f"{described} ({frame.filename}, line {frame.lineno})"
-    return described

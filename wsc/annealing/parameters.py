@@ -3,46 +3,66 @@
 A stored run is known by the parameters that differ from these defaults, so a default must never change.
 """
 
-from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Literal, Self
+import functools
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from wsc._support.fields import Count, Number, Parameters, Positive, Share, Threads, Whole
+from wsc._support.usercode import UserFunction
 from wsc._support.wording import unknown
-from wsc.annealing.own_schedule import count_arguments, load_schedule, name_of
+from wsc.annealing.acceptance import METROPOLIS, RULE_NAMES, RULES
+from wsc.annealing.own_functions import MOVE, RULE, SCHEDULE, Function, Role, loaded, name_of
+from wsc.annealing.own_schedule import count_arguments
 from wsc.annealing.schedules import SCHEDULE_NAMES
 
+if TYPE_CHECKING:
+    from wsc.annealing.compiling import Compiled
 
-def _checked_schedule(given: Any) -> str | Callable[..., Any]:
-    """A built-in schedule's name, or else the user's function."""
+MOVE_NAMES = ("report", "repair", "flip")
+
+
+def _name_or_function(given: Any, kind: str, names: Sequence[str]) -> str | Function:
+    """A built-in's name, or else the user's function."""
     if isinstance(given, str) and ":" in given:
-        given = load_schedule(given)
-    if callable(given):
+        given = loaded(given)
+    if callable(given) and kind == "schedule":
         count_arguments(given)
+    if callable(given) or isinstance(given, UserFunction):
         return given
     if not isinstance(given, str):
         raise ValueError(f"must be a name, file.py:function or a function, not {given!r:.60}")
     if given.endswith(".py"):
-        raise ValueError(f"name the function too, as in {given}:cool")
+        raise ValueError(f"name the function too, as in {given}:my_{kind}")
     name = given.lower().replace("-", "_")
-    if name not in SCHEDULE_NAMES:
-        raise ValueError(unknown("schedule", given, SCHEDULE_NAMES))
+    if name not in names:
+        raise ValueError(unknown(kind, given, names))
     return name
 
 
-def _schedule_as_text(schedule: str | Callable[..., Any]) -> str:
-    return schedule if isinstance(schedule, str) else name_of(schedule)
+def _open_choice(kind: str, names: Sequence[str]) -> Any:
+    """The type of a parameter that is one of these names, or a function of the user's."""
+    return Annotated[
+        str | Callable[..., Any],
+        PlainValidator(lambda given: _name_or_function(given, kind, names)),
+        PlainSerializer(name_of, when_used="json"),
+        WithJsonSchema({"anyOf": [{"type": "string", "enum": list(names)}, {"type": "string", "pattern": ".:."}]}),
+    ]
 
 
-ScheduleName = Annotated[
-    str | Callable[..., Any],
-    PlainValidator(_checked_schedule),
-    PlainSerializer(_schedule_as_text, when_used="json"),
-    WithJsonSchema({"anyOf": [{"type": "string", "enum": list(SCHEDULE_NAMES)}, {"type": "string", "pattern": ".:."}]}),
-]
+if TYPE_CHECKING:
+    ScheduleName = Any
+    RuleName = Any
+    Neighbourhood = Any
+else:
+    ScheduleName = _open_choice("schedule", SCHEDULE_NAMES)
+    RuleName = _open_choice("rule", RULE_NAMES)
+    Neighbourhood = _open_choice("neighbourhood", ("auto", *MOVE_NAMES, "mixed"))
 Temperature = Positive | Literal["auto", "report"]
-Neighbourhood = Literal["auto", "report", "repair", "flip", "mixed"]
 Start = Literal["heuristic", "greedy"] | tuple[Annotated[Whole, Field(ge=0, lt=2**32)], ...]
 Weight = Annotated[Number, Field(ge=0)]
 Repeats = Annotated[Whole, Field(ge=0, le=10**4)]
@@ -50,21 +70,48 @@ MOST_DROPS = 10**6  # a move draws its drops one by one, and no clock is read me
 
 
 class Mix(Parameters):
-    """How often a mixture proposes each move, in any unit."""
+    """How often a mixture proposes each move, in any unit. A move of one's own is a key too, as file.py:function."""
+
+    model_config = ConfigDict(json_schema_extra={"patternProperties": {".:.": {"type": "number", "minimum": 0}}})
 
     report: Weight = Field(default=0, description="The weight of the report's move")
     repair: Weight = Field(default=0, description="The weight of repairs")
     flip: Weight = Field(default=0, description="The weight of flips")
+    own: SkipJsonSchema[tuple[tuple[Any, float], ...]] = Field(default=(), exclude=True)  # functions and their weights
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_own_moves(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        built_in, own = {}, []
+        for key, weight in given.items():
+            move = _name_or_function(key, "move", MOVE_NAMES)
+            if isinstance(move, str):
+                built_in[move] = weight
+            elif isinstance(weight, bool) or not isinstance(weight, numbers.Real) or not 0 <= float(weight) < math.inf:
+                raise ValueError(f"the weight of {name_of(key)} must be a number, 0 or more, not {weight!r:.60}")
+            elif weight:
+                own.append((move, weight))
+        return built_in | {"own": own}
 
     @model_validator(mode="after")
     def _has_a_move(self) -> Self:
-        if not any(weight for _, weight in self):
+        if not (self.report or self.repair or self.flip or self.own):
             raise ValueError("at least one move needs a positive share")
         return self
 
 
+@functools.cache
+def _only(name: str) -> Mix:
+    return Mix.model_validate({name: 1})
+
+
 class ChainParameters(Parameters):
     """What the annealer and tempering share."""
+
+    # These may name code, which a sweep must carry along. So may the keys of `mix`.
+    function_fields: ClassVar[tuple[str, ...]] = ("accept", "neighbourhood")
 
     steps: Count | None = Field(default=None, description="Proposals in all; if null, the run spans its limit")
     t_start: Temperature = Field(default="auto", description="The first or highest temperature: a number, or a rule")
@@ -75,7 +122,7 @@ class ChainParameters(Parameters):
     )
     accept_start: Share | None = Field(default=None, description="Derive t_start: the share of uphill moves to accept")
     accept_end: Share | None = Field(default=None, description="Derive t_end likewise")
-    neighbourhood: Neighbourhood = Field(default="auto", description="The kind of move")
+    neighbourhood: Neighbourhood = Field(default="auto", description="The kind of move, or file.py:function")
     mix: Mix = Field(default=Mix(report=0, repair=1, flip=1000), description="The shares of the moves in 'mixed'")
     drops: Annotated[Count, Field(le=MOST_DROPS)] | None = Field(default=None, description="Sets that a move drops")
     activity: Annotated[Count, Field(le=10**4)] = Field(
@@ -88,6 +135,46 @@ class ChainParameters(Parameters):
     )
     start: Start = Field(default="greedy", description="The first cover: an algorithm, or set positions from 0")
     diagnostics: bool = Field(default=False, description="Record temperature, cost and acceptance over the run")
+    accept: RuleName = Field(default=METROPOLIS, description="Which proposals to accept, or file.py:function")
+    memory_size: Annotated[Count, Field(le=10**8)] = Field(
+        default=10_000, description="The length of the array memory, for a rule or a move that names it"
+    )
+    # The values for the functions' own arguments, which a user writes beside the other parameters.
+    arguments: SkipJsonSchema[dict[str, Any]] = Field(default_factory=dict, exclude=True)
+
+    @classmethod
+    @functools.cache
+    def names(cls) -> tuple[str, ...]:
+        """The parameters that are built in."""
+        return tuple(name for name in cls.model_fields if name != "arguments")
+
+    @property
+    def rule(self) -> Function | None:
+        """The acceptance rule as a function, unless it is Metropolis's."""
+        return RULES.get(self.accept) if isinstance(self.accept, str) else self.accept
+
+    def mix_for(self, has_few_sets: bool) -> Mix:
+        """The moves that a chain proposes, on an instance whose elements lie in few sets or in many."""
+        if not isinstance(self.neighbourhood, str):
+            return Mix.model_validate({self.neighbourhood: 1})
+        if self.neighbourhood == "auto":  # repairs do not pay where they have few sets to choose from
+            return _only("flip") if has_few_sets and not self.mix.own else self.mix
+        return self.mix if self.neighbourhood == "mixed" else _only(self.neighbourhood)
+
+    def functions(self) -> list[tuple[str, Role, Function]]:
+        """The rule, the moves and the schedule that are functions, each with the parameter that names it."""
+        key = "mix" if isinstance(self.neighbourhood, str) else "neighbourhood"
+        rules = [("accept", RULE, self.rule)] if self.rule else []
+        return [*rules, *((key, MOVE, move) for move, _ in self.mix_for(has_few_sets=False).own)]
+
+    @functools.cached_property
+    def compiled(self) -> list["Compiled"]:
+        """The rule and the moves among the functions, compiled or loaded."""
+        if not (functions := [(role, function) for _, role, function in self.functions() if role is not SCHEDULE]):
+            return []
+        from wsc.annealing.compiling import compile_function
+
+        return [compile_function(role, loaded(function), self.arguments) for role, function in functions]
 
     @property
     def kernels(self) -> tuple[str, ...]:
@@ -98,6 +185,8 @@ class ChainParameters(Parameters):
         groups.append("pruning")
         if self.accept_start or self.accept_end:
             groups.append("sampling")
+        if any(role is not SCHEDULE for _, role, _ in self.functions()):
+            groups += ["plugins", "sampling_moves"] if "sampling" in groups else ["plugins"]
         return tuple(groups)
 
     @model_validator(mode="after")
@@ -115,12 +204,16 @@ class ChainParameters(Parameters):
 class AnnealParameters(ChainParameters):
     """The annealer, with general defaults."""
 
-    function_fields: ClassVar[tuple[str, ...]] = ("schedule",)  # these may name code, which a sweep must carry along
+    function_fields: ClassVar[tuple[str, ...]] = (*ChainParameters.function_fields, "schedule")
 
     schedule: ScheduleName = Field(default="geometric", description="How the temperature falls, or file.py:function")
     reheats: Repeats = Field(default=4, description="Times to heat up and cool again")
     restarts: Repeats = Field(default=0, description="Times to begin from a new start")
     keep: Literal["best", "last"] = Field(default="best", description="Which state to return")
+
+    def functions(self) -> list[tuple[str, Role, Function]]:
+        own: list[Any] = [] if isinstance(self.schedule, str) else [("schedule", SCHEDULE, self.schedule)]
+        return [*super().functions(), *own]
 
 
 def _preset(name: str, default: Any) -> Any:

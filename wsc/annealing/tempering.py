@@ -35,17 +35,23 @@ def temper(landscape: Landscape, parameters: TemperingParameters) -> None:
     sweeps = max(_FLIPS_BETWEEN_SWAPS / subproblem.matrix.n_sets, _LEAST_SWEEPS_BETWEEN_SWAPS)
     steps_per_round = parameters.replicas * (parameters.swap_every or landscape.proposals_in(sweeps))
     diagnostics = Diagnostics(subproblem) if parameters.diagnostics else None
+
+    def progress() -> float:
+        return (
+            control.iterations / steps if steps else min(control.seconds / (control.limits.time_limit or math.inf), 1)
+        )
+
     try:
         with ThreadPoolExecutor(parameters.threads) as pool:
             while not subproblem.done and control.iterations < (steps or FOREVER):
                 left = min((steps or FOREVER) - control.iterations, control.iterations_left)
+                for chain in ladder.chains:
+                    chain.set_progress(progress())
                 ladder.advance(int(min(steps_per_round, left)), parameters.threads, pool.map)
                 ladder.swap()
                 if diagnostics:
-                    elapsed = control.seconds / (control.limits.time_limit or math.inf)
-                    progress = control.iterations / steps if steps else elapsed
                     accepted = sum(chain.accepted for chain in ladder.chains)
-                    diagnostics.record(ladder.chains[-1], ladder.temperatures[-1], progress, accepted)
+                    diagnostics.record(ladder.chains[-1], ladder.temperatures[-1], progress(), accepted)
     finally:
         control.details["temperatures"] = (ladder.temperatures * subproblem.unit).tolist()
         control.details["swap_rates"] = (ladder.swaps / np.maximum(ladder.attempts, 1)).tolist()

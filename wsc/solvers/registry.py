@@ -4,6 +4,7 @@ import functools
 
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError
+from wsc.solvers.annealer import Annealer
 from wsc.solvers.base import Solver
 from wsc.solvers.external.function import FunctionSolver
 
@@ -44,9 +45,9 @@ SOLVERS = {
             rules_kernels=("rules_greedy",),
         ),
         Solver("heuristic", "heuristic", "The report's randomised heuristic", kernels=("heuristic",)),
-        Solver("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
-        Solver("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),
-        Solver("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
+        Annealer("sa", "anneal", "The annealer, set as in the report", "SaParameters", kernels=_CHAIN),
+        Annealer("anneal", "anneal", "The annealer, with general defaults", "AnnealParameters", kernels=_CHAIN),
+        Annealer("tempering", "tempering", "Parallel tempering", "TemperingParameters", kernels=_CHAIN),
         _part("lagrangian", "lagrangian", "Part of auto: the bound, and a guided greedy", deterministic=True),
         _part("weighting", "weighting", "Part of auto: element weighting", "SearchParameters"),
         _part("swap", "swap", "Part of auto: swap search in episodes", "SearchParameters"),

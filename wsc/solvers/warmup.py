@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wsc._support.signatures import Signature
+from wsc.arrays import frozen
 from wsc.datasets.generators import example
 from wsc.kernels.jit import compiling
 from wsc.kernels.rng import new_rng
 from wsc.solvers.tracker import Limits, Tracker
 
 if TYPE_CHECKING:
+    from wsc.annealing.chain import Chain
     from wsc.rules.model import Incumbent
 
 
@@ -60,6 +63,30 @@ def _sampling() -> None:
     from wsc.solvers import anneal
 
     anneal.solve(_tracker(), SaParameters(accept_start=0.5))
+
+
+def _chain_with_plugins() -> "Chain":
+    """A chain whose moves' cover is ready, but which never calls a move."""
+    from wsc.annealing.compiling import Compiled
+    from wsc.annealing.landscape import Landscape
+    from wsc.annealing.own_functions import MOVE
+    from wsc.annealing.parameters import SaParameters
+    from wsc.annealing.plugging import Plugged
+    from wsc.search.subproblem import Subproblem
+
+    subproblem = Subproblem.of(_tracker())
+    chain = Landscape(subproblem, SaParameters(), 0, example().cheapest_sets, publish=False).new_chain()
+    no_move = Compiled(MOVE, _tracker, Signature("", "", 0, {}), {}, [], 0)
+    chain.plugged = Plugged([no_move], 0, subproblem, chain.cover, chain.walk)
+    return chain
+
+
+def _plugins() -> None:
+    _chain_with_plugins().advance(frozen(np.ones(1)), 1, 0, 0)
+
+
+def _sampling_moves() -> None:
+    _chain_with_plugins().uphill_rises(1, [0.0], 1.0)
 
 
 def _relaxation() -> None:
@@ -143,6 +170,8 @@ GROUPS = {
         _pruning,
         _chain,
         _sampling,
+        _plugins,
+        _sampling_moves,
         _relaxation,
         _search,
         _problem,

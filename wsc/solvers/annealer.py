@@ -1,0 +1,158 @@
+"""The solvers that take a user's rule, moves and schedule, whose arguments then are parameters of theirs."""
+
+import logging
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wsc.errors import ConfigError
+from wsc.solvers.base import Solver
+
+if TYPE_CHECKING:
+    from wsc.annealing.parameters import ChainParameters
+    from wsc.solvers.tracker import Tracker
+
+# The keywords of `wsc.solve`, and the keys that a config may sweep besides parameters.
+_RUN_KEYS = ("instance", "solver", "seed", "time_limit", "iterations", "target", "on_progress", "stop_at_best_known")
+_warned: set[str] = set()
+
+
+class Review(NamedTuple):
+    """What a config needs to know of one setting."""
+
+    identity: dict[str, Any]
+    own: dict[str, Any]  # the default of each argument that its functions have
+    unused: set[str]  # the parameters that make no difference to it
+
+
+@dataclass(frozen=True)
+class Annealer(Solver):
+    """`sa`, `anneal` or `tempering`. A function among its parameters may be an object, a reference or a snapshot."""
+
+    def parse(self, given: Mapping[str, Any]) -> Any:
+        if not given:
+            return super().parse(given)
+        parameters, arguments, own = self._examine(given, runs_code=True)
+        self.check_names(given, own)
+        return parameters.model_copy(update={"arguments": arguments}) if arguments else parameters
+
+    def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        review = self.review(given)
+        self.check_names(given, review.own)
+        return review.identity
+
+    def prepare(self, parameters: Any) -> None:
+        super().prepare(parameters)
+        parameters.compiled  # noqa: B018
+
+    def run(self, tracker: "Tracker", parameters: Any) -> None:
+        if not parameters.functions():
+            return super().run(tracker, parameters)
+        from wsc._support.seeding import seeded
+
+        with seeded(tracker.seed):  # for a function that draws from `random` or `numpy.random`
+            return super().run(tracker, parameters)
+
+    def review(self, given: Mapping[str, Any]) -> Review:
+        """Check a setting, and pass over the names that it does not know, since another setting may know them."""
+        from wsc.annealing.usage import unused_parameters
+
+        parameters, arguments, own = self._examine(given, runs_code=False)
+        identity = parameters.model_dump(mode="json", exclude_defaults=True)
+        identity |= {name: value for name, value in arguments.items() if not _is_same(value, own[name])}
+        unused = unused_parameters(parameters)
+        if "schedule" in unused:
+            unused |= own.keys() - self._own_defaults(parameters, with_schedule=False).keys()
+        return Review(identity, own, unused)
+
+    def check_names(self, given: Iterable[str], own: Collection[str]) -> None:
+        """Raise FieldError for a name that is neither a built-in parameter nor among these arguments."""
+        from wsc._support.validation import FieldError
+        from wsc._support.wording import listing, suggestion, unknown
+
+        built_in = self.parameter_model().names()
+        for name in given:
+            if name not in built_in and name not in own:
+                if not own:
+                    raise FieldError((name,), unknown("key", name, built_in))
+                near = suggestion(name, [*own, *built_in]) or "."
+                others = f"The functions take {listing(list(own), 30)}, and wsc solvers {self.name} lists the rest"
+                raise FieldError((name,), f"unknown key {name!r}{near} {others}")
+
+    def own_defaults(self, given: Mapping[str, Any], wanted: Collection[str]) -> dict[str, Any]:
+        """The default of each argument of the functions that these built-in parameters name."""
+        return self._own_defaults(self._built_in(given, wanted, runs_code=False))
+
+    def _built_in(self, given: Mapping[str, Any], wanted: Collection[str], runs_code: bool) -> "ChainParameters":
+        """A file whose text does not tell its arguments is only run to look for a `wanted` name that no other has."""
+        from wsc._support.signatures import signature_of
+        from wsc._support.validation import validated
+
+        model = self.parameter_model()
+        built_in = {name: value for name, value in given.items() if name in model.names()}
+        parameters = validated(model, _loaded(built_in) if runs_code else built_in)
+        is_hidden = any(signature_of(function) is None for _, _, function in parameters.functions())
+        if is_hidden and {*wanted} - {*model.names(), *self._own_defaults(parameters)}:
+            return validated(model, _loaded(built_in))
+        return parameters
+
+    def _examine(self, given: Mapping[str, Any], runs_code: bool) -> tuple[Any, dict[str, Any], dict[str, Any]]:
+        """Return the built-in parameters, the values that are given for the functions' arguments, and the defaults."""
+        from wsc._support.signatures import Default
+        from wsc._support.validation import FieldError
+        from wsc.annealing.own_functions import checked_value
+
+        parameters = self._built_in(given, given, runs_code)
+        own, arguments = self._own_defaults(parameters), {}
+        for name in (name for name in given if name in own):
+            try:
+                arguments[name] = checked_value(given[name], None if own[name] is Default.UNKNOWN else own[name])
+            except ValueError as error:
+                raise FieldError((name,), str(error)) from None
+        return parameters, arguments, own
+
+    def _own_defaults(self, parameters: "ChainParameters", with_schedule: bool = True) -> dict[str, Any]:
+        """Check the functions' arguments. Two may share a name, and then one parameter sets both."""
+        from wsc._support.signatures import Default, signature_of
+        from wsc._support.validation import FieldError
+        from wsc.annealing.own_functions import SCHEDULE, check_signature, own_arguments
+
+        defaults: dict[str, Any] = {}
+        for key, role, function in parameters.functions():
+            if (signature := signature_of(function)) is None or (role is SCHEDULE and not with_schedule):
+                continue
+            reserved = {*parameters.names(), *_RUN_KEYS}
+            try:
+                if role is not SCHEDULE:
+                    check_signature(role, signature, reserved)
+            except ConfigError as error:
+                raise FieldError((key,), str(error)) from None
+            for name, default in own_arguments(role, signature).items():
+                if name in reserved:  # a schedule could always have such an argument, so it is no error
+                    _warn_once(f"{signature.place}: {name} is a parameter of wsc's, so the schedule keeps its default")
+                else:
+                    defaults[name] = default if _is_same(defaults.get(name, default), default) else Default.UNKNOWN
+        return defaults
+
+
+def _loaded(given: dict[str, Any]) -> dict[str, Any]:
+    """These parameters with a function for each snapshot."""
+    from wsc._support.usercode import UserFunction
+    from wsc.annealing.own_functions import loaded
+
+    def load(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {load(key): weight for key, weight in value.items()}
+        return loaded(value) if isinstance(value, UserFunction) else value
+
+    return {name: load(value) for name, value in given.items()}
+
+
+def _is_same(value: Any, other: Any) -> bool:
+    return value is other or (type(value) is type(other) and isinstance(value, int | float | str) and value == other)
+
+
+def _warn_once(message: str) -> None:
+    if message not in _warned:
+        _warned.add(message)
+        logging.getLogger("wsc").warning("%s", message)
