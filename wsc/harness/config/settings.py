@@ -1,11 +1,13 @@
 """The settings that a config's solvers expand to."""
 
+import contextlib
 import itertools
 import json
+import logging
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,11 +16,13 @@ from wsc._support.numbers import plain
 from wsc._support.usercode import UserFunction
 from wsc._support.validation import FieldError, Place, validated
 from wsc.errors import ConfigError
+from wsc.harness.config.arguments import usage_of, wants_whole
 from wsc.harness.config.paths import local_word
 from wsc.harness.config.ranges import count_of, seeds_of, values_of
 from wsc.harness.config.schema import PROGRAM_KEYS, Budget, SolverEntry
-from wsc.harness.config.solvers import Dependencies
+from wsc.harness.config.solvers import Dependencies, with_code
 from wsc.harness.config.yaml_file import Document
+from wsc.solvers.annealer import Annealer
 from wsc.solvers.base import Solver
 from wsc.solvers.external.program import ProgramSolver
 
@@ -37,8 +41,13 @@ class Setting:
     seeds: Sequence[int]
     identity: dict[str, Any]  # of the solver, its parameters, and the files that they depend on
     swept: dict[str, Any]  # what tells it from the other settings of its solver
-    code: dict[str, UserFunction] = field(default_factory=dict)  # the parameters that name a function
+    code: dict[str, UserFunction] = field(default_factory=dict)  # the functions that its parameters name
     written: dict[str, Any] = field(default_factory=dict)  # the keys of its entry that say what the solver is
+    effect: dict[str, Any] | None = None  # the identity without the parameters that it does not use
+
+    def params_with(self, convert: Callable[[UserFunction], Any]) -> dict[str, Any]:
+        """The parameters, with what `convert` makes of each function in place of its reference."""
+        return with_code(self.params, self.code, convert)
 
     def as_entry(self) -> dict[str, Any]:
         """The entry that gives this setting alone, in a config in the same folder."""
@@ -56,30 +65,73 @@ def seeds_for(entry: SolverEntry, solver: Solver, budget: Budget) -> Sequence[in
     return seeds_of(entry.seeds if "seeds" in entry.model_fields_set else budget.seeds)
 
 
-def settings_of(entry: SolverEntry, solver: Solver, budget: Budget, document: Document, at: Place) -> Iterator[Setting]:
-    """Each of the entry's `paired` rows, with every combination of its `sweep`."""
+def settings_of(
+    entry: SolverEntry, solver: Solver, budget: Budget, document: Document, at: Place, lenient: bool = False
+) -> Iterator[Setting]:
+    """Each of the entry's `paired` rows, with every combination of its `sweep`.
+
+    A setting leaves out the arguments that its own functions lack, and the swept parameters that it does not use. A
+    name that no setting knows is an error, unless this is `lenient`.
+    """
     inherited = {key: getattr(entry if key in entry.model_fields_set else budget, key) for key in LIMIT_KEYS}
     seeds, written = seeds_for(entry, solver, budget), _written(entry, document.folder)
     if clashes := sorted(entry.sweep.keys() & {*entry.params, *itertools.chain(*entry.paired)}):
         raise document.error((*at, "sweep", clashes[0]), f"{clashes[0]} is both swept and fixed")
-    dependencies = Dependencies(entry, solver, document)
-    axes = [values_of(values, needs_whole(solver, key)) for key, values in entry.sweep.items()]
+    dependencies, label = Dependencies(entry, solver, document), entry.label or entry.name
+    axes = [values_of(values, _is_whole(entry, solver, document, key)) for key, values in entry.sweep.items()]
+    settings, own, used = [], set(), set()
+    rows: dict[str, int] = {}  # the first in which each parameter is given
     for (row, pair), combination in itertools.product(enumerate(entry.paired or [{}]), itertools.product(*axes)):
         swept = pair | dict(zip(entry.sweep, combination, strict=True))
         params = entry.params | swept
-        try:
-            own = {key: params.pop(key) for key in LIMIT_KEYS if key in params}
-            limits = inherited | validated(Budget, own).model_dump(include=set(own)) if own else inherited
+        with _placing_errors(entry, row, document, at):
+            limited = {key: params.pop(key) for key in LIMIT_KEYS if key in params}
+            limits = inherited | validated(Budget, limited).model_dump(include=set(limited)) if limited else inherited
+            rows |= {key: row for key in params if key not in rows}
+            usage = usage_of(dependencies.solver_for(params), params, dependencies.code_among(params), swept)
+            params = with_code(usage.params, usage.code, lambda function: function.reference)
             code, exact = dependencies.code_among(params), dependencies.solver_for(params)
-            identity = _identity(exact, params, limits, code, document.folder)
-        except FieldError as error:
-            raise document.error((*at, *_section(error, entry, row), *error.place), str(error)) from None
-        if digest := dependencies.digest(exact, code.values()):
-            identity["depends"] = digest
-        references = {key: function.reference for key, function in code.items()}
-        swept |= {key: references[key] for key in references.keys() & swept.keys()}
-        label = entry.label or entry.name
-        yield Setting(label, exact, params | references, limits, seeds, identity, swept, code, written)
+            identity = _identity(exact, usage.identity, limits, document.folder)
+        effect = identity | {"parameters": usage.effect} if usage.effect != usage.identity else identity
+        if digest := dependencies.digest(exact, usage.code.values()):
+            identity = identity | {"depends": digest}
+        if digest := digest and dependencies.digest(exact, code.values()):
+            effect = effect | {"depends": digest}
+        own |= usage.own
+        used |= params.keys() - usage.unused
+        swept = {key: params.get(key, value) for key, value in swept.items() if key in params or key in LIMIT_KEYS}
+        settings.append(Setting(label, exact, params, limits, seeds, identity, swept, code, written, effect))
+    if isinstance(solver, Annealer) and not lenient:
+        for key, row in rows.items():
+            with _placing_errors(entry, row, document, at):
+                solver.check_names([key], sorted(own))
+        for key in (key for key in rows if key not in used and (key not in entry.params or _names_code(entry, key))):
+            logging.getLogger("wsc").warning(
+                "%s: no setting of %s uses %s, given its other parameters, so its values make no difference",
+                document.name,
+                label,
+                key,
+            )
+    yield from settings
+
+
+@contextlib.contextmanager
+def _placing_errors(entry: SolverEntry, row: int, document: Document, at: Place) -> Iterator[None]:
+    try:
+        yield
+    except FieldError as error:
+        raise document.error((*at, *_section(error, entry, row), *error.place), str(error)) from None
+
+
+def _names_code(entry: SolverEntry, key: str) -> bool:
+    """Whether a fixed parameter names a function, which nobody does by accident."""
+    value = entry.params[key]
+    return any(":" in word for word in (value if isinstance(value, dict) else [str(value)]))
+
+
+def _is_whole(entry: SolverEntry, solver: Solver, document: Document, key: str) -> bool:
+    space = {name: [row[name] for row in entry.paired if name in row] for name in itertools.chain(*entry.paired)}
+    return needs_whole(solver, key) or wants_whole(entry, solver, document, space | entry.sweep, key)
 
 
 def _section(error: FieldError, entry: SolverEntry, row: int) -> Place:
@@ -100,16 +152,9 @@ def _written(entry: SolverEntry, folder: Path) -> dict[str, Any]:
     return written
 
 
-def _identity(
-    solver: Solver, params: dict[str, Any], limits: dict[str, Any], code: dict[str, UserFunction], folder: Path
-) -> dict[str, Any]:
-    if "seed" in params:
-        raise FieldError(("seed",), "seeds are not a parameter; use the key seeds")
-    # The user's functions are kept from the solver's checks, which would run them.
-    parameters = solver.identity({key: value for key, value in params.items() if key not in code})
-    parameters |= {key: function.identity for key, function in code.items()}
+def _identity(solver: Solver, parameters: dict[str, Any], limits: dict[str, Any], folder: Path) -> dict[str, Any]:
     if isinstance(solver, ProgramSolver):
-        parameters["command"] = [local_word(word, folder) for word in solver.command]
+        parameters = parameters | {"command": [local_word(word, folder) for word in solver.command]}
         for key in ("time_limit", "iterations"):
             if key in solver.placeholders() and limits[key] is None:
                 raise FieldError((), f"the command has {{{key}}}, but no {key} is set")
@@ -123,10 +168,15 @@ def needs_whole(solver: Solver, key: str) -> bool:
 
 
 def labelled(settings: list[Setting]) -> list[Setting]:
-    """Drop repeats, and name each setting by what differs among those that share its label."""
+    """Drop repeats, also those that differ only in what they do not use, and name each by what tells it apart."""
     groups: defaultdict[str, dict[str, Setting]] = defaultdict(dict)
     for setting in settings:
-        group, key = groups[setting.label], json.dumps([setting.identity, setting.limits], sort_keys=True)
+        group, key = (
+            groups[setting.label],
+            json.dumps([setting.effect or setting.identity, setting.limits], sort_keys=True),
+        )
+        if key in group and group[key].identity != setting.identity:  # the first, so that a longer list keeps its runs
+            setting = replace(group[key], seeds=setting.seeds)
         if key in group and group[key].seeds != setting.seeds:
             setting = replace(setting, seeds=sorted({*group[key].seeds, *setting.seeds}))
         group[key] = setting

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -71,6 +71,21 @@ def listed_files(entry: SolverEntry, folder: Path) -> list[Path]:
     return [path for path in files if "__pycache__" not in path.parts]
 
 
+def mix_key(reference: str) -> str:
+    return f"mix {reference}"
+
+
+def with_code(
+    params: dict[str, Any], code: dict[str, UserFunction], convert: Callable[[UserFunction], Any]
+) -> dict[str, Any]:
+    """The parameters, with what `convert` makes of each of their functions in place of its reference."""
+    converted = params | {key: convert(code[key]) for key in params if key in code}
+    if code and isinstance(mix := params.get("mix"), dict):
+        moves = {move: convert(code[mix_key(move)]) for move in mix if mix_key(move) in code}
+        converted["mix"] = {moves.get(move, move): weight for move, weight in mix.items()}
+    return converted
+
+
 class Dependencies:
     """What the runs of one entry depend on, besides their parameters and the solver's own identity."""
 
@@ -80,12 +95,15 @@ class Dependencies:
         self._programs: dict[tuple[tuple[str, str], ...], Solver] = {}
 
     def code_among(self, params: dict[str, Any]) -> dict[str, UserFunction]:
-        """The parameters that name a function, such as a schedule of the user's."""
+        """The functions that the parameters name, by the parameter, or for a move in a mix by `mix_key`."""
+        named = [(key, key, params.get(key)) for key in getattr(self._solver.parameter_model(), "function_fields", ())]
+        if named and isinstance(params.get("mix"), dict):
+            named += [(mix_key(move), "mix", move) for move in params["mix"]]
         code = {}
-        for key in getattr(self._solver.parameter_model(), "function_fields", ()):
-            if isinstance(params.get(key), str) and ":" in params[key]:
+        for name, key, value in named:
+            if isinstance(value, str) and ":" in value:
                 try:
-                    code[key] = user_function(params[key], self._entry, self._document)
+                    code[name] = user_function(value, self._entry, self._document)
                 except ConfigError as error:
                     raise FieldError((key,), str(error)) from None
         for key, value in params.items():

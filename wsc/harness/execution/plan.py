@@ -90,7 +90,7 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
 
 
 def _job(sweep: Sweep, case: int, setting: Setting, limits: RunLimits, seeds: Sequence[int]) -> Job:
-    params = setting.params | setting.code
+    params = setting.params_with(lambda function: function)
     # A user's rule or move is compiled, and so can keep nothing from one run for the next.
     calls_python = isinstance(setting.solver, FunctionSolver) or isinstance(params.get("schedule"), UserFunction)
     folder = str(sweep.working_folder) if sweep.working_folder else None

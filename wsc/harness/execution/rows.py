@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wsc._support.usercode import UserFunction
 from wsc.errors import SolverTimeoutError, WscError
 from wsc.harness.execution.job import Job
 from wsc.problem import Problem, Solvable
@@ -40,8 +39,7 @@ def prepared(job: Job, instance: Solvable) -> Prepared:
     try:
         if isinstance(instance, Problem):
             solver = solver.under_rules(instance.is_plain)
-        loaded = {key: value.load() for key, value in job.params.items() if isinstance(value, UserFunction)}
-        parameters = solver.parse(job.params | loaded)
+        parameters = solver.parse(job.params)
         solver.prepare(parameters)
     except BaseException as error:
         return Prepared(solver, None, described(error))
