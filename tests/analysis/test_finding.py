@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from tests.analysis.stores import planted_runs
-from tests.analysis.test_significance import keeps_level
 from wsc import analysis
+from wsc.analysis.importance import importances_of
 
 GRID = {"schedule": ["linear", "geometric"], "t_start": [1, 3, 10], "reheats": [0, 4]}
 
@@ -86,24 +86,48 @@ def test_the_range_to_try_next(values, best, advice):
     assert f"sa a={best} is best" in said
 
 
-@pytest.mark.parametrize("instances", [1, 4, 32])
-def test_with_no_effect_it_claims_nothing(instances):
-    claims = "matters?[;.]|is best|best value|leads, though|differs by family|choose the two|told from the best|edge"
+CLAIMS = re.compile(
+    "matters?[;.]|hardly do|change little|is best|best value|does best|leads, though|differs by family|choose the two"
+    "|each changes|told from the best|edge|winner changes|doubling"
+)
+
+
+def test_with_no_effect_it_claims_nothing():
+    # Twelve sweeps can show only a gross fault, such as a claim in every third. experiments/finding.py makes thousands.
+    shapes = [(1, 24), (4, 6), (32, 1)] * 4
     sweeps = [
-        planted_runs(lambda *_, **__: 0, {"a": [1, 2], "b": "xy"}, instances, 24 // instances + 1, seed=seed)
-        for seed in range(8)
+        planted_runs(lambda *_, **__: 0, {"steps": [10, 100], "b": "xy"}, instances, seeds, seed=seed)
+        for seed, (instances, seeds) in enumerate(shapes)
     ]
-    assert keeps_level([bool(re.search(claims, said_of(runs))) for runs in sweeps])
+    assert sum(bool(CLAIMS.search(said_of(runs))) for runs in sweeps) <= 1
 
 
-def test_the_best_of_many_equal_settings_is_not_called_better_than_the_worst():
-    sweeps = [planted_runs(lambda *_, **__: 0, {"a": range(11)}, 60, 1, seed=seed) for seed in range(15)]
-    assert keeps_level([analysis.pairwise_tests(runs)["better"].notna().any() for runs in sweeps])
+def test_a_difference_that_is_picked_from_many_needs_more_than_its_own_test():
+    # The worst setting loses to the best on 10 instances of 10, so p = 2 / 1024. Eleven settings make 55 pairs.
+    runs = planted_runs(lambda i, a: 0 if a == 0 else 1 + (a + i) % 10, {"a": range(11)}, 10, 1, noise=0)
+    tests = analysis.pairwise_tests(runs)
+    assert tests["p"].tolist() == pytest.approx([2 / 1024] * 10)
+    assert tests["p_holm"].min() == pytest.approx(55 * 2 / 1024)
+    assert tests["better"].isna().all()
 
 
-def test_an_interaction_with_no_main_effect():
-    runs = planted_runs(lambda _, a, b, c: 3 * (a != b), {"a": [1, 2], "b": [1, 2], "c": [1, 2]})
-    assert re.search(r"interaction, (a with b|b with a), explains \d\d%, so choose the two together", said_of(runs))
+def test_the_worst_of_equal_settings_often_loses_to_the_best_but_is_not_called_worse():
+    tables = [
+        analysis.pairwise_tests(planted_runs(lambda *_, **__: 0, {"a": range(11)}, 20, 1, seed=seed))
+        for seed in range(15)
+    ]
+    assert sum((table["p"] < 0.05).any() for table in tables) >= 5  # so without the correction, this test would fail
+    assert sum(table["better"].notna().any() for table in tables) <= 1
+
+
+def test_the_seeds_noise_is_not_put_down_to_the_instances():
+    def shares(effect):
+        [found] = importances_of(planted_runs(effect, {"a": [1, 2, 3]}, instances=400, seeds=2, noise=1))
+        return found.noise, found.uneven
+
+    assert shares(lambda *_, **__: 0) == pytest.approx((1, 0), abs=0.12)
+    # The noise has a variance of 1, in 5 of 6 degrees of freedom. The effects of -2, 0 and 2 have one of 8 / 3.
+    assert shares(lambda i, a: 2 * (a - 2) * (-1) ** i) == pytest.approx((5 / 21, 16 / 21), abs=0.06)
 
 
 def test_parameters_that_change_only_together_share_a_row():
@@ -149,6 +173,35 @@ def test_each_solver_has_its_own_parameters():
     assert table[["solver", "best_value"]].to_numpy().tolist() == [["t", 2], ["s", 1]]
 
 
-def test_it_says_where_the_gap_has_levelled_off():
-    runs = planted_runs(lambda _, a: 9 * (a > 2), {"a": [1, 2, 4]}, noise=0)
-    assert "nearly levelled off" in said_of(runs)
+@pytest.mark.parametrize(("gaps", "has_levelled_off"), [((0, 0.1, 9), True), ((0, 4, 9), False)])
+def test_it_says_whether_the_gap_has_levelled_off_at_the_edge(gaps, has_levelled_off):
+    said = said_of(planted_runs(lambda _, a: gaps[a - 1], {"a": [1, 2, 3]}, noise=0))
+    assert "The best value of a is 1" in said
+    assert "at the edge of the grid" in said
+    assert ("nearly levelled off" in said) == has_levelled_off
+
+
+def test_a_very_bad_value_does_not_hide_what_another_parameter_does():
+    runs = planted_runs(lambda _, a, b: 900 * (a == 3) + 10 * (b == 2), {"a": [1, 2, 3], "b": [1, 2]})
+    assert analysis.parameter_importance(runs)["share"].min() < 0.001
+    assert "The best value of b is 1" in said_of(runs)
+
+
+@pytest.mark.parametrize(
+    ("gaps", "shown"),
+    [
+        ([3, 1, 0.5], "(0.50%, 1.00% and 3.00%)"),
+        ([0] * 18 + [0.5, 7], "(0.00% on 18, 0.50% and 7.00%)"),
+        ([2] * 9, "(the same on each)"),
+        (range(20), "(95% interval 6."),
+    ],
+)
+def test_where_no_interval_would_say_much_it_gives_the_instances_gaps(gaps, shown):
+    runs = planted_runs(lambda *_: 0, [{}], len(gaps), 1).assign(gap_percent=list(gaps))
+    assert shown in said_of(runs)
+
+
+def test_a_column_that_the_user_adds_is_no_parameter():
+    runs = planted_runs(rising, GRID, instances=6, seeds=2)
+    added = runs.assign(notes=[[k] for k in range(len(runs))], ratio=runs["cost"] / 100)
+    assert analysis.finding(added) == analysis.finding(runs)

@@ -1,9 +1,15 @@
 """What each swept parameter does: its share of the variation, its best value, and how sure those are.
 
-The shares come from `variance`. Whether a parameter has an effect at all is a Friedman test of its values, in blocks
-of runs that differ in nothing else. Its best value is tested as a setting is, over the instances.
+The shares come from `variance`. An average over all the other parameters can name the wrong value as the best: a
+schedule that is cold soonest wins the average, if one start of the grid is far too hot. So parameters that interact
+form a group, as do a parent and its children, and each value is judged with the combination of the rest of its group
+that suits it best. Only the parameters outside its group are averaged over.
+
+Whether a parameter has an effect at all is a Friedman test of its values, in blocks of runs that differ in nothing
+else. Its best value is tested as a setting is, over the instances.
 """
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass, replace
@@ -11,21 +17,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.sparse.csgraph import connected_components
 
-from wsc.analysis.design import Design, Factor, crossed, designs_of, joined
+from wsc.analysis.design import Design, Factor, designs_of
+from wsc.analysis.interactions import Interaction, interactions_of
 from wsc.analysis.labels import is_number
 from wsc.analysis.runs import as_runs
-from wsc.analysis.scores import Grids, evidence, grids_by_seed, grids_of
-from wsc.analysis.significance import DIGITS, friedman_test, holm
+from wsc.analysis.scores import Grids, evidence, matched_blocks, run_scores
+from wsc.analysis.significance import DIGITS, LEVEL, STRICT_LEVEL, friedman_test, holm, signed_rank_test
 from wsc.analysis.statistics import against_leader
-from wsc.analysis.variance import WithinInstances, adjusted_runs
+from wsc.analysis.summaries import combined
+from wsc.analysis.variance import WithinInstances, adjusted_runs, by_setting
 
-# A report makes several kinds of claim about parameters. At this level, all together are rarely false.
-STRICT_LEVEL = 0.01
-_ENOUGH_BLOCKS = 12  # for two values to reach that level, after a correction for twenty parameters
-_MOST_INTERACTING = 6  # parameters, by share; they make 15 pairs
-MATCHED = ["instance", "rest"]  # runs that agree in these differ in one parameter alone, and in their seeds
 _COLUMNS = ["solver", "parameter", "share", "best_value", "at_edge"]
 
 
@@ -33,40 +36,71 @@ _COLUMNS = ["solver", "parameter", "share", "best_value", "at_edge"]
 class Effect:
     design: Design
     factor: Factor
+    partners: list[Factor]  # the rest of its group
     share: float
     p: float  # that its values do not differ, after Holm's correction for all parameters
-    runs: pd.DataFrame  # with the columns `level` and `rest`, the levels of this factor and of all others
+    runs: pd.DataFrame  # of each `level` with the partners' best values; `rest` numbers the other factors' combinations
     grids: Grids  # of the levels, over the instances (or the seeds of the only one)
-    best: int  # a level
+    # By level, the best first: the `position` of a setting with the partners' best values, and the number of `choices`.
+    levels: pd.DataFrame
 
     @property
     def is_significant(self) -> bool:
         return self.p < STRICT_LEVEL
 
     @property
+    def is_parent(self) -> bool:
+        return any(map(self.factor.is_parent_of, self.partners))
+
+    @property
+    def best(self) -> int:
+        """A level."""
+        return int(self.levels.index[0])
+
+    @functools.cached_property
+    def mean_gaps(self) -> pd.Series:
+        """By level, over the instances on which each has a result."""
+        return self.grids.gaps.dropna().mean()
+
+    @property
     def best_value(self) -> Any:
         return self.factor.values[self.best]
 
     @property
+    def numbers(self) -> list[float]:
+        """The grid that the best value is in. Each of several rules may have a grid of its own."""
+        is_kin = np.ones(len(self.factor.codes), bool)
+        for parent in self._parents:
+            is_kin &= parent.codes == parent.codes[self.levels["position"].iloc[0]]
+        return [
+            value for level in np.unique(self.factor.codes[is_kin]) if is_number(value := self.factor.values[level])
+        ]
+
+    @property
     def at_edge(self) -> bool:
         """Whether the best value is the least or the greatest number that the sweep asks for."""
-        if not is_number(self.best_value) or len(self.factor.numbers) < 2:
+        if not is_number(self.best_value) or len(self.numbers) < 2:
             return False
-        planned = [value for value in self.design.planned[self.factor.name].dropna().tolist() if is_number(value)]
-        return self.best_value in (min(planned), max(planned))
+        planned = self.design.planned
+        best = planned.loc[self.design.settings[self.levels["position"].iloc[0]]]
+        for name in (name for parent in self._parents for name in parent.parameters):
+            planned = planned[planned[name].isna() if pd.isna(best[name]) else planned[name] == best[name]]
+        numbers = [value for value in planned[self.factor.name].dropna().tolist() if is_number(value)]
+        return self.best_value in (min(numbers), max(numbers))
+
+    @property
+    def _parents(self) -> list[Factor]:
+        return [partner for partner in self.partners if partner.is_parent_of(self.factor)]
+
+    def company(self, level: int) -> dict[str, Any]:
+        """The partners' values that suit this level best, of those that are set with it."""
+        at = self.levels.loc[level, "position"]
+        return {each.name: each.values[each.codes[at]] for each in self.partners if each.is_set[at]}
 
     def contenders(self) -> list[Any]:
         """The other values that cannot be told from the best."""
-        others = [level for level in self.grids.gaps.columns if level != self.best]
-        standing = against_leader(self.grids.scores[[self.best, *others]])["contender"]
-        return [self.factor.values[level] for level in sorted(others) if standing[level]]
-
-
-class Interaction(NamedTuple):
-    one: Factor
-    other: Factor
-    share: float
-    is_significant: bool
+        standing = against_leader(self.grids.scores[self.levels.index], self.levels["choices"].to_numpy())["contender"]
+        return [self.factor.values[level] for level in sorted(standing.index[standing]) if level != self.best]
 
 
 class Importance(NamedTuple):
@@ -75,9 +109,18 @@ class Importance(NamedTuple):
     design: Design
     effects: list[Effect]  # the largest share first
     inseparable: list[Factor]  # whose effect the runs so far cannot separate from that of others, or of the instances
-    interaction: Interaction | None  # the strongest
-    noise: float  # the share of the variation that lies between the seeds of one instance and setting
+    interactions: list[Interaction]  # the largest share first
+    noise: float  # the share of the variation that is due to the seeds; NaN if each setting has one
     uneven: float  # the share that is due to effects that differ from instance to instance
+
+
+class _Group(NamedTuple):
+    """Factors whose values are chosen together. A cell is one combination of them."""
+
+    factors: list[Factor]
+    cells: np.ndarray  # by setting
+    grids: Grids  # of the cells, with the fitted effects of the other groups taken out
+    order: np.ndarray  # the cells that have a result, the best first
 
 
 def parameter_importance(runs: pd.DataFrame) -> pd.DataFrame:
@@ -97,8 +140,9 @@ def parameter_importance(runs: pd.DataFrame) -> pd.DataFrame:
     pandas.DataFrame
         One row for each swept parameter of each solver, the largest share first: `solver`, `parameter`, `share` (from
         0 to 1), `best_value` (with the fewest failures, and then the least mean gap) and `at_edge` (whether that is
-        the least or the greatest number of the grid). Parameters that change only together share a row, as "a + b". One
-        whose effect the runs cannot yet separate has no row. With no swept parameter the table is empty.
+        the least or the greatest number of the grid). Where parameters interact, their best values are those of their
+        best combination. Parameters that change only together share a row, as "a + b". One whose effect the runs
+        cannot yet separate has no row. With no swept parameter the table is empty.
 
     Examples
     --------
@@ -128,70 +172,89 @@ def importances_of(runs: pd.DataFrame) -> list[Importance]:
 
 
 def _importance(design: Design) -> Importance:
-    model, factors = WithinInstances(design), design.factors
-    effects, inseparable = [], []
-    for factor, share, fitted in zip(factors, model.main_shares(factors), model.fit(factors).effects, strict=True):
-        if math.isnan(share):
-            inseparable.append(factor)
-        else:
-            effects.append(_effect(design, factor, share, fitted))
-    effects.sort(key=lambda effect: -effect.share)
-    noise = uneven = 0.0
-    if model.total:
-        noise = model.noise / model.total
-        uneven = max(1 - noise - model.fit([joined(*factors)]).explained / model.total, 0)
-    return Importance(design, effects, inseparable, _strongest_interaction(design, model, effects), noise, uneven)
+    model = WithinInstances(design)
+    shares = dict(zip((factor.name for factor in design.factors), model.main_shares(design.factors), strict=True))
+    inseparable = [factor for factor in design.factors if math.isnan(shares[factor.name])]
+    measured = [factor for factor in design.factors if not math.isnan(shares[factor.name])]
+    measured.sort(key=lambda factor: -shares[factor.name])
+    interactions = interactions_of(design, model, measured)
+    groups = _groups(design, model, _linked(design.factors, interactions))
+    if len(groups) > 1 and _leader_beats_the_best_of(groups, design):
+        groups = _groups(design, model, [design.factors])
+    home = {factor.name: group for group in groups for factor in group.factors}
+    effects = [_effect(design, factor, shares[factor.name], home[factor.name]) for factor in measured]
+    noise, uneven = model.residual_shares(design.cells(design.factors))
+    return Importance(design, [effect for effect in effects if effect], inseparable, interactions, noise, uneven)
 
 
-def _effect(design: Design, factor: Factor, share: float, fitted: np.ndarray) -> Effect:
-    others = [other for other in design.factors if other.name != factor.name]
-    runs = design.with_levels(level=factor)
-    runs["rest"] = joined(*others).levels.to_numpy()[runs["position"]] if others else 0
-    grids = evidence(adjusted_runs(design, factor), "level")
-    failed = grids.failed.mean().round(DIGITS)
-    best = min(grids.gaps.columns, key=lambda level: (failed[level], round(fitted[level], DIGITS), level))
-    candidates = [_matched_blocks(runs), grids.scores.dropna()]
-    blocks = max(candidates, key=len)  # under `paired`, no runs may differ in this parameter alone
-    p = friedman_test(blocks.to_numpy()).p if blocks.shape[1] > 1 and len(blocks) else np.nan
-    return Effect(design, factor, share, p, runs, grids, int(best))
+def _linked(factors: list[Factor], interactions: list[Interaction]) -> list[list[Factor]]:
+    """To join two factors in vain costs only a little power, so a lenient test is enough."""
+    pairs = {(each.one.name, each.other.name) for each in interactions if each.p < LEVEL}
+    links = [[(a.name, b.name) in pairs or a.is_parent_of(b) for b in factors] for a in factors]
+    count, labels = connected_components(np.array(links), directed=False)
+    return [list(itertools.compress(factors, labels == label)) for label in range(count)]
 
 
-def _matched_blocks(runs: pd.DataFrame) -> pd.DataFrame:
-    """The scores in the blocks that all levels have tried. If those are too few for a test, each seed is a block."""
-    scores = grids_of(runs, "level", MATCHED).scores.dropna()
-    if len(scores) >= _ENOUGH_BLOCKS:
-        return scores
-    return max(scores, grids_by_seed(runs, "level", MATCHED).scores.dropna(), key=len)
+def _groups(design: Design, model: WithinInstances, linked: list[list[Factor]]) -> list[_Group]:
+    terms = [design.cells(factors) for factors in linked]
+    effects, positions = model.fit(terms).effects, design.runs["position"].to_numpy()
+    groups, fitted = [], by_setting(effects, terms)
+    for factors, cells, effect in zip(linked, terms, effects, strict=True):
+        gaps = design.runs["gap_percent"] - (fitted - effect[cells])[positions]
+        grids = evidence(design.runs.assign(cell=cells[positions], gap_percent=gaps), "cell")
+        found = grids.gaps.columns.to_numpy()
+        order = np.lexsort([found, effect[found].round(DIGITS), grids.failed.mean().round(DIGITS)])
+        groups.append(_Group(factors, cells, grids, found[order]))
+    return groups
 
 
-def _strongest_interaction(design: Design, model: WithinInstances, effects: list[Effect]) -> Interaction | None:
-    factors = design.factors
-    additive, found = model.fit(factors), []
-    for one, other in itertools.combinations([effect.factor for effect in effects[:_MOST_INTERACTING]], 2):
-        share = model.share(additive, model.fit([*factors, joined(one, other)]))
-        if not math.isnan(share):
-            found.append(Interaction(one, other, share, False))
-    if not found:
+def _leader_beats_the_best_of(groups: list[_Group], design: Design) -> bool:
+    """Whether some setting is better than the one with each group's best cell, as it is if three factors interact."""
+    grids = evidence(design.runs, "position")
+    composed = np.flatnonzero(np.all([group.cells == group.order[0] for group in groups], axis=0))
+    if not len(composed) or composed[0] not in grids.gaps:
+        return False
+    scores = grids.scores
+    p, direction = signed_rank_test((scores[composed[0]] - scores[grids.order()[0]]).to_numpy())
+    return direction > 0 and p * (scores.shape[1] - 1) < LEVEL
+
+
+def _effect(design: Design, factor: Factor, share: float, group: _Group) -> Effect | None:
+    """It is None if no setting to which the factor belongs has a result."""
+    positions = np.unique(group.cells, return_index=True)[1][group.order]
+    cells = pd.DataFrame({"cell": group.order, "position": positions}, factor.codes[positions])
+    cells = cells[factor.is_set[positions]]
+    if cells.empty:
         return None
-    strongest = max(found, key=lambda interaction: interaction.share)
-    p = _interaction_p(design, strongest.one, strongest.other)
-    return strongest._replace(is_significant=p * len(found) < STRICT_LEVEL)
+    levels = cells[~cells.index.duplicated()].assign(choices=cells.index.value_counts())
+    in_order = levels.sort_index()
+    grids = Grids(*(grid[in_order["cell"]].set_axis(in_order.index, axis=1) for grid in group.grids))
+    partners = [other for other in group.factors if other.name != factor.name]
+    names = [each.name for each in group.factors]
+    rest = design.cells([other for other in design.factors if other.name not in names])
+    is_compared = np.isin(group.cells, levels["cell"])
+    # A level that had more cells to choose from looks better than it is.
+    tests = [_p_of(design, factor, is_compared, rest) * levels["choices"].max() / levels["choices"].min()]
+    if partners and not any(map(factor.is_parent_of, partners)):
+        others = design.cells([other for other in design.factors if other.name != factor.name])
+        tests.append(_p_of(design, factor, np.isin(factor.codes, levels.index), others))
+    p = min(np.fmin.reduce(tests) * len(tests), 1)
+    runs = design.with_levels(level=factor)
+    runs = runs.assign(rest=rest[runs["position"]])[is_compared[runs["position"]]]
+    return Effect(design, factor, partners, share, p, runs, grids, levels)
 
 
-def _interaction_p(design: Design, one: Factor, other: Factor) -> float:
-    """The F test of a repeated-measures analysis of variance, in the blocks that have every pair of values.
+def _p_of(design: Design, factor: Factor, is_used: np.ndarray, rest: np.ndarray) -> float:
+    """Friedman's test of the factor's values, among the settings that are used. `rest` numbers what else they have."""
+    runs = design.runs[is_used[design.runs["position"]]]
+    positions, instances = runs["position"].to_numpy(), pd.factorize(runs["instance"])[0]
+    levels, scores = combined(factor.codes[positions]), run_scores(runs)
+    blocks = matched_blocks([combined(instances, rest[positions]), runs["seed"].to_numpy()], levels, scores)
+    if len(blocks) <= instances.max():  # under `paired`, no runs may differ in this parameter alone
+        blocks = max(blocks, _unmatched_blocks(design, factor, is_used), key=len)
+    return friedman_test(blocks).p if blocks.shape[1] > 1 and len(blocks) else np.nan
 
-    It has 1 and n - 1 degrees of freedom, which keeps its level whatever the covariances (Geisser and Greenhouse 1958).
-    """
-    shape = len(one.values), len(other.values)
-    pair = crossed(one, other)
-    gaps = evidence(adjusted_runs(design, pair), "level").gaps.reindex(columns=range(len(pair.values))).dropna()
-    if len(gaps) < 2:
-        return np.nan
-    cells = gaps.to_numpy().reshape(-1, *shape)
-    cells = cells - cells.mean(axis=1, keepdims=True)
-    cells = np.round(cells - cells.mean(axis=2, keepdims=True), DIGITS)
-    effect, error = len(cells) * np.square(cells.mean(axis=0)).sum(), cells.var(axis=0, ddof=1).sum()
-    if not error:
-        return 0.0 if effect else np.nan
-    return float(stats.f.sf(effect / error, 1, len(cells) - 1))
+
+def _unmatched_blocks(design: Design, factor: Factor, is_used: np.ndarray) -> np.ndarray:
+    runs = adjusted_runs(design, factor)
+    return evidence(runs[is_used[runs["position"]]], "level").scores.dropna().to_numpy()

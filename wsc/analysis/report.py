@@ -13,7 +13,7 @@ import pandas as pd
 from wsc._support.files import write_text
 from wsc._support.tables.table import Table
 from wsc.analysis import gallery, layouts
-from wsc.analysis.finding import caveats, gather_evidence, paragraphs
+from wsc.analysis.finding import gather_evidence, paragraphs, qualifications
 from wsc.analysis.importance import all_effects
 from wsc.analysis.pages.explore import explore_page
 from wsc.analysis.pages.summary import summary_page
@@ -124,7 +124,7 @@ def report_on(runs: pd.DataFrame, folder: Path) -> Report:
     else:
         brief = layouts.brief_ranking_table(evidence.ranks)
     failed, missing = int(instances["failed"].sum()), int(instances["missing"].sum())
-    return Report(folder / "report.html", finding, [brief], failed, missing, caveats(instances, evidence.ranks))
+    return Report(folder / "report.html", finding, [brief], failed, missing, qualifications(runs, evidence))
 
 
 def _write_covers(folder: Path) -> None:

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from wsc.analysis.significance import DIGITS
-from wsc.analysis.summaries import FAILED_STATUSES, TooLittleDataError, grid_of
+from wsc.analysis.summaries import FAILED_STATUSES, TooLittleDataError, combined, grid_of, means_by
+
+ENOUGH_BLOCKS = 12  # for two values to differ at the 1% level, after a correction for twenty parameters
 
 
 class Grids(NamedTuple):
@@ -65,3 +67,32 @@ def evidence(runs: pd.DataFrame, rival: str = "setting") -> Grids:
         return by_instance
     by_seed = grids_by_seed(runs, rival)
     return by_seed if len(by_seed.gaps.dropna()) else by_instance
+
+
+def run_scores(runs: pd.DataFrame) -> np.ndarray:
+    """A score for each run that is made, whose means are in the order of the failed share and then of the gap."""
+    gaps = runs["gap_percent"].to_numpy()
+    if not np.isnan(gaps).any():
+        return gaps
+    most_runs = np.bincount(pd.factorize(runs["instance"])[0]).max()
+    return np.nan_to_num(gaps, nan=np.nanmax(gaps) + most_runs * (np.nanmax(gaps) - np.nanmin(gaps) + 1))
+
+
+def matched_blocks(keys: Sequence[np.ndarray], rivals: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean value of each rival, numbered from 0, in the blocks of runs that all rivals have tried.
+
+    The runs of a block agree in the first key, which as a rule is the instance. For as long as that gives too few
+    blocks for a test, the next key divides them further. A test then speaks only of the instances that were run.
+    """
+    count = rivals.max(initial=0) + 1
+    blocks, found = np.zeros(len(rivals), int), np.empty((0, count))
+    for key in keys:
+        blocks = combined(blocks, pd.factorize(key)[0])
+        is_complete = np.bincount(pd.unique(blocks * count + rivals) // count) == count
+        if is_complete.sum() > len(found):
+            is_kept = is_complete[blocks]
+            rows = np.cumsum(is_complete)[blocks[is_kept]] - 1
+            found = means_by(rows * count + rivals[is_kept], values[is_kept]).reshape(-1, count)
+        if len(found) >= ENOUGH_BLOCKS:
+            break
+    return found

@@ -15,6 +15,8 @@ import numpy as np
 from scipy import special, stats
 
 LEVEL = 0.05
+# A report makes several kinds of claim about parameters. At this level, all together are rarely false.
+STRICT_LEVEL = 0.01
 FEWEST = 6  # blocks that differ; with fewer, a two-sided signed-rank test cannot reach the level
 DIGITS = 9  # scores that agree to here are tied
 

@@ -5,9 +5,9 @@ A parameter's share is the fall in the squared error when its term joins the oth
 deviations of the runs from their instance's mean. On a full grid that is the classical eta squared. Since it is fitted
 by least squares, it also holds where runs or settings are missing.
 
-With N[i, s] runs of setting s on instance i, eliminating the instances' means leaves the normal equations C t = Q for
-the settings' effects t, where C = diag(N'1) - N' diag(1 / N1) N, and Q sums each setting's deviations. This is the
-intra-block analysis of an incomplete block design (Cochran and Cox, "Experimental Designs", 1957).
+The normal equations have a row for each instance and each value. The block of the term with the most levels is
+diagonal, so that term is eliminated first, and what remains is small for any shape of sweep. For the instances, this is
+the intra-block analysis of an incomplete block design (Cochran and Cox, "Experimental Designs", 1957).
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from wsc.analysis.design import Design, Factor
 from wsc.analysis.significance import DIGITS
+from wsc.analysis.summaries import combined, means_by
 
 _ZERO_EIGENVALUE = 1e-9  # as a share of the number of runs
 
@@ -25,39 +27,66 @@ _ZERO_EIGENVALUE = 1e-9  # as a share of the number of runs
 class Fit(NamedTuple):
     explained: float  # a sum of squares
     degrees: int  # of freedom
-    effects: list[np.ndarray]  # for each factor, by level
+    effects: list[np.ndarray]  # for each term, by level; they average 0 over the runs
 
 
 class WithinInstances:
-    """Fits of factors to a design's gaps. A failed run counts as the worst cover that its instance has."""
+    """Fits to a design's gaps. A failed run counts as the worst cover that its instance has.
+
+    A term of a fit gives each setting a level, as `Factor.codes` and `Design.cells` do.
+    """
 
     def __init__(self, design: Design) -> None:
         instances = pd.factorize(design.runs["instance"])[0]
         gaps = design.runs["gap_percent"]
-        gaps = gaps.fillna(gaps.groupby(instances).transform("max"))
-        has_gap = gaps.notna().to_numpy()
-        gaps, settings = gaps[has_gap], design.runs["position"].to_numpy()[has_gap]
-        instances, n_settings = pd.factorize(instances[has_gap])[0], len(design.parameters[0].levels)
-        cases = instances * n_settings + settings
-        deviations = (gaps - gaps.groupby(instances).transform("mean")).round(DIGITS)
-        self._counts = np.bincount(cases, minlength=(instances.max() + 1) * n_settings).reshape(-1, n_settings)
-        self._totals = np.bincount(settings, deviations, n_settings)
-        self.total = float(np.square(deviations).sum())
-        self.noise = float(np.square(gaps - gaps.groupby(cases).transform("mean")).sum())
+        gaps = gaps.fillna(gaps.groupby(instances).transform("max")).to_numpy()
+        has_gap = ~np.isnan(gaps)
+        # By run, for the instances that have a result.
+        self.settings, self.seeds = (design.runs[name].to_numpy()[has_gap] for name in ("position", "seed"))
+        self.instances, gaps = combined(instances[has_gap]), gaps[has_gap]
+        self.deviations = np.round(gaps - means_by(self.instances, gaps)[self.instances], DIGITS)
+        cases = combined(self.instances, self.settings)
+        self.total = float(np.square(self.deviations).sum())
+        self._cases = int(cases.max()) + 1
+        self._noise = float(np.square(gaps - means_by(cases, gaps)[cases]).sum())
+        shape = self.instances.max() + 1, len(design.settings)
+        self._counts = sparse.csr_array((np.ones(len(gaps)), (self.instances, self.settings)), shape)
+        self._runs = np.bincount(self.settings, minlength=shape[1]).astype(float)
+        self._totals = np.bincount(self.settings, self.deviations, shape[1])
 
-    def fit(self, factors: Sequence[Factor]) -> Fit:
-        if not factors:
+    def fit(self, terms: Sequence[np.ndarray]) -> Fit:
+        if not terms:
             return Fit(0.0, 0, [])
-        indicators = np.hstack([np.eye(len(factor.values))[factor.levels] for factor in factors])
+        ends = np.cumsum([self._counts.shape[0], *(term.max() + 1 for term in terms)])
+        normal, totals = self._normal_equations(terms, ends)
+        largest = int(np.diff(ends, prepend=0).argmax())
+        is_eliminated = np.searchsorted(ends, np.arange(ends[-1]), side="right") == largest
+        runs = normal.diagonal()
+        first, rest = np.flatnonzero(is_eliminated & (runs > 0)), np.flatnonzero(~is_eliminated)
+        rows = normal[rest]
+        coupling = rows[:, first].toarray()
+        weighted = coupling / runs[first]
+        eigenvalues, vectors = np.linalg.eigh(rows[:, rest].toarray() - weighted @ coupling.T)
+        is_estimable = eigenvalues > _ZERO_EIGENVALUE * self._runs.sum()
+        vectors, solution = vectors[:, is_estimable], np.zeros(ends[-1])
+        solution[rest] = vectors @ (vectors.T @ (totals[rest] - weighted @ totals[first]) / eigenvalues[is_estimable])
+        solution[first] = (totals[first] - solution[rest] @ coupling) / runs[first]
+        effects = [
+            effect - np.average(effect[term], weights=self._runs)
+            for effect, term in zip(np.split(solution, ends[:-1])[1:], terms, strict=True)
+        ]
+        return Fit(float(solution @ totals), len(first) + int(is_estimable.sum()) - int(ends[0]), effects)
+
+    def _normal_equations(self, terms: Sequence[np.ndarray], ends: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
+        """The instances come first, and then the levels of each term, up to its end."""
+        columns = (np.column_stack(terms) + ends[:-1] - ends[0]).ravel()
+        starts = np.arange(0, len(columns) + 1, len(terms))
+        indicators = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(self._runs), ends[-1] - ends[0]))
         by_instance = self._counts @ indicators
-        information = (indicators.T * self._counts.sum(axis=0)) @ indicators
-        information -= (by_instance.T / self._counts.sum(axis=1)) @ by_instance
-        eigenvalues, vectors = np.linalg.eigh(information)
-        is_estimable = eigenvalues > _ZERO_EIGENVALUE * self._counts.sum()
-        vectors, totals = vectors[:, is_estimable], indicators.T @ self._totals
-        effects = vectors @ (vectors.T @ totals / eigenvalues[is_estimable])
-        ends = np.cumsum([len(factor.values) for factor in factors])
-        return Fit(float(effects @ totals), int(is_estimable.sum()), np.split(effects, ends[:-1]))
+        by_level = indicators.T @ sparse.diags_array(self._runs) @ indicators
+        blocks = [[sparse.diags_array(self._counts.sum(axis=1)), by_instance], [by_instance.T, by_level]]
+        totals = np.concatenate([np.zeros(ends[0]), indicators.T @ self._totals])
+        return sparse.block_array(blocks, format="csr"), totals
 
     def share(self, smaller: Fit, larger: Fit) -> float:
         """What the larger model adds. It is NaN if the runs cannot tell the two models apart."""
@@ -65,21 +94,49 @@ class WithinInstances:
             return np.nan
         return float(np.clip((larger.explained - smaller.explained) / self.total, 0, 1)) if self.total else 0.0
 
+    def residual_shares(self, cells: np.ndarray) -> tuple[float, float]:
+        """The shares that no choice of values explains: that of the seeds, and that of effects that differ by instance.
+
+        The mean of a few seeds is noisy too. The first share includes what that adds to the differences on average.
+        """
+        if not self.total:
+            return 0.0, 0.0
+        fit, repeats = self.fit([cells]), len(self.deviations) - self._cases
+        residual = max(self.total - fit.explained, 0)
+        if not repeats:
+            return np.nan, residual / self.total
+        noise = min(self._noise / repeats * (len(self.deviations) - self._counts.shape[0] - fit.degrees), residual)
+        return noise / self.total, (residual - noise) / self.total
+
     def main_shares(self, factors: Sequence[Factor]) -> list[float]:
-        whole = self.fit(factors)
-        return [self.share(self.fit([*factors[:k], *factors[k + 1 :]]), whole) for k in range(len(factors))]
+        """A parent's share is taken without its children, which would stand in for it."""
+        whole, shares = self.fit([factor.codes for factor in factors]), []
+        for factor in factors:
+            others = _beside(factor, factors)
+            larger = whole if len(others) == len(factors) - 1 else self.fit([factor.codes, *others])
+            shares.append(self.share(self.fit(others), larger))
+        return shares
 
 
 def adjusted_runs(design: Design, factor: Factor) -> pd.DataFrame:
-    """The runs with the factor's `level`, and with the fitted effects of the other factors taken from their gaps.
+    """The runs that set the factor, with its `level`, and with the others' fitted effects taken from their gaps.
 
     On a full grid this changes no difference between levels. Elsewhere it keeps a value from being credited with the
     company that it happened to keep.
     """
     runs = design.with_levels(level=factor)
-    others = [other for other in design.factors if not set(other.parameters) & set(factor.parameters)]
-    if others:
-        _, *effects = WithinInstances(design).fit([factor, *others]).effects
-        shifts = np.sum([effect[other.levels] for effect, other in zip(effects, others, strict=True)], axis=0)
-        runs["gap_percent"] -= shifts[runs["position"]]
-    return runs
+    if others := _beside(factor, design.factors):
+        _, *effects = WithinInstances(design).fit([factor.codes, *others]).effects
+        runs["gap_percent"] -= by_setting(effects, others)[runs["position"]]
+    return runs if factor.unset is None else runs[runs["level"] != factor.unset]
+
+
+def by_setting(effects: Sequence[np.ndarray], terms: Sequence[np.ndarray]) -> np.ndarray:
+    """The sum of these terms' effects."""
+    return np.sum([effect[term] for effect, term in zip(effects, terms, strict=True)], axis=0)
+
+
+def _beside(factor: Factor, factors: Sequence[Factor]) -> list[np.ndarray]:
+    """The terms of the other factors, apart from its children."""
+    others = (other for other in factors if not set(other.parameters) & set(factor.parameters))
+    return [other.codes for other in others if not factor.is_parent_of(other)]

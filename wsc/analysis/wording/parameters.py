@@ -3,27 +3,37 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from wsc._support.wording import listing
-from wsc.analysis.dissent import dissenting_families, driving_instance, indifferent_families
-from wsc.analysis.importance import MATCHED, Effect, Importance
+from wsc.analysis.importance import Effect, Importance
+from wsc.analysis.interactions import Reversal
 from wsc.analysis.labels import shown
-from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text
+from wsc.analysis.prices import price_of
+from wsc.analysis.subgroups import driving_instance, family_preferences, indifferent_families
+from wsc.analysis.wording.budgets import price_sentences
+from wsc.analysis.wording.phrases import MOST_NAMED, assigned, in_words, share_text
 
 SMALL_SHARE = 0.02  # an effect below it may be real, but is not worth another sweep
-_MOST_DESCRIBED = 3  # parameters of one solver
-_MOST_SHARES = 8
+# Unless it changes the gap by this part of the least one. One very bad value in a grid makes all other shares small.
+_LARGE_CHANGE = 0.25
+_MOST_DESCRIBED = 5  # parameters of one solver
+_MOST_SHARES = _MOST_COMPARED = 8
+_MOST_REVERSALS = 2
 _LEVEL_SHARE = 0.05  # of a parameter's whole effect; a last step that gains less would hardly show in its figure
 _STEPS_FURTHER = 2  # of the grid, in the range to try next
 
 
-def parameter_sentences(importance: Importance) -> Iterator[str]:
-    """What matters; then the best value of each parameter that does, and the families that differ."""
+def answer_sentences(importance: Importance, is_alone: bool, has_references: bool) -> Iterator[str]:
+    """What matters, and what to choose.
+
+    `is_alone` says that no other solver is swept, and `has_references` that no gap is only from the best of the runs.
+    """
     design, effects = importance.design, importance.effects
-    real = [effect for effect in effects if effect.is_significant]
-    mattering = [effect for effect in real if effect.share >= SMALL_SHARE]
-    if effects:
-        yield _headline(importance, mattering, real)
-        yield _shares(importance)
+    prices = {effect.factor.name: price for effect in effects if (price := price_of(effect))}
+    is_only_a_budget = len(effects) == len(prices) == 1
+    if effects and not is_only_a_budget:
+        yield _headline(importance)
     for effect in effects:
         if len(effect.factor.parameters) > 1:
             names = in_words(effect.factor.parameters)
@@ -34,23 +44,59 @@ def parameter_sentences(importance: Importance) -> Iterator[str]:
             f"For {design.name}, the effect of {names} cannot be measured from these runs: no instance has results "
             "that separate it from the other parameters."
         )
-    described = (mattering or real)[:_MOST_DESCRIBED]
-    yield from map(_best_value, described)
+    yield from _combinations(importance, set(prices))
+    described = [effect.factor.name for effect in _described(importance)]
+    for effect in sorted(effects, key=lambda effect: not effect.is_parent):
+        if price := prices.get(effect.factor.name):
+            yield price_sentences(price, design.name if is_only_a_budget or not is_alone else None, has_references)
+        elif effect.is_parent:
+            yield _each_at_its_best(effect)
+        elif effect.factor.name in described:
+            yield _best_value(effect)
+
+
+def detail_sentences(importance: Importance) -> Iterator[str]:
+    """The shares of the variation, and the families and instances on which a parameter's answer does not hold."""
+    effects = importance.effects
+    if len(effects) > 1 or (effects and not price_of(effects[0])):
+        yield _shares(importance)
+    described = [effect.factor.name for effect in _described(importance)]
     for effect in effects[:_MOST_SHARES]:
         # Families that pull in opposite ways can cancel out, so a parameter with no main effect is looked at too.
-        yield from _exceptions(effect, any(effect is other for other in described))
+        yield from _exceptions(effect, effect.factor.name in described)
 
 
-def _headline(importance: Importance, mattering: list[Effect], real: list[Effect]) -> str:
+def _described(importance: Importance) -> list[Effect]:
+    """A rule's own argument is what its user asks about, even if other rules make its share small."""
+    real = [effect for effect in importance.effects if effect.is_significant]
+    chosen = [effect for effect in real if _matters(effect, importance) or effect.factor.unset is not None]
+    return (chosen or real)[:_MOST_DESCRIBED]
+
+
+def _matters(effect: Effect, importance: Importance) -> bool:
+    strong = [each for each in importance.interactions if each.is_significant and each.share >= SMALL_SHARE]
+    if any(effect.factor.name in (each.one.name, each.other.name) for each in strong):
+        return True
+    least = min(each.mean_gaps.min() for each in importance.effects)
+    is_large = effect.share >= SMALL_SHARE or np.ptp(effect.mean_gaps) >= _LARGE_CHANGE * least
+    return effect.is_significant and (is_large or effect.grids.failed.mean().nunique() > 1)
+
+
+def _headline(importance: Importance) -> str:
     name, effects = importance.design.name, importance.effects
-    if not real:
+    mattering = [effect.factor.name for effect in effects if _matters(effect, importance)]
+    others = [effect for effect in effects if effect.factor.name not in mattering]
+    slight = [effect.factor.name for effect in others if effect.is_significant]
+    unclear = [effect.factor.name for effect in others if not effect.is_significant]
+    if not mattering and not slight:
         return f"For {name}, no swept parameter has an overall effect that can be told from chance."
     if not mattering:
         return f"For {name}, the swept parameters change little."
-    names = in_words([effect.factor.name for effect in mattering])
-    text = f"For {name}, {names} {'matters' if len(mattering) == 1 else 'matter'}"
-    if slight := [effect.factor.name for effect in effects if effect.share < SMALL_SHARE]:
+    text = f"For {name}, {in_words(mattering, _MOST_SHARES)} {'matters' if len(mattering) == 1 else 'matter'}"
+    if slight:
         text += f"; {in_words(slight)} hardly {'does' if len(slight) == 1 else 'do'}"
+    if unclear:
+        text += f"; the effect of {in_words(unclear)} cannot be told from chance"
     return f"{text}."
 
 
@@ -58,43 +104,129 @@ def _shares(importance: Importance) -> str:
     effects = importance.effects
     shares = [f"{effect.factor.name} {share_text(effect.share)}" for effect in effects]
     shares[0] = f"{effects[0].factor.name} explains {share_text(effects[0].share)}"
-    text = f"Of the variation within instances, {in_words(shares, _MOST_SHARES)}."
+    text = f"Of the variation of {importance.design.name} within instances, {in_words(shares, _MOST_SHARES)}."
     causes = {"effects that differ between instances": importance.uneven, "the seeds": importance.noise}
+    if math.isnan(importance.noise):
+        causes = {"effects that differ between instances, or to the one seed": importance.uneven}
     if rest := [f"{share_text(share)} is due to {cause}" for cause, share in causes.items() if share >= SMALL_SHARE]:
         text += f" Another {in_words(rest)}."
-    if interaction := importance.interaction:
-        pair = f"{interaction.one.name} with {interaction.other.name}"
-        text += f" The strongest interaction, {pair}, explains {share_text(interaction.share)}"
-        if not interaction.is_significant:
+    if importance.interactions and not math.isnan((strongest := importance.interactions[0]).share):
+        pair = f"{strongest.one.name} with {strongest.other.name}"
+        text += f" The strongest interaction, {pair}, explains {share_text(strongest.share)}"
+        if not strongest.is_significant:
             return f"{text}, which could be chance."
-        return f"{text}, so choose the two together." if interaction.share >= SMALL_SHARE else f"{text}."
+        if strongest.reversals:
+            return f"{text}, so choose the two together."
+        return f"{text}: each changes how much the other matters, but no best value is shown to change."
+    return text
+
+
+def _combinations(importance: Importance, budgets: set[str]) -> Iterator[str]:
+    """For each group in which a best value depends on another parameter, its best combination, and that dependence."""
+    reversals = [reversal for each in importance.interactions for reversal in each.reversals]
+    done: set[str] = set()
+    for effect in importance.effects:
+        group = {each.name for each in (effect.factor, *effect.partners)}
+        own = [reversal for reversal in reversals if reversal.factor.name in group]
+        if not own or group <= done:
+            continue
+        done |= group
+        best = {effect.factor.name: effect.best_value} | effect.company(effect.best)
+        own.sort(key=lambda reversal: reversal.factor.name in budgets)
+        text = f"The combination that does best is {assigned(best)}"
+        if not math.isnan(gap := effect.mean_gaps[effect.best]):
+            text += f", with a mean gap of {gap:z.2f}%{_averaged(effect)}"
+        yield " ".join([f"{text}.", *map(_dependence, own[:_MOST_REVERSALS])])
+
+
+def _dependence(reversal: Reversal) -> str:
+    factor, cause = reversal.factor, reversal.cause
+    usual = shown(factor.values[reversal.usual])
+    cases = [
+        f"at {shown(cause.values[level])}, {shown(factor.values[winner])} beats it by {margin:z.2f} points"
+        for level, (winner, margin) in reversal.winners.items()
+    ]
+    if len(cases) > _MOST_REVERSALS:
+        cases[_MOST_REVERSALS:] = [f"it loses at {len(cases) - _MOST_REVERSALS:,} more"]
+    return (
+        f"Which {factor.name} is best depends on {cause.name}: {usual} leads at "
+        f"{assigned({cause.name: cause.values[reversal.home]})}, but {', and '.join(cases)}."
+    )
+
+
+def _verdict(effect: Effect) -> str:
+    name, value, rivals = effect.factor.name, shown(effect.best_value), effect.contenders()
+    if len(rivals) == len(effect.levels) - 1 > 1:
+        return f"no value of {name} wins consistently enough to be called best, but {value} leads"
+    if rivals:
+        return f"{name}={value} leads, though {in_words(list(map(shown, rivals)))} cannot be told from it"
+    return f"the best value of {name} is {value}"
+
+
+def _each_at_its_best(effect: Effect) -> str:
+    """Rules or moves with parameters of their own are compared as each would be used, with its best values."""
+    gaps, values, choices = effect.mean_gaps, effect.factor.values, effect.levels["choices"]
+    text = f"With each at its best, {_verdict(effect)}."
+    if gaps.notna().all():
+        cases = []
+        for level in effect.levels.index[:_MOST_COMPARED]:
+            company = assigned(effect.company(level))
+            cases.append(f"{gaps[level]:z.2f}% for {shown(values[level])}" + (f" ({company})" if company else ""))
+        text += f" The mean gaps are {in_words(cases, _MOST_COMPARED)}{_averaged(effect)}."
+    if choices[effect.best] > choices.min():
+        text += (
+            f" The same runs chose the best of {choices[effect.best]} settings for {shown(effect.best_value)}, and of "
+            f"{choices.min()} for {shown(values[choices.idxmin()])}, which flatters the first a little."
+        )
     return text
 
 
 def _best_value(effect: Effect) -> str:
-    name, value, gaps = effect.factor.name, shown(effect.best_value), effect.grids.gaps.dropna().mean()
-    rivals = effect.contenders()
-    if len(rivals) == len(gaps) - 1 > 1:
-        text = f"No value of {name} wins consistently enough to be called best, but {value} leads"
-    elif rivals:
-        text = f"{name}={value} leads, though {in_words(list(map(shown, rivals)))} cannot be told from it"
-    else:
-        text = f"The best value of {name} is {value}"
+    gaps, text = effect.mean_gaps, _verdict(effect)
+    if scope := _scope(effect):
+        text = f"{scope}, {text}"
+    elif not text.startswith(f"{effect.factor.name}="):
+        text = text[0].upper() + text[1:]
     if gaps.notna().all() and (worst := gaps.idxmax()) != effect.best:
         text += f": the mean gap is {gaps[effect.best]:z.2f}% there, and {gaps[worst]:z.2f}% at "
         text += shown(effect.factor.values[worst])
+        if chosen := [each.name for each in effect.partners if len(np.unique(each.codes[effect.factor.is_set])) > 1]:
+            text += f", each with its best {in_words(chosen)}"
+        text += _averaged(effect)
     if effect.grids.failed.mean().nunique() > 1:
         text += ". Values with fewer failed runs come first"
+    numbers = effect.numbers
     if effect.at_edge:
-        text += f". That is at the edge of the grid{_next_range(effect.factor.numbers, effect.best_value)}."
-        last_gain = gaps.get(1 if effect.best == 0 else effect.best - 1, math.nan) - gaps[effect.best]
-        has_levelled_off = last_gain < _LEVEL_SHARE * (gaps.max() - gaps.min())
-        return f"{text} The gap has nearly levelled off there, so expect little gain." if has_levelled_off else text
-    if effect.best_value in effect.factor.numbers[1:-1]:
+        text += f". That is at the edge of the grid{_next_range(numbers, effect.best_value)}."
+        neighbour = effect.factor.values.index(numbers[1 if effect.best_value == numbers[0] else -2])
+        has_levelled_off = gaps.get(neighbour, math.nan) - gaps[effect.best] < _LEVEL_SHARE * (gaps.max() - gaps.min())
+        is_small = gaps.get(neighbour, math.nan) < (1 + _LARGE_CHANGE) * gaps[effect.best] or not gaps[effect.best]
+        if has_levelled_off and is_small:
+            text += " The gap has nearly levelled off there, so expect little gain."
+        return text
+    if effect.best_value in numbers[1:-1]:
         return f"{text}. That is inside the grid."
-    if effect.best_value in effect.factor.numbers and len(effect.factor.numbers) > 1:
+    if effect.best_value in numbers and len(numbers) > 1:
         return f"{text}. The values beyond it have no runs yet."
     return f"{text}."
+
+
+def _averaged(effect: Effect) -> str:
+    group = [each.name for each in (effect.factor, *effect.partners)]
+    others = [factor.name for factor in effect.design.factors if factor.name not in group]
+    return f", on average over {in_words(others) if len(others) < 3 else 'the other parameters'}" if others else ""
+
+
+def _scope(effect: Effect) -> str:
+    """The settings that a parameter belongs to, if that is not all."""
+    factor = effect.factor
+    if factor.unset is None:
+        return ""
+    for parent in effect.partners:
+        levels = np.unique(parent.codes[factor.is_set])
+        if (np.isin(parent.codes, levels) == factor.is_set).all():
+            return f"With {parent.name}={in_words([shown(parent.values[level]) for level in levels], last='or')}"
+    return "Where it is set"
 
 
 def _next_range(numbers: list[float], best: float) -> str:
@@ -119,12 +251,11 @@ def _next_range(numbers: list[float], best: float) -> str:
 
 def _exceptions(effect: Effect, is_described: bool) -> Iterator[str]:
     name, values = effect.factor.name, effect.factor.values
-    dissents = dissenting_families(effect.runs, "level", effect.best, MATCHED)
-    if dissents:
+    if preferences := family_preferences(effect.runs, "level", effect.best, ["instance", "rest"]):
         cases = [
-            f"on {d.family}, {shown(values[d.choice])} beats {shown(effect.best_value)} "
-            f"({d.gap:z.2f}% against {d.overall_gap:z.2f}%)"
-            for d in dissents
+            f"on {each.family}, {shown(values[each.choice])} beats {shown(effect.best_value)} "
+            f"({each.gap:z.2f}% against {each.overall_gap:z.2f}%)"
+            for each in preferences
         ]
         yield f"The answer for {name} differs by family: {listing(cases, MOST_NAMED)}."
     if not is_described:

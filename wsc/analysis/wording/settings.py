@@ -6,21 +6,22 @@ import pandas as pd
 
 from wsc._support.tables.cells import p_value, seconds
 from wsc._support.wording import counted, listing
-from wsc.analysis.dissent import dissenting_families, driving_instance
-from wsc.analysis.labels import label_of, parameters_of, short_labels
+from wsc.analysis.crossovers import Crossover
 from wsc.analysis.significance import FEWEST
+from wsc.analysis.subgroups import driving_instance, family_preferences
 from wsc.analysis.summaries import mean_grid
+from wsc.analysis.wording.groups import group_in_words
 from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text
+from wsc.datasets.features import FEATURES
 
-_MOST_LISTED = 6  # settings of the leading group; the ranking marks them all
+_MOST_GAPS_LISTED = 7  # an interval of so few says less than they do
 
 
-def standing_sentences(ranks: pd.DataFrame, tests: pd.DataFrame) -> Iterator[str]:
+def standing_sentences(ranks: pd.DataFrame, tests: pd.DataFrame, instances: pd.DataFrame) -> Iterator[str]:
     """The best setting if the evidence names one, and otherwise the group that cannot be told from the leader."""
     first, group = ranks.iloc[0], ranks[ranks["contender"]]
     gap = f"a mean gap of {first['gap_percent']:z.2f}% over {counted(first['instances'], 'instance')}"
-    if first["low"] < first["high"]:
-        gap += f" (95% interval {first['low']:z.2f} to {first['high']:z.2f}%)"
+    gap += _uncertainty(first, instances, len(ranks))
     own_tests = tests[tests["setting"] == first["setting"]]
     tied = own_tests["other"][(own_tests["wins"] + own_tests["losses"] == 0)].tolist()
     if len(ranks) == 1:
@@ -50,6 +51,19 @@ def standing_sentences(ranks: pd.DataFrame, tests: pd.DataFrame) -> Iterator[str
         )
 
 
+def _uncertainty(first: pd.Series, instances: pd.DataFrame, ranked: int) -> str:
+    """The interval of the leader's mean gap, or the instances' gaps where they are few, or nearly all equal."""
+    count = int(first["instances"])
+    if first["low"] < first["high"] and not 1 < count <= _MOST_GAPS_LISTED:
+        return f" (95% interval {first['low']:z.2f} to {first['high']:z.2f}%{' over the seeds' * (count == 1)})"
+    is_compared = instances.groupby("instance")["gap_percent"].transform("count") == ranked
+    gaps = instances["gap_percent"][is_compared & (instances["setting"] == first["setting"])].sort_values()
+    texts = pd.Series([f"{gap:z.2f}%" for gap in gaps])
+    if len(counts := texts.value_counts(sort=False)) < 2:
+        return " (the same on each)" if count > 1 else ""
+    return f" ({in_words([f'{text} on {n:,}' if n > 1 else text for text, n in counts.items()], _MOST_GAPS_LISTED)})"
+
+
 def _margin(ranks: pd.DataFrame) -> str:
     first, second = ranks.iloc[0], ranks.iloc[1]
     if second["failed_percent"] > first["failed_percent"]:
@@ -62,7 +76,8 @@ def _margin(ranks: pd.DataFrame) -> str:
 
 def _record(test: pd.Series) -> str:
     return (
-        f"The leader wins on {counted(test['wins'], 'instance')}, ties on {test['ties']} and loses on {test['losses']}"
+        f"The leader wins on {counted(test['wins'], 'instance')}, ties on {test['ties']:,} "
+        f"and loses on {test['losses']:,}"
     )
 
 
@@ -78,35 +93,16 @@ def _group(ranks: pd.DataFrame) -> str:
     group = ranks["setting"][ranks["contender"]]
     if len(group) == len(ranks):
         return "No other setting can be told from it."
-    if len(group) > _MOST_LISTED and (description := _by_value(ranks)):
-        return f"The {len(group):,} settings that cannot be told from the best are {description}."
-    labels = short_labels(group)
-    names = in_words(list(labels.short.values()), _MOST_LISTED)
-    return f"Of {len(ranks):,} settings, {len(group):,} cannot be told from the best: {names}."
-
-
-def _by_value(ranks: pd.DataFrame) -> str | None:
-    """Describe a large group by the one parameter whose values set it apart best."""
-    group = ranks["setting"][ranks["contender"]]
-    if group.map(label_of).nunique() > 1:
-        return None
-    kin = ranks[ranks["setting"].map(label_of) == label_of(group.iloc[0])]
-    parameters = pd.DataFrame(kin["setting"].map(parameters_of).tolist(), kin.index).dropna(axis=1)
-    tallies = [kin["contender"].groupby(parameters[key], sort=False).agg(["sum", "size"]) for key in parameters]
-    tallies = [tally[tally["sum"] > 0] for tally in tallies]
-    tally = min(tallies, key=lambda tally: tally["size"].sum(), default=None)
-    if tally is None or len(tally) > MOST_NAMED or tally["size"].max() == 1 or tally["size"].sum() == len(kin):
-        return None
-    parts = []
-    for value, (members, size) in tally.iterrows():
-        parts.append(f"all {size} with {value}" if members == size else f"{members} of the {size} with {value}")
-    return in_words(parts)
+    description = group_in_words(group.tolist(), ranks["setting"].tolist())
+    return f"Of {len(ranks):,} settings, these cannot be told from the best: {description}."
 
 
 def _fastest(group: pd.DataFrame) -> str:
     reliable = group[group["failed_percent"] == group["failed_percent"].min()]  # to fail at once is not to be fast
     fastest = reliable.loc[reliable["seconds"].idxmin()]
     which = "The fastest of them" if len(reliable) == len(group) else "The fastest of those that fail least"
+    if fastest["setting"] == group["setting"].iloc[0]:
+        return f"{which} is {fastest['setting']} itself, at {seconds(fastest['seconds'])} s a run."
     figures = f"{seconds(fastest['seconds'])} s a run and a mean gap of {fastest['gap_percent']:z.2f}%"
     return f"{which} is {fastest['setting']}, at {figures}."
 
@@ -114,9 +110,10 @@ def _fastest(group: pd.DataFrame) -> str:
 def exception_sentences(runs: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[str]:
     """The families that prefer another setting, and an instance on which the leader's mean or its lead rests."""
     leader = ranks["setting"].iloc[0]
-    if dissents := dissenting_families(runs, "setting", leader, ["instance"]):
+    if preferences := family_preferences(runs, "setting", leader, ["instance"]):
         cases = [
-            f"on {d.family}, {d.choice} does better ({d.gap:z.2f}% against {d.overall_gap:z.2f}%)" for d in dissents
+            f"on {each.family}, {each.choice} does better ({each.gap:z.2f}% against {each.overall_gap:z.2f}%)"
+            for each in preferences
         ]
         yield f"The leading setting differs by family: {listing(cases, MOST_NAMED // 2)}."
     gaps = mean_grid(runs).dropna()
@@ -131,3 +128,17 @@ def exception_sentences(runs: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[str
         leads = gaps[runner_up] - own
         if (driver := driving_instance(leads)) and leads.drop(driver).mean() <= 0 < leads.mean():
             yield f"One instance, {driver}, gives the leader its lead: without it, {runner_up} does at least as well."
+
+
+def crossover_sentence(crossover: Crossover) -> str:
+    below, above = crossover.below, crossover.above
+    text = (
+        f"The winner changes with the {FEATURES[crossover.feature]}. On the {below.instances:,} instances where that "
+        f"is up to {below.edge:,.12g}, {below.winner} beats {above.winner} ({below.gap:z.2f}% against "
+        f"{below.other_gap:z.2f}%). On the {above.instances:,} from {above.edge:,.12g} up, {above.winner} wins "
+        f"({above.gap:z.2f}% against {above.other_gap:z.2f}%)."
+    )
+    if not crossover.alike:
+        return text
+    names = in_words([f"the {FEATURES.get(name, name)}" for name in crossover.alike])
+    return f"{text} These instances also differ in {names}, so the runs do not show the cause."

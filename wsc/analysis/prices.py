@@ -1,0 +1,152 @@
+"""Parameters that buy quality with time: what each doubling gains, and which solver wins at an equal budget."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from wsc.analysis.importance import Effect
+from wsc.analysis.labels import is_number, label_of
+from wsc.analysis.scores import evidence, matched_blocks, run_scores
+from wsc.analysis.significance import DIGITS, LEVEL, signed_rank_test, signed_rank_tests
+from wsc.analysis.statistics import against_leader
+from wsc.analysis.summaries import combined
+
+BUDGETS = ("time_limit", "steps", "iteration_limit")  # any other parameter is judged by the time that its runs take
+_MOST_RUNGS = 5  # values of a budget that are spoken of
+_LEAST_ELASTICITY = 0.5  # a parameter buys time if the time grows at least as this power of it, and at least doubles
+_MOST_BASELINES = 2
+
+
+class Rung(NamedTuple):
+    value: float
+    gap: float
+    seconds: float
+    failed: float  # the part of the runs
+
+
+class Price(NamedTuple):
+    parameter: str
+    rungs: list[Rung]  # in rising order
+    end: int  # the first rung that no later one is shown to beat
+    is_exhausted: bool  # whether that is because no gap is left there
+
+    def gain(self, rung: int) -> float:
+        """The fall of the mean gap for each doubling, on the way up to this rung."""
+        return (self.rungs[rung - 1].gap - self.rungs[rung].gap) / self.doublings(rung)
+
+    def doublings(self, rung: int) -> float:
+        return math.log2(self.rungs[rung].value / self.rungs[rung - 1].value)
+
+
+def price_of(effect: Effect) -> Price | None:
+    """It is None unless the parameter buys time, and more of it is not shown to do harm."""
+    values = effect.factor.values
+    levels = {values[level]: level for level in effect.levels.index if is_number(values[level])}
+    if len(levels) < max(len(effect.levels), 2) or min(levels) <= 0:
+        return None
+    ladder = [levels[value] for value in _ladder(sorted(levels))]
+    runs = effect.runs[effect.runs["level"].isin(ladder)]
+    seconds = runs["seconds"].where(runs["gap_percent"].notna()).groupby(runs["level"]).mean()[ladder].to_numpy()
+    is_named = effect.factor.name in BUDGETS
+    if not is_named and not _buys_time(np.array([values[level] for level in ladder], float), seconds):
+        return None
+    gaps, failed = effect.grids.gaps[ladder].dropna(), effect.grids.failed[ladder].mean()
+    keys = combined(pd.factorize(runs["instance"])[0], runs["rest"].to_numpy()), runs["seed"].to_numpy()
+    blocks = matched_blocks(keys, np.searchsorted(ladder, runs["level"]), run_scores(runs))
+    if gaps.empty or any(_beats(blocks, rung, len(ladder) - 1) for rung in range(len(ladder) - 1)):
+        return None
+    end = next(
+        k for k in range(len(ladder)) if not any(_beats(blocks, later, k) for later in range(k + 1, len(ladder)))
+    )
+    if not end and not is_named:
+        return None
+    rungs = list(map(Rung, [values[level] for level in ladder], gaps.mean().round(DIGITS), seconds, failed))
+    return Price(effect.factor.name, rungs, end, not rungs[end].failed and not gaps.iloc[:, end].round(DIGITS).any())
+
+
+def _ladder(values: list[float]) -> list[float]:
+    """The least and the greatest, and a few between them, of which each is at least about twice the one before."""
+    ratio = max(2, (values[-1] / values[0]) ** (1 / (_MOST_RUNGS - 1)) if len(values) > _MOST_RUNGS else 0) * (1 - 1e-9)
+    chosen = [values[-1]]
+    for value in reversed(values[1:-1]):
+        if value * ratio <= chosen[-1] and values[0] * 1.5 <= value:
+            chosen.append(value)
+    return [values[0], *reversed(chosen)]
+
+
+def _buys_time(values: np.ndarray, seconds: np.ndarray) -> bool:
+    least = max(2, (values[-1] / values[0]) ** _LEAST_ELASTICITY)
+    return bool((np.diff(seconds) > 0).all() and seconds[-1] >= least * seconds[0])
+
+
+def _beats(blocks: np.ndarray, one: int, other: int) -> bool:
+    p, direction = signed_rank_test(blocks[:, other] - blocks[:, one])
+    return direction > 0 and p * (blocks.shape[1] - 1) < LEVEL
+
+
+class Heat(NamedTuple):
+    """The solvers at one value of a budget, each with its best setting there."""
+
+    value: float
+    gaps: dict[str, float]  # by label, the best first
+    contenders: list[str]  # the first, and those that cannot be told from it
+    is_by_failures: bool  # whether the second is behind the first for failing more often
+
+
+class Baseline(NamedTuple):
+    """A solver that has one setting, and no such budget."""
+
+    setting: str
+    gap: float
+    seconds: float
+    beaten_from: dict[str, float | None]  # by label, the least budget from which on it wins
+
+
+class Race(NamedTuple):
+    budget: str
+    heats: list[Heat]
+    baselines: list[Baseline]
+
+
+def races_of(runs: pd.DataFrame, ranks: pd.DataFrame) -> list[Race]:
+    """One for each budget that is swept. A ranking alone would only say that the largest budget wins."""
+    budgets = [name for name in BUDGETS if name in runs and runs[name].nunique() > 1]
+    if not budgets:
+        return []
+    table = ranks.set_index("setting").join(runs[["setting", *budgets]].drop_duplicates("setting").set_index("setting"))
+    table["label"] = [label_of(setting) for setting in table.index.tolist()]
+    if table["label"].nunique() < 2:
+        return []
+    scores, found = evidence(runs).scores, []
+    for budget in budgets:
+        table["value"] = pd.to_numeric(table[budget], errors="coerce")
+        counts = table.groupby("label")["value"].transform("nunique")
+        entries = table[(counts > 1) & (table["value"] > 0)]
+        entries = entries.assign(choices=entries.groupby(["label", "value"])["label"].transform("size"))
+        entries = entries.drop_duplicates(["label", "value"])  # the ranking has the best first
+        shared = sorted(entries["value"][entries["value"].duplicated()].unique())
+        shared = _ladder(shared) if len(shared) > _MOST_RUNGS else shared
+        heats = [_heat(value, entries[entries["value"] == value], scores) for value in shared]
+        alone = table[~table["label"].duplicated(keep=False) & table["value"].isna()].head(_MOST_BASELINES)
+        baselines = [_baseline(str(name), row, entries, scores) for name, row in alone.iterrows() if len(entries)]
+        found.append(Race(budget, heats, baselines))
+    return found
+
+
+def _heat(value: float, entries: pd.DataFrame, scores: pd.DataFrame) -> Heat:
+    is_contender = against_leader(scores[entries.index], entries["choices"].to_numpy())["contender"]
+    gaps, failed = dict(zip(entries["label"], entries["gap_percent"], strict=True)), entries["failed_percent"]
+    return Heat(value, gaps, entries["label"][is_contender].tolist(), failed.iloc[1] > failed.iloc[0])
+
+
+def _baseline(setting: str, row: pd.Series, entries: pd.DataFrame, scores: pd.DataFrame) -> Baseline:
+    """The tests go from the largest budget down, and end at the first that fails, so they need no correction."""
+    p, direction = signed_rank_tests(scores[[setting]].to_numpy() - scores[entries.index].to_numpy())
+    entries = entries.assign(wins=(p * entries["choices"] < LEVEL) & (direction > 0))
+    beaten_from: dict[str, float | None] = {}
+    for label, own in entries.sort_values("value", ascending=False).groupby("label", sort=False):
+        winning = own["value"][own["wins"].cummin()]
+        beaten_from[str(label)] = winning.min() if len(winning) else None
+    return Baseline(setting, row["gap_percent"], row["seconds"], beaten_from)

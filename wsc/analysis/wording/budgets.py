@@ -1,0 +1,88 @@
+"""What more time buys, in sentences."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from wsc._support.tables.cells import seconds
+from wsc.analysis.labels import shown
+from wsc.analysis.prices import Baseline, Heat, Price, Race, Rung
+from wsc.analysis.wording.phrases import MOST_NAMED, in_words, rounded, share_text
+
+_OUT_OF_REACH = 1000  # times the budget
+
+
+def price_sentences(price: Price, solver: str | None, has_references: bool) -> str:
+    """The gaps and times along a budget, what each doubling gains, and where that ends."""
+    name, rungs, last = price.parameter, price.rungs, len(price.rungs) - 1
+    points = [_point(rung, f"{name}=" * (k == 0), k in (0, last)) for k, rung in enumerate(rungs)]
+    text = f"{f'For {solver}, the' if solver else 'The'} mean gap is {in_words(points, len(points))}."
+    if not price.end:
+        outcome = "no gap is left even at the least" if price.is_exhausted else "none can be told from chance"
+        return f"{text} A larger value of {name} shows no gain: {outcome}."
+    if any(rung.failed for rung in rungs[: price.end]) and price.gain(price.end) <= 0:
+        return f"{text} Up to {shown(rungs[price.end].value)}, a larger value of {name} buys fewer failed runs."
+    text += f" Each doubling of {name} gains {rounded(price.gain(1))} points {_span(rungs, 1)}"
+    text += f", and {rounded(price.gain(price.end))} {_span(rungs, price.end)}." if price.end > 1 else "."
+    end = shown(rungs[price.end].value)
+    if price.is_exhausted:
+        return f"{text} The gains end at {end}, where no gap is left."
+    if price.end < last:
+        return f"{text} Beyond {end}, no gain can be told from chance."
+    return f"{text} The gains have not ended{_outlook(price) if has_references else ''}."
+
+
+def _span(rungs: list[Rung], upper: int) -> str:
+    return f"from {shown(rungs[upper - 1].value)} to {shown(rungs[upper].value)}"
+
+
+def _point(rung: Rung, prefix: str, has_time: bool) -> str:
+    notes = [f"{seconds(rung.seconds)} s a run"] * has_time + [f"{share_text(rung.failed)} failed"] * bool(rung.failed)
+    return f"{rung.gap:z.2f}% at {prefix}{shown(rung.value)}" + (f" ({', '.join(notes)})" if notes else "")
+
+
+def _outlook(price: Price) -> str:
+    """Gaps tend to fall as a power of the budget, so the last step is continued by its factor."""
+    before, last = price.rungs[-2:]
+    if not 0 < last.gap < before.gap:
+        return ""
+    doublings = price.doublings(len(price.rungs) - 1) / math.log2(before.gap / last.gap)
+    factor = f"about {rounded(2**doublings)}" if doublings < math.log2(_OUT_OF_REACH) else f"over {_OUT_OF_REACH:,}"
+    return f": if the last rate holds, half the gap takes {factor} times as much"
+
+
+def race_sentences(race: Race) -> Iterator[str]:
+    """Who wins at equal budgets, and from what budget on the solvers that have none are beaten."""
+    parts = []
+    for outcome, group in itertools.groupby(race.heats, key=_outcome):
+        heats = list(group)
+        values = in_words([shown(heat.value) for heat in heats], len(heats))
+        parts.append(f"at {values}, {outcome} ({_gaps(heats[-1], len(heats) > 1)})")
+    if parts:
+        yield f"With equal {race.budget}: {'; '.join(parts)}."
+    for baseline in race.baselines:
+        yield _overtaking(baseline, race.budget)
+
+
+def _outcome(heat: Heat) -> str:
+    first, *others = heat.gaps
+    if len(heat.contenders) == 1:
+        return f"{first} beats {in_words(sorted(others))}"
+    return f"{in_words(sorted(heat.contenders))} cannot be told apart"
+
+
+def _gaps(heat: Heat, says_where: bool) -> str:
+    (first, gap), (second, other_gap) = list(heat.gaps.items())[:2]
+    where = f"at {shown(heat.value)}, " if says_where else ""
+    failing = ", with more failed runs" if heat.is_by_failures else ""
+    return f"{where}{first} has {gap:z.2f}% and {second} {other_gap:z.2f}%{failing}"
+
+
+def _overtaking(baseline: Baseline, budget: str) -> str:
+    who = f"{baseline.setting} ({baseline.gap:z.2f}% in {seconds(baseline.seconds)} s)"
+    winners = [f"{label} from {budget}={shown(value)} on" for label, value in baseline.beaten_from.items() if value]
+    others = [label for label, value in baseline.beaten_from.items() if not value]
+    if not winners:
+        return f"{who} is not shown to be beaten by {in_words(others, last='or')}, even at the largest {budget}."
+    text = f"{who} is beaten by {in_words(winners, MOST_NAMED)}"
+    return f"{text}; that is not shown for {in_words(others, last='or')}." if others else f"{text}."
