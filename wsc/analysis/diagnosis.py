@@ -9,6 +9,8 @@ An annealer records its chain's cost at the end of each tenth of its last coolin
 A run that reaches its instance's reference is none of these. A setting is what more than half of its runs are.
 """
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 
@@ -29,8 +31,8 @@ def diagnose(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each setting with a result. There are none if the runs come without their traces.
 
     `runs` counts its results, `could_improve` those whose first cover is known and may not be the best, and `improved`
-    those of them that found a better one. `verdict` is one of the three above, or empty. `excess` is the median by which
-    its chains ended above their best cost, as a part of that.
+    those of them that found a better one. `verdict` is one of the three above, or empty. `excess` is the median by
+    which its chains ended above their best cost, as a part of that.
     """
     if "first_cost" not in runs:
         return pd.DataFrame(columns=["runs", "could_improve", "improved", "verdict", "excess"])
@@ -38,8 +40,7 @@ def diagnose(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.loc[runs["status"] == "ok", [name for name in columns if name in runs]]
     costs, references = runs["cost"].to_numpy(), runs["reference"].to_numpy()
     energies = _energies(runs)
-    firsts = detail_of(runs, "start_cost")
-    firsts = np.where(np.isnan(firsts) & _reports_its_course(runs), runs["first_cost"], firsts)
+    firsts = np.where(_reports_its_course(runs), runs["first_cost"], detail_of(runs, "start_cost"))
     # The best of the runs may itself be a first cover that none improved on.
     could_improve = _is_below(references, firsts) | ((runs["reference_kind"] == BEST_OF_RUNS) & ~np.isnan(firsts))
     has_improved = _is_below(costs, firsts)
@@ -79,8 +80,8 @@ def _energies(runs: pd.DataFrame) -> np.ndarray:
     energies = np.full((len(runs), _TENTHS), np.nan)
     records = [each.get("energy") if isinstance(each, dict) else None for each in runs.get("details", [])]
     rows = [k for k, record in enumerate(records) if isinstance(record, list) and len(record) == _TENTHS]
-    if rows:
-        energies[rows] = [records[k] for k in rows]
+    with contextlib.suppress(TypeError, ValueError):  # a user's solver may keep anything under that name
+        energies[rows] = np.array([records[k] for k in rows], float).reshape(-1, _TENTHS)
     return energies
 
 
