@@ -1,6 +1,5 @@
 """What a store holds for the present config, in plain Python."""
 
-import functools
 import json
 import math
 import sqlite3
@@ -42,17 +41,43 @@ RESERVED = {
 }
 RESERVED.remove("time_limit")  # it can be swept
 
+_SETTING_FIELDS = slice(Planned._fields.index("solver"), None)
+_CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
 
-class Case(NamedTuple):
-    """One instance and setting of the present config."""
 
-    id: int
-    seeds: Collection[int]
+class PlannedInstance(NamedTuple):
+    """An instance of the present config."""
+
+    fields: dict[str, Any]  # those of NAME_COLUMNS and CASE_COLUMNS that all of its cases share
+    ceiling: float  # a bound above this contradicts a checked cover or a best known value
+    facts: Facts
+
+    def features(self) -> dict[str, float | None]:
+        """An instance that an earlier version stored has only those that follow from its size."""
+        facts = self.facts
+        if facts.features:
+            return json.loads(facts.features)
+        density = facts.nonzeros / max(facts.elements * facts.sets, 1)
+        return {"elements": facts.elements, "sets": facts.sets, "nonzeros": facts.nonzeros, "density": density}
+
+
+class PlannedSetting(NamedTuple):
+    """A setting of the present config. One whose target or seeds differ by instance has several of these."""
+
+    fields: dict[str, Any]  # the rest of NAME_COLUMNS and CASE_COLUMNS
     swept: dict[str, Any]  # by column name
-    fields: dict[str, Any]  # NAME_COLUMNS and CASE_COLUMNS
-    ceiling: float = math.inf  # a bound above this contradicts a checked cover or a best known value
-    whole_costs: bool | None = None
-    features: dict[str, float | None] | None = None
+    seeds: Collection[int]
+
+
+class Plan(NamedTuple):
+    """The present config's cases. There may be a million, but they share few instances and settings."""
+
+    instances: list[PlannedInstance]
+    settings: list[PlannedSetting]
+    cases: list[tuple[int, int]]  # the places of each one's instance and setting in those lists
+
+    def swept_columns(self) -> list[str]:
+        return list(dict.fromkeys(name for setting in self.settings for name in setting.swept))
 
 
 class Contradiction(NamedTuple):
@@ -81,33 +106,29 @@ class Origin(NamedTuple):
     unicost: bool
 
 
-def cases(connection: sqlite3.Connection) -> list[Case]:
-    """The present config's cases, in its order."""
+def read_plan(connection: sqlite3.Connection) -> Plan:
     rows, evidence = plan_of(connection), Evidence(connection)
-    ceilings = evidence.ceilings(rows)
-    best: dict[str, tuple[float, float]] = {}
+    ceilings, identities = evidence.ceilings(rows), dict(connection.execute("SELECT id, identity FROM cases"))
+    firsts: list[tuple[Planned, Facts]] = []  # each instance's first row
+    best: list[tuple[float, float]] = []  # and its least cost and highest bound
+    instances: dict[str, int] = {}
+    settings: dict[tuple[Any, ...], int] = {}
+    cases = []
     for planned, facts in rows:
-        cost, bound = best.get(planned.instance, (math.inf, -math.inf))
-        own_cost, own_bound = evidence.extremes(planned, ceilings[facts.digest])
-        best[planned.instance] = min(cost, own_cost), max(bound, own_bound)
-    # There may be a million cases, but they share few instances and settings.
-    swept_of, features_of = functools.cache(_swept_by_column), functools.cache(_features)
-    with_limits, identities = functools.cache(_with_limits), dict(connection.execute("SELECT id, identity FROM cases"))
-    shared: dict[str, dict[str, Any]] = {}
-    found = []
-    for planned, facts in rows:
-        if planned.instance not in shared:
-            shared[planned.instance] = _fields(planned, facts, *best[planned.instance])
-        fields = shared[planned.instance] | {
-            "solver": planned.solver,
-            "setting": planned.setting,
-            "time_limit": planned.time_limit,
-            "parameters": with_limits(planned.parameters, identities[planned.case_id]),
-        }
-        seeds, swept = seed_collection(planned.seeds), swept_of(planned.swept)
-        whole = None if facts.whole_costs is None else bool(facts.whole_costs)
-        found.append(Case(planned.case_id, seeds, swept, fields, ceilings[facts.digest], whole, features_of(facts)))
-    return found
+        cost, bound = evidence.extremes(planned, ceilings[facts.digest])
+        at = instances.setdefault(planned.instance, len(instances))
+        if at == len(firsts):
+            firsts.append((planned, facts))
+            best.append((cost, bound))
+        elif cost < best[at][0] or bound > best[at][1]:
+            best[at] = min(cost, best[at][0]), max(bound, best[at][1])
+        key = planned[_SETTING_FIELDS], identities[planned.case_id]
+        cases.append((at, settings.setdefault(key, len(settings))))
+    return Plan(
+        [_instance(*first, *extremes, ceilings) for first, extremes in zip(firsts, best, strict=True)],
+        [_setting(identity, *fields) for fields, identity in settings],
+        cases,
+    )
 
 
 def plan_of(connection: sqlite3.Connection) -> list[tuple[Planned, Facts]]:
@@ -140,15 +161,14 @@ def contradictions(folder: Path) -> list[Contradiction]:
         return found
 
 
-def runs_of(connection: sqlite3.Connection, case: Case, columns: tuple[str, ...]) -> Iterator[list[Any]]:
-    """A case's planned runs, in chunks of rows. The first column must be the seed."""
-    cursor = connection.execute(f"SELECT {', '.join(columns)} FROM runs WHERE case_id = ? ORDER BY seed", (case.id,))
-    while rows := cursor.fetchmany(20_000):
-        yield [row for row in rows if row[0] in case.seeds]
-
-
-def swept_columns(all_cases: list[Case]) -> list[str]:
-    return list(dict.fromkeys(name for case in all_cases for name in case.swept))
+def planned_runs(connection: sqlite3.Connection, plan: Plan, columns: tuple[str, ...]) -> Iterator[list[Any]]:
+    """The plan's runs in order, in chunks. A row has its case's position, then these columns, the seed first."""
+    seeds = [plan.settings[setting].seeds for _, setting in plan.cases]
+    # A cross join keeps the order of the tables, in which both are sorted already.
+    query = f"SELECT position, {', '.join(columns)} FROM plan CROSS JOIN runs USING (case_id) ORDER BY position, seed"
+    cursor = connection.execute(query)
+    while rows := cursor.fetchmany(_CHUNK_ROWS):
+        yield [row for row in rows if row[1] in seeds[row[0]]]
 
 
 def gap_percent(cost: Any, reference: float) -> Any:
@@ -211,8 +231,13 @@ def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Seque
     return seeds_from_json(row[0]) if row else None
 
 
-def _swept_by_column(text: str) -> dict[str, Any]:
-    return {_column_name(name): value for name, value in json.loads(text).items()}
+def _setting(
+    identity: str, solver: str, label: str, swept: str, parameters: str, time_limit: float | None, seeds: str
+) -> PlannedSetting:
+    fields = {"solver": solver, "setting": label, "time_limit": time_limit}
+    fields["parameters"] = _with_limits(parameters, identity)
+    by_column = {_column_name(name): value for name, value in json.loads(swept).items()}
+    return PlannedSetting(fields, by_column, seed_collection(seeds))
 
 
 def _with_limits(parameters: str, identity: str) -> str:
@@ -225,18 +250,12 @@ def _with_limits(parameters: str, identity: str) -> str:
     return json.dumps(json.loads(parameters) | limits) if limits else parameters
 
 
-def _features(facts: Facts) -> dict[str, float | None]:
-    """An instance that an earlier version stored has only those that follow from its size."""
-    if facts.features:
-        return json.loads(facts.features)
-    density = facts.nonzeros / max(facts.elements * facts.sets, 1)
-    return {"elements": facts.elements, "sets": facts.sets, "nonzeros": facts.nonzeros, "density": density}
-
-
-def _fields(planned: Planned, facts: Facts, cost: float, bound: float) -> dict[str, Any]:
+def _instance(planned: Planned, facts: Facts, cost: float, bound: float, ceilings: dict[str, float]) -> PlannedInstance:
     reference, kind = _reference(planned, cost, bound)
-    known = planned._asdict() | facts._asdict() | {"reference": reference, "reference_kind": kind}
-    return {name: known[name] for name in (*NAME_COLUMNS, *CASE_COLUMNS)} | {"unicost": bool(facts.unicost)}
+    fields = {"instance": planned.instance, "family": planned.family, "best_known": planned.best_known}
+    fields |= {"reference": reference, "reference_kind": kind, "elements": facts.elements, "sets": facts.sets}
+    fields |= {"nonzeros": facts.nonzeros, "largest_set": facts.largest_set, "unicost": bool(facts.unicost)}
+    return PlannedInstance(fields, ceilings[facts.digest], facts)
 
 
 def _reference(planned: Planned, cost: float, bound: float) -> tuple[float | None, str]:

@@ -1,16 +1,19 @@
 """runs.csv."""
 
 import functools
+import itertools
 import json
+import operator
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from wsc._support.files import replacing
+from wsc._support.garbage import garbage_collection_paused
 from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
 from wsc.store import contents
-from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
+from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, PlannedInstance, PlannedSetting
 from wsc.store.database import reading
 from wsc.store.schema import FILE_NAME
 
@@ -25,30 +28,44 @@ def is_current(path: Path) -> bool:
 
 def export_csv(folder: Path) -> None:
     """Write runs.csv, one row for each run that the folder's present config asks for."""
-    with reading(folder) as connection, replacing(folder / "runs.csv") as draft:
-        cases = contents.cases(connection)
-        swept = [name for name in contents.swept_columns(cases) if name not in CASE_COLUMNS]
+    with reading(folder) as connection, replacing(folder / "runs.csv") as draft, garbage_collection_paused():
+        plan = contents.read_plan(connection)
+        swept = [name for name in plan.swept_columns() if name not in CASE_COLUMNS]
         run_columns = (*RUN_COLUMNS[:3], "gap_percent", "optimal", *RUN_COLUMNS[3:])
+        instances = [_instance_cells(instance) for instance in plan.instances]
+        settings = [_setting_cells(setting, swept) for setting in plan.settings]
         with draft.open("w", encoding="utf-8", newline="") as file:
             file.write(csv_text([(*NAME_COLUMNS, *swept, *run_columns, *CASE_COLUMNS)]))
-            for case in cases:
-                for rows in contents.runs_of(connection, case, RUN_COLUMNS):
-                    file.writelines(_lines(case, swept, rows))
+            rows = itertools.chain.from_iterable(contents.planned_runs(connection, plan, RUN_COLUMNS))
+            for position, runs in itertools.groupby(rows, operator.itemgetter(0)):
+                i, s = plan.cases[position]
+                (names, references, sizes), (setting, limits) = instances[i], settings[s]
+                file.writelines(_lines(f"{names},{setting}", runs, f"{references},{limits},{sizes}", plan.instances[i]))
 
 
-def _lines(case: Case, swept: list[str], rows: list[Any]) -> Iterator[str]:
+def _instance_cells(instance: PlannedInstance) -> list[str]:
+    """An instance's cells stand in three groups, between which come those of the setting and the run."""
+    groups = NAME_COLUMNS[:2], CASE_COLUMNS[:3], CASE_COLUMNS[5:]
+    return [_cells(instance.fields[name] for name in group) for group in groups]
+
+
+def _setting_cells(setting: PlannedSetting, swept: list[str]) -> list[str]:
+    names = [*(setting.fields[name] for name in NAME_COLUMNS[2:]), *map(setting.swept.get, swept)]
+    return [_cells(names), _cells(setting.fields[name] for name in CASE_COLUMNS[3:5])]
+
+
+def _lines(head: str, rows: Iterable[Any], tail: str, instance: PlannedInstance) -> Iterator[str]:
     """Written by hand, since most cells repeat and this runs for every run."""
-    head = _cells([*(case.fields[name] for name in NAME_COLUMNS), *map(case.swept.get, swept)])
-    tail, reference = _cells(case.fields[name] for name in CASE_COLUMNS), case.fields["reference"]
     outcomes: dict[tuple[float, float | None], str] = {}
-    for seed, status, cost, bound, seconds, to_best, iterations, error in rows:
+    for _, seed, status, cost, bound, seconds, to_best, iterations, error in rows:
         if status != "ok":
             yield f"{head},{seed},{status},,,False,,{_cells([seconds, None, None, error])},{tail}\r\n"
             continue
         if (outcome := outcomes.get((cost, bound))) is None:
-            gap = contents.gap_percent(cost, reference)
-            is_optimal = bound == cost and bound <= case.ceiling
-            outcome = outcomes[cost, bound] = _cells([cost, gap, is_optimal, bound])
+            gap = contents.gap_percent(cost, instance.fields["reference"])
+            is_optimal = bound == cost and bound <= instance.ceiling
+            outcome = f"{plain(cost)},{plain(gap)},{is_optimal},{'' if bound is None else plain(bound)}"
+            outcomes[cost, bound] = outcome
         took = f"{seconds:.6g}"
         found = took if to_best == seconds else f"{to_best:.6g}"
         yield f"{head},{seed},ok,{outcome},{took},{found},{iterations},,{tail}\r\n"

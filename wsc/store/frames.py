@@ -3,8 +3,7 @@
 import functools
 import json
 import os
-import sqlite3
-from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from wsc._support.allowance import cutoff
+from wsc._support.garbage import garbage_collection_paused
 from wsc.store import contents
-from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Case
+from wsc.store.contents import CASE_COLUMNS, NAME_COLUMNS, RUN_COLUMNS, Plan
 from wsc.store.database import reading
 
 _LATE = ("late_seconds", "late_cost")
 _READ = (*RUN_COLUMNS, "trace", "details", "launch_id", "trace_iterations", *_LATE)
 _MISSING = [{"seed": -1, "status": "missing"}.get(column) for column in _READ]
-_CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
+_SETTING_COLUMNS = ("solver", "setting", "time_limit", "parameters")
 _NUMBERS = dict.fromkeys(["cost", "lower_bound", "seconds", "seconds_to_best", "iterations", *_LATE], float)
 
 
@@ -66,35 +66,38 @@ def load_runs(folder: str | os.PathLike[str], *, missing: bool = False) -> pd.Da
     ...     wsc.load_runs(folder)["cost"].tolist()
     [3.0]
     """
-    with reading(Path(folder)) as connection:
-        cases = contents.cases(connection)
-        runs = pd.concat(_chunks(connection, cases, missing), ignore_index=True)
-        versions = dict(connection.execute("SELECT id, version FROM launches"))
-    swept = contents.swept_columns(cases)
-    at = runs.pop("case").to_numpy()
-    by_case = pd.DataFrame(
-        [
-            {name: _cell(case.swept.get(name)) for name in swept}
-            | case.fields
-            | {"planned": len(case.seeds), "whole_costs": case.whole_costs}
-            for case in cases
-        ],
-        columns=list(dict.fromkeys([*NAME_COLUMNS, *swept, *CASE_COLUMNS, "planned", "whole_costs"])),
-    ).astype(dict.fromkeys(["best_known", "reference", "time_limit"], float))
-    runs = pd.concat([by_case.take(at).reset_index(drop=True), runs], axis=1)
+    with garbage_collection_paused():
+        with reading(Path(folder)) as connection:
+            plan = contents.read_plan(connection)
+            runs = pd.concat(
+                map(_frame, chain(contents.planned_runs(connection, plan, _READ), [[]])), ignore_index=True
+            )
+            versions = dict(connection.execute("SELECT id, version FROM launches"))
+        return _completed(_with_missing(runs, plan) if missing else runs, plan, versions)
+
+
+def _completed(runs: pd.DataFrame, plan: Plan, versions: dict[int, str]) -> pd.DataFrame:
+    """The stored columns, with those of the instances and the settings, and those that follow from them."""
+    swept = plan.swept_columns()
+    instance, setting = np.array(plan.cases, np.int64).reshape(-1, 2)[runs.pop("case").to_numpy()].T
+    shared = _by_instance(plan).take(instance), _by_setting(plan, swept).take(setting)
+    by_case = pd.concat([frame.reset_index(drop=True) for frame in shared], axis=1)
+    in_order = dict.fromkeys([*NAME_COLUMNS, *swept, *CASE_COLUMNS, "planned", "whole_costs"])
+    runs = pd.concat([by_case[list(in_order)], runs], axis=1)
     reference, cost = runs["reference"], runs["cost"]
     runs["gap_percent"] = (100 * (cost - reference) / reference).where(reference != 0, 100 * np.sign(cost))
-    runs["optimal"] = (runs["lower_bound"] == cost) & (cost <= np.array([case.ceiling for case in cases])[at])
+    ceilings = np.array([each.ceiling for each in plan.instances])
+    runs["optimal"] = (runs["lower_bound"] == cost) & (cost <= ceilings[instance])
     runs["version"] = runs.pop("launch_id").map(versions)
     runs["trace"], runs["first_cost"] = _traces(runs)
     runs["trace_iterations"], runs["iterations_to_best"] = _iterations(runs)
-    runs["instance_features"] = np.array([case.features for case in cases], object)[at]
-    _mark_late_covers_that_count(runs, np.array([cutoff(case.fields["time_limit"]) for case in cases])[at])
+    runs["instance_features"] = np.array([each.features() for each in plan.instances], object)[instance]
+    _mark_late_covers_that_count(runs, np.array([cutoff(each.fields["time_limit"]) for each in plan.settings])[setting])
     runs["details"] = pd.Series([text and json.loads(text) for text in runs["details"]], dtype=object)
     first = [*NAME_COLUMNS, *swept, *RUN_COLUMNS[:3], "best_known", "gap_percent", "seconds"]
     last = ["trace_iterations", "first_cost", "iterations_to_best", *_LATE, "instance_features"]
     runs = runs[[*dict.fromkeys([*first, *runs.columns.drop(last)]), *last]]
-    runs.attrs["grid"] = _grid(cases)
+    runs.attrs["grid"] = _grid(plan)
     return runs
 
 
@@ -103,36 +106,42 @@ def swept_parameters(runs: pd.DataFrame) -> list[str]:
     return [name for name in runs.columns if name not in contents.RESERVED and runs[name].nunique() > 1]
 
 
-def _grid(cases: list[Case]) -> dict[str, dict[str, list[Any]]]:
+def _by_instance(plan: Plan) -> pd.DataFrame:
+    names = [name for name in (*NAME_COLUMNS, *CASE_COLUMNS) if name not in _SETTING_COLUMNS]
+    frame = pd.DataFrame([each.fields for each in plan.instances], columns=names)
+    whole = [each.facts.whole_costs for each in plan.instances]
+    frame["whole_costs"] = [None if is_whole is None else bool(is_whole) for is_whole in whole]
+    return frame.astype({"best_known": float, "reference": float})
+
+
+def _by_setting(plan: Plan, swept: list[str]) -> pd.DataFrame:
+    rows = [
+        {name: _cell(each.swept.get(name)) for name in swept} | each.fields | {"planned": len(each.seeds)}
+        for each in plan.settings
+    ]
+    names = list(dict.fromkeys([*swept, *_SETTING_COLUMNS, "planned"]))
+    return pd.DataFrame(rows, columns=names).astype({"time_limit": float})
+
+
+def _grid(plan: Plan) -> dict[str, dict[str, list[Any]]]:
     values: dict[str, dict[str, dict[Any, None]]] = {}  # a dict keeps the config's order, as a set would not
-    for case in cases:
-        for name, value in case.swept.items():
-            values.setdefault(case.fields["solver"], {}).setdefault(name, {})[_cell(value)] = None
+    for setting in plan.settings:
+        for name, value in setting.swept.items():
+            values.setdefault(setting.fields["solver"], {}).setdefault(name, {})[_cell(value)] = None
     return {solver: {name: list(seen) for name, seen in axes.items()} for solver, axes in values.items()}
 
 
-def _chunks(connection: sqlite3.Connection, cases: list[Case], missing: bool) -> Iterator[pd.DataFrame]:
-    rows: list[Any] = []
-    owners: list[int] = []
-    for position, case in enumerate(cases):
-        count = 0
-        for chunk in contents.runs_of(connection, case, _READ):
-            rows += chunk
-            owners += [position] * len(chunk)
-            count += len(chunk)
-            if len(rows) >= _CHUNK_ROWS:
-                yield _frame(rows, owners)
-                rows, owners = [], []
-        if missing and not count:
-            rows.append(_MISSING)
-            owners.append(position)
-    yield _frame(rows, owners)
+def _frame(rows: list[Any]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=["case", *_READ], dtype=object)
+    return frame.astype({"case": np.int64, "seed": np.int64, "status": str, **_NUMBERS})
 
 
-def _frame(rows: list[Any], owners: list[int]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, columns=_READ, dtype=object).astype({"seed": np.int64, **_NUMBERS})
-    frame["status"] = frame["status"].astype(str)
-    return frame.assign(case=np.array(owners, np.int64))
+def _with_missing(runs: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    lacking = np.flatnonzero(np.bincount(runs["case"], minlength=len(plan.cases)) == 0).tolist()
+    if not lacking:
+        return runs
+    runs = pd.concat([runs, _frame([(case, *_MISSING) for case in lacking])])
+    return runs.sort_values("case", kind="stable", ignore_index=True)
 
 
 def _traces(runs: pd.DataFrame) -> tuple[pd.Series, np.ndarray]:
