@@ -4,28 +4,24 @@ import hashlib
 import json
 import logging
 import sqlite3
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from wsc._support.extras import import_extra
 from wsc._support.files import write_text
 from wsc._support.progress import progress_bar
-from wsc._support.usercode import UserFunction
 from wsc._support.validation import validated
 from wsc._support.wording import listing
 from wsc.errors import ConfigError, SolverError
 from wsc.harness.config.instances import sources_of
 from wsc.harness.config.loading import ConfigLike, Sweep, open_document
-from wsc.harness.config.paths import located, relative
-from wsc.harness.config.schema import Budget, Dimension, SolverEntry, TuneConfig
-from wsc.harness.config.settings import Setting, needs_whole, settings_of
-from wsc.harness.config.solvers import Dependencies, solver_of
+from wsc.harness.config.schema import TuneConfig
+from wsc.harness.config.settings import LIMIT_KEYS
 from wsc.harness.config.sources import InstanceSource
-from wsc.harness.config.yaml_file import Document
+from wsc.harness.config.yaml_file import Document, dump
 from wsc.harness.execution.instances import InstanceCache, fetch_sources, load_facts
+from wsc.harness.search_space import SearchSpace
 from wsc.harness.sweep import Harness, folder_for, harness, warn_of_contradictions
 from wsc.store.export import export_csv
 from wsc.store.frames import load_runs
@@ -68,7 +64,7 @@ def tune(
     Parameters
     ----------
     config
-        A YAML file, the name of a shipped config, or a dict.
+        A YAML file, the name of a shipped config, or a dict. Its solver may be a function or a program of your own.
     out
         The folder, ``results/NAME`` by default. A search goes on from where it left off there.
     jobs, scheduler
@@ -101,14 +97,14 @@ def tune(
                 study.sampler = optuna.samplers.TPESampler(seed=seed)
                 trial = study.ask()
                 try:
-                    gain = _gain(defaults, search.mean_costs(opened, folder, search.train, search.suggest(trial)))
+                    gain = _gain(defaults, search.mean_costs(opened, folder, search.train, search.space.suggest(trial)))
                     study.tell(trial, gain)
                 except (ConfigError, SolverError):  # some corner of the space, such as t_end above t_start
                     study.tell(trial, state=optuna.trial.TrialState.FAIL)
                 advance(1)
         if not any(trial.value is not None for trial in study.trials):
             raise ConfigError(f"{search.document.name}: no trial gave a valid setting whose runs all succeeded")
-        best = search.suggest(optuna.trial.FixedTrial(study.best_params)) if study.best_value > 0 else {}
+        best = search.space.suggest(optuna.trial.FixedTrial(study.best_params)) if study.best_value > 0 else {}
         tuning = search.finish(opened, folder, best, max(study.best_value, 0), max(finished, search.model.trials))
         storage.engine.dispose()
     warn_of_contradictions(folder)
@@ -131,18 +127,7 @@ class _Search:
         self.document = document
         with document.at():
             self.model = model = validated(TuneConfig, document.data)
-        with document.at("solver"):
-            entry = SolverEntry(name=model.solver)
-            self._solver = solver_of(entry, document)
-        self._dependencies = Dependencies(entry, self._solver, document)
-        self._code = list(self._setting({}, DEFAULTS).code.values())
-        for key, values in model.space.items():
-            with document.at("space"):
-                for value in self._ends(key, values) if isinstance(values, Dimension) else values:
-                    if code := self._dependencies.code_among({key: value}):
-                        self._code += code.values()
-                    else:
-                        self._solver.parse({key: value})
+        self.space = SearchSpace(model, document)
         self.train = sources_of(model.train, document, "train", model.best_known)
         self.test = sources_of(model.test or [], document, "test", model.best_known)
         fetch_sources([*self.train, *self.test])
@@ -154,66 +139,34 @@ class _Search:
     def key(self) -> str:
         """Trials can be compared only while all of this stays the same, the user's code included."""
         fixed = self.model.model_dump(mode="json", exclude={"trials", "train", "test", "best_known", "anchors"})
-        parts: list[Any] = [fixed, sorted(self._digests)]
-        if self._code:
-            parts.append([function.identity for function in self._code])
-        if digest := self._dependencies.digest(self._solver, self._code):
-            parts.append(digest)
+        for values in fixed["space"].values():  # as wsc 0.2.0 had it, so that its searches go on
+            if isinstance(values, dict) and values["whole"] is None:
+                del values["whole"]
+        parts: list[Any] = [fixed, sorted(self._digests), *self.space.code_identity()]
         if self.model.stop_at_best_known and self.model.best_known:
             parts.append([source.best_known for source in self.train])
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
-    def suggest(self, trial: Any) -> dict[str, Any]:
-        params = {}
-        for key, values in self.model.space.items():
-            if not isinstance(values, Dimension):
-                params[key] = json.loads(trial.suggest_categorical(key, [json.dumps(value) for value in values]))
-            elif needs_whole(self._solver, key):
-                params[key] = trial.suggest_int(key, *self._ends(key, values), log=values.scale == "log")
-            else:
-                value = trial.suggest_float(key, values.first, values.last, log=values.scale == "log")
-                params[key] = min(max(float(f"{value:.4g}"), values.first), values.last)
-        return params
-
     def mean_costs(self, opened: Harness, folder: Path, sources: list[InstanceSource], params: dict[str, Any]) -> Any:
-        sweep = Sweep("tuning", self.document, sources, [self._setting(params, "trial")])
+        sweep = Sweep("tuning", self.document, sources, [self.space.setting(params, "trial" if params else DEFAULTS)])
         if opened.run(sweep, show_progress=False).failed:
-            raise SolverError(f"some runs of {self._solver.name} failed")
+            raise SolverError(f"some runs of {self.space.name} failed, with {params or 'its defaults'}")
         return load_runs(folder).groupby("instance")["cost"].mean()
 
     def finish(self, opened: Harness, folder: Path, best: dict[str, Any], train_gain: float, trials: int) -> Tuning:
         """Leave the folder with the defaults against the best setting, and with a config that runs the latter."""
-        model, test_gain = self.model, None
+        space, test_gain = self.space, None
         if self.test:
             test_gain = _gain(*(self.mean_costs(opened, folder, self.test, params) for params in ({}, best)))
-        title = f"{model.solver}, tuned" if self.test else f"{model.solver}, tuned on these instances (optimistic)"
-        sources, tuned = self.test or self.train, self._setting(best, TUNED)
-        opened.run(Sweep(title, self.document, sources, [self._setting({}, DEFAULTS), tuned]))
+        title = f"{space.name}, tuned" if self.test else f"{space.name}, tuned on these instances (optimistic)"
+        sources, tuned = self.test or self.train, space.setting(best, TUNED)
+        opened.run(Sweep(title, self.document, sources, [space.setting({}, DEFAULTS), tuned]))
         export_csv(folder)
-        home = folder.absolute()
-        params = model.params | best | {key: self._from(home, function) for key, function in tuned.code.items()}
-        entries = [source.as_entry(home) for source in sources]
-        ready = {
-            "instances": [entry["name"] if entry.keys() == {"name"} else entry for entry in entries],
-            **model.model_dump(mode="json", by_alias=True, include=set(Budget.model_fields), exclude_defaults=True),
-            "solvers": [{"name": model.solver, "params": params}],
-        }
-        write_text(folder / "tuned.yaml", yaml.safe_dump(ready, sort_keys=False, allow_unicode=True))
-        return Tuning(model.params | best, trials, train_gain, test_gain, folder)
-
-    @staticmethod
-    def _from(folder: Path, function: UserFunction) -> str:
-        """How a config in another folder names this function."""
-        if not function.path:
-            return function.reference
-        return f"{relative(located(function.path, folder), folder)}:{function.reference.rpartition(':')[2]}"
-
-    def _setting(self, params: dict[str, Any], label: str) -> Setting:
-        entry = SolverEntry(name=self.model.solver, params=self.model.params | params)
-        return replace(next(settings_of(entry, self._solver, self.model, self.document, ())), label=label)
-
-    def _ends(self, key: str, values: Dimension) -> list[Any]:
-        return [round(end) if needs_whole(self._solver, key) else end for end in (values.first, values.last)]
+        entries = [source.as_entry(folder.absolute()) for source in sources]
+        instances = [entry["name"] if entry.keys() == {"name"} else entry for entry in entries]
+        write_text(folder / "tuned.yaml", dump({"instances": instances, **space.config_for(tuned, folder.absolute())}))
+        limits = {key: value for key, value in (self.model.params | best).items() if key in LIMIT_KEYS}
+        return Tuning(tuned.params | limits, trials, train_gain, test_gain, folder)
 
     def _digest_of(self, source: InstanceSource) -> str:
         return load_facts(Sweep("", self.document, [source], []), source, InstanceCache()).digest

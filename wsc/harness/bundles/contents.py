@@ -44,6 +44,7 @@ class Contents:
     def __init__(self, sweep: Sweep) -> None:
         self._document, self._folder = sweep.document, sweep.document.folder
         self.files: dict[str, bytes | Path] = {}
+        self.folders: list[str] = []  # those in which programs start
         self.imports: set[str] = set()  # the top-level modules that the code may import
         self.programs: set[str] = set()  # those that the other machine must have on its PATH
         self._references: dict[str, str] = {}  # how the bundle names each function that was an object
@@ -121,7 +122,10 @@ class Contents:
         self.imports.update(function.pickled_imports)
 
     def _add_program(self, solver: ProgramSolver) -> None:
-        if "{" not in (first := self._command_word(solver.command[0])) and Path(first).name == first:
+        if (
+            "{" not in (first := self._command_word(solver.command[0], Path(solver.folder)))
+            and Path(first).name == first
+        ):
             self.programs.add(first)
         for path in (Path(path) for path, _ in solver.files):
             is_found_by_name = shutil.which(path.name) == str(path) and str(path) not in solver.command
@@ -137,23 +141,27 @@ class Contents:
             is_object = entry in self._references
             return {"name": entry.partition(":")[2], "function": self._references[entry]} if is_object else entry
         entry = dict(entry)
+        start = located(str(entry.get("start_in", ".")), self._folder)  # a program's paths are from there
         for key in entry.keys() & {"function", "params", "sweep", "paired"}:
-            entry[key] = self._rewritten(entry[key])
+            entry[key] = self._rewritten(entry[key], start)
         if entry.get("command"):
-            entry["command"] = [self._command_word(word) for word in entry["command"]]
+            entry["command"] = [self._command_word(word, start) for word in entry["command"]]
+        if "start_in" in entry:
+            entry["start_in"] = self._word_of(start)
+            self.folders.append(entry["start_in"])
         if listed := entry.get("depends_on"):
             paths = [path for word in self._as_list(listed) for path in matching(str(word), self._folder)]
             files = [file for path in paths for file in ([path] if is_file(path) else files_under(path))]
             entry["depends_on"] = [self._add(file) for file in files if "__pycache__" not in file.parts]
         return entry
 
-    def _rewritten(self, value: Any) -> Any:
+    def _rewritten(self, value: Any, start: Path) -> Any:
         """A parameter's value, with each function and each file named as the bundle has it."""
         if isinstance(value, dict):
-            return {self._reference(key): self._rewritten(item) for key, item in value.items()}
+            return {self._reference(key): self._rewritten(item, start) for key, item in value.items()}
         if isinstance(value, list):
-            return [self._rewritten(item) for item in value]
-        return self._file_word(self._reference(value)) if isinstance(value, str) else value
+            return [self._rewritten(item, start) for item in value]
+        return self._file_word(self._reference(value), start) if isinstance(value, str) else value
 
     def _reference(self, word: Any) -> Any:
         file, _, name = str(word).rpartition(":")
@@ -161,7 +169,7 @@ class Contents:
             return f"{self._word_of(Path(file))}:{name}"
         return self._references.get(word, word)
 
-    def _command_word(self, word: Any) -> Any:
+    def _command_word(self, word: Any, start: Path) -> Any:
         if not isinstance(word, str):
             return word
         if word == sys.executable:
@@ -169,15 +177,16 @@ class Contents:
         if is_system_program(Path(word)):
             return Path(word).name
         option, equals, value = word.rpartition("=") if word.startswith("-") else ("", "", word)
-        return option + equals + self._file_word(value)
+        return option + equals + self._file_word(value, start)
 
-    def _file_word(self, word: str) -> str:
+    def _file_word(self, word: str, start: Path) -> str:
         """Take along the file that a word names, if it names one. It may be data that the solver reads."""
-        if not (word and is_file(path := located(word, self._folder))):
+        if not (word and is_file(path := located(word, start))):
             return word
-        own = self._add(path)
+        self._add(path)
         if not word.startswith(("/", "~")) and not Path(word).is_absolute():
             return word
+        own = relative(path, start)
         return own if "/" in own else f"./{own}"  # a bare name would be looked for on the PATH
 
     @staticmethod

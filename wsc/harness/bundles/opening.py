@@ -24,8 +24,11 @@ def sweep_in(bundle: Path, manifest: Manifest) -> Sweep:
     check_config(document, root)
     sweep = sweep_of(document)
     for setting in sweep.settings:  # parameters that are harmless alone may make up a path together
-        for word in setting.solver.words(setting.params) if isinstance(setting.solver, ProgramSolver) else ():
-            if leads_out(word.removeprefix(f"{document.folder}{os.sep}"), document.folder, root):
+        if not isinstance(setting.solver, ProgramSolver):
+            continue
+        start = Path(setting.solver.folder)
+        for word in setting.solver.words(setting.params):
+            if leads_out(word.removeprefix(f"{start}{os.sep}"), start, root):
                 raise document.error(("solvers",), f"{word!r} leads out of the bundle, so nothing is run")
     return replace(sweep, working_folder=document.folder)
 

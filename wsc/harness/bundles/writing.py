@@ -81,7 +81,7 @@ def writing_to(path: Path) -> Iterator[None]:
 
 def _fill(draft: Path, contents: Contents, sweep: Sweep) -> Manifest:
     # Code that lies above the config needs the folders between them.
-    ups = max((Path(word).parts.count("..") for word in contents.files), default=0)
+    ups = max((Path(word).parts.count("..") for word in (*contents.files, *contents.folders)), default=0)
     root = (draft / FILES).resolve()
     home = root.joinpath(*sweep.document.folder.resolve().parts[-ups:]) if ups else root
     for place, word in words_of(contents.config):
@@ -89,6 +89,8 @@ def _fill(draft: Path, contents: Contents, sweep: Sweep) -> Manifest:
             cause = f"a bundle cannot name {word!r}, a path outside it that is no file to copy; use a relative path"
             raise sweep.document.error(place, cause)
     name = next(name for name in (f"config{'-wsc' * k}.yaml" for k in range(99)) if name not in contents.files)
+    for word in contents.folders:
+        Path(os.path.normpath(home / word)).mkdir(parents=True, exist_ok=True)
     executable = []
     for word, content in (contents.files | {name: dump(contents.config).encode()}).items():
         path = Path(os.path.normpath(home / word))

@@ -95,7 +95,7 @@ def sweep_of(document: Document) -> Sweep:
         if "space" in document.data and "solvers" not in document.data:
             raise ConfigError("this is a config for wsc tune")
         model = validated(Config, document.data)
-    entries = [_entry_of(entry, document) for entry in model.solvers]
+    entries = [entry_of(entry, document) for entry in model.solvers]
     solvers = []
     for position, entry in enumerate(entries):
         with document.at("solvers", position):
@@ -114,7 +114,7 @@ def sweep_of(document: Document) -> Sweep:
         return Sweep(model.name or Path(document.name).stem, document, sources, labelled(settings))
 
 
-def _entry_of(written: str | SolverEntry, document: Document) -> SolverEntry:
+def entry_of(written: str | SolverEntry, document: Document) -> SolverEntry:
     if not isinstance(written, str):
         return written
     if written in document.functions:

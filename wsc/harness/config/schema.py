@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, JsonValue, field_validator, model_v
 from wsc._support.fields import Count, Number, Parameters, Positive, Whole
 from wsc.solvers.external.program import COVER_LINE, GRACE_SECONDS
 
-PROGRAM_KEYS = ("format", "cover_line", "first_set", "stdin", "output", "grace")
+PROGRAM_KEYS = ("format", "cover_line", "first_set", "stdin", "output", "grace", "start_in")
 NO_BUDGET = "a sweep compares costs, so it takes no budget; give a share, or use wsc solve --budget"
 RULE_KEYS = ("require", "forbid", "demand", "share", "values", "demand_column", "values_column")
 
@@ -209,6 +209,9 @@ class SolverEntry(Budget):
     grace: Positive = Field(
         default=GRACE_SECONDS, description="For command: the seconds from SIGTERM, at its limit, until it is killed"
     )
+    start_in: Text = Field(
+        default=".", description="For command: the folder in which it starts, relative to the config"
+    )
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -248,6 +251,9 @@ class Dimension(Parameters):
     first: Number = Field(alias="from", description="The lowest value")
     last: Number = Field(alias="to", description="The highest value")
     scale: Literal["linear", "log"] = Field(default="linear", description="The scale on which values are drawn")
+    whole: bool | None = Field(
+        default=None, description="Draw whole numbers; automatic for a parameter that needs them or has a whole default"
+    )
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -259,7 +265,7 @@ class Dimension(Parameters):
 class TuneConfig(Budget):
     """A search for a solver's best parameters."""
 
-    solver: Text = Field(description="The solver to tune")
+    solver: Text | SolverEntry = Field(description="The solver to tune: its name, or an entry as in a sweep")
     params: dict[str, JsonValue] = Field(default={}, description="Fixed in every trial, and in the defaults")
     space: dict[str, Annotated[list[JsonValue], Field(min_length=1)] | Dimension] = Field(
         min_length=1, description="For each parameter to tune, a list of choices or a range"

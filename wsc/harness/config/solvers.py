@@ -117,7 +117,7 @@ class Dependencies:
             return self._solver
         texts = tuple((key, value) for key, value in params.items() if isinstance(value, str))
         if texts not in self._programs:
-            files = _digests(files_run_by(self._solver.words(dict(texts)), self._document.folder)) | self._listed
+            files = _digests(files_run_by(self._solver.words(dict(texts)), Path(self._solver.folder))) | self._listed
             pairs = tuple(sorted((str(path), digest) for path, digest in files.items()))
             self._programs[texts] = replace(self._solver, files=pairs)
         return self._programs[texts]
@@ -145,6 +145,8 @@ def _program(entry: SolverEntry, command: list[str], folder: Path) -> ProgramSol
     protocol["format"] = canonical(entry.format)
     if protocol["format"] not in FORMATS:
         raise FieldError(("format",), unknown("format to write", entry.format, FORMATS))
+    if not (folder := located(entry.start_in, folder)).is_dir():
+        raise FieldError(("start_in",), f"there is no folder {folder}")
     program, *arguments = command
     if Path(program).name != program and (folder / program).exists():
         program = str(folder / program)

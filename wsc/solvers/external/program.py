@@ -34,7 +34,7 @@ _WRITING_SECONDS = 120  # allowed for writing the instance, before the program's
 _POLL_SECONDS = 0.02
 _LAST_WORDS = 300  # characters of a failed program's error output that its row keeps
 # Keys that came after the first release enter a run's identity only when they are set, so that stored runs resume.
-_LATER_KEYS = {"stdin": False, "output": "lines", "grace": GRACE_SECONDS}
+_LATER_KEYS = {"stdin": False, "output": "lines", "grace": GRACE_SECONDS, "start_in": "."}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class ProgramSolver(Solver):
     format: str = "orlib"
     cover_line: str = COVER_LINE
     first_set: int = 1
-    folder: str = "."
+    folder: str = "."  # in which it starts
+    start_in: str = "."  # the same, as the config has it
     stdin: bool = False  # the instance's file is its standard input
     output: Literal["lines", "pace"] = "lines"
     grace: float = GRACE_SECONDS
