@@ -5,7 +5,7 @@ import pytest
 
 import wsc
 from tests.oracles import optimum
-from wsc.datasets.catalogue import SOURCES, catalogue, select
+from wsc.datasets.catalogue import SOURCES, catalogue, entry_with, select, with_unit_costs
 from wsc.datasets.generators import clr, cyc, random_instance
 
 
@@ -39,6 +39,24 @@ def test_the_values_are_those_of_the_catalogue_beside_the_files(orlib):
         for row in csv.DictReader(file):
             entry = catalogue()[row["name"]]
             assert (entry.best_known, entry.proven) == (int(row["best_known"]), row["proven"] == "1"), entry.name
+
+
+def test_the_values_with_unit_costs_are_found_by_content(orlib):
+    if not (orlib / "unicost.csv").is_file():
+        pytest.skip("WSC_DATA has no unicost.csv")
+    with (orlib / "unicost.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            entry = entry_with(wsc.load(row["name"]).with_costs(None).digest)
+            assert entry.best_known == int(row["best_known"]), entry.name
+            assert entry.family == "E" or row["source"] in SOURCES[entry.best_known_source]
+    assert len(with_unit_costs()) == 65
+
+
+def test_a_sweep_with_unit_costs_has_gaps(orlib):
+    runs = wsc.run({"instances": [{"name": "scp41", "unicost": True}], "solvers": ["greedy"]}, "out", jobs=1)
+    (run,) = runs.itertuples()
+    assert (run.family, run.best_known) == ("4-unicost", 38)
+    assert run.gap_percent == pytest.approx(100 * (run.cost / 38 - 1))
 
 
 def test_cyc_and_clr_need_no_file():

@@ -3,7 +3,7 @@
 import csv
 import fnmatch
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 SOURCES = {
@@ -54,6 +54,26 @@ def catalogue() -> dict[str, Entry]:
         return {row["name"]: _entry(row) for row in csv.DictReader(file)}
 
 
+@functools.cache
+def with_unit_costs() -> dict[str, Entry]:
+    """The random instances that have costs, with each cost set to 1, by the names of the originals."""
+    with Path(__file__).with_name("unicost.csv").open(encoding="utf-8") as file:
+        return {row["name"]: _variant(catalogue()[row["name"]], row) for row in csv.DictReader(file)}
+
+
+def _variant(original: Entry, row: dict[str, str]) -> Entry:
+    return replace(
+        original,
+        name=f"{original.name}-unicost",
+        family=f"{original.family}-unicost",
+        unicost=True,
+        best_known=int(row["best_known"]),
+        proven=False,
+        best_known_source=row["best_known_source"],
+        digest=row["digest"],
+    )
+
+
 def _entry(row: dict[str, str]) -> Entry:
     return Entry(
         name=row["name"],
@@ -72,7 +92,8 @@ def _entry(row: dict[str, str]) -> Entry:
 
 def entry_with(digest: str) -> Entry | None:
     """The entry of the instance with this content, whatever its file is called."""
-    return next((entry for entry in catalogue().values() if entry.digest == digest), None)
+    entries = (*catalogue().values(), *with_unit_costs().values())
+    return next((entry for entry in entries if entry.digest == digest), None)
 
 
 def select(pattern: str) -> list[Entry]:
