@@ -13,6 +13,8 @@ from numba.extending import intrinsic
 
 _WORD = ir.IntType(64)
 _BLOCK = ir.VectorType(ir.IntType(8), 64)
+BLOCK_WORDS = 8  # a row of bits is a whole number of such blocks
+_WORDS = ir.VectorType(_WORD, BLOCK_WORDS)
 
 
 def _load(context: Any, builder: Any, call: Any, values: Any, kind: Any) -> Any:
@@ -63,3 +65,58 @@ def count_ones(_: Any, word: Any) -> Any:
 def lowest_one(_: Any, word: Any) -> Any:
     """The place of the lowest set bit; 64 if there is none."""
     return types.int64(types.uint64), lambda context, builder, call, values: builder.cttz(values[0], ir.IntType(1)(0))
+
+
+def _over_blocks(context: Any, builder: Any, call: Any, values: Any, reduction: str, combine: Any) -> Any:
+    """Add up `combine(ours, theirs)` over the blocks of two rows, each reduced to a word. It gets their addresses."""
+    rows = []
+    for at in (0, 2):
+        table = context.make_array(call.args[at])(context, builder, values[at])
+        width = builder.extract_value(table.shape, 1)
+        row = context.cast(builder, values[at + 1], call.args[at + 1], types.intp)
+        rows.append(builder.bitcast(builder.gep(table.data, [builder.mul(row, width)]), _WORDS.as_pointer()))
+    reduce = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_WORD, [_WORDS]), f"llvm.vector.reduce.{reduction}.v{BLOCK_WORDS}i64"
+    )
+    total = cgutils.alloca_once_value(builder, builder.call(reduce, [combine(*rows)]))
+    # Most rows are one block long, and that one must not pay for a loop.
+    with cgutils.if_unlikely(builder, builder.icmp_unsigned(">", width, width.type(BLOCK_WORDS))):
+        blocks = builder.udiv(width, width.type(BLOCK_WORDS))
+        with cgutils.for_range(builder, blocks, start=width.type(1)) as loop:
+            word = builder.call(reduce, [combine(*(builder.gep(row, [loop.index]) for row in rows))])
+            builder.store((builder.add if reduction == "add" else builder.or_)(builder.load(total), word), total)
+    return builder.load(total)
+
+
+@intrinsic
+def count_common(_: Any, table: Any, row: Any, other_table: Any, other_row: Any) -> Any:
+    """count_common(table, row, other_table, other_row): the number of bits that two rows of equal length share."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_WORDS, [_WORDS])
+        count = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{BLOCK_WORDS}i64")
+
+        def combine(*blocks: Any) -> Any:
+            return builder.call(count, [builder.and_(*(builder.load(block, align=8) for block in blocks))])
+
+        return _over_blocks(context, builder, call, values, "add", combine)
+
+    return types.int64(table, row, other_table, other_row), generate
+
+
+@intrinsic
+def keep_common(_: Any, table: Any, row: Any, other_table: Any, other_row: Any) -> Any:
+    """keep_common(table, row, other_table, other_row): clear the first row's bits that the second lacks.
+
+    It returns zero only if none is left.
+    """
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        def combine(*blocks: Any) -> Any:
+            common = builder.and_(*(builder.load(block, align=8) for block in blocks))
+            builder.store(common, blocks[0], align=8)
+            return common
+
+        return _over_blocks(context, builder, call, values, "or", combine)
+
+    return types.uint64(table, row, other_table, other_row), generate
