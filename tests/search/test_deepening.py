@@ -92,6 +92,14 @@ def test_deepening_proves_the_optimum_from_a_poor_cover(cost):
         assert tracker.optimal
 
 
+def test_auto_proves_a_dense_instance_whose_relaxation_is_weak():
+    instance = dense(300, 300, 0.5, 1)
+    result = wsc.solve(instance, iterations=10**7)
+    assert result.optimal
+    assert wsc.solve(instance, "lagrangian").lower_bound < result.cost - 1
+    assert not cover_within(instance, result.cost - 1)
+
+
 def test_it_claims_time_only_for_what_is_in_reach():
     def claim(iterations):
         tracker = Tracker(dense(300, 300, 0.25, 0), 0, Limits(iterations=iterations))

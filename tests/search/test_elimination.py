@@ -132,3 +132,9 @@ def test_a_narrow_width_passes_the_linear_relaxation(monkeypatch):
     instance = wsc.Instance.from_graph(edges + list(itertools.combinations(range(200, 208), 2)), "vertex_cover")
     assert mip_value(instance, integral=False) == pytest.approx(104)
     assert 124 <= eliminate(instance, monkeypatch, settles=True, widths=(4,)).bound < 127
+
+
+def test_auto_proves_a_long_grid():
+    """Its domination number is (6n + 8) // 5 for 5 rows and n columns (Chang and Clark 1993)."""
+    result = wsc.solve(grid(5, 300), iterations=10**7)
+    assert (result.cost, result.optimal) == ((6 * 300 + 8) // 5, True)

@@ -70,6 +70,13 @@ def test_a_cooling_stays_finite(kind):
         assert_minimal_cover(instance, cooling.best)
 
 
+def test_auto_beats_the_swap_search_on_a_random_graph():
+    instance = random_graph(4000, 24)
+    ours, swapped = (wsc.solve(instance, name, iterations=400_000) for name in ("auto", "swap"))
+    assert ours.cost < 0.985 * swapped.cost
+    assert wsc.solve(instance, iterations=400_000).sets == ours.sets
+
+
 def started(instance, iterations):
     tracker = Tracker(instance, 0, Limits(iterations=iterations))
     subproblem, budget = initialise(tracker), Budget(tracker)

@@ -96,7 +96,7 @@ MOVED: dict[str, dict[str, str]] = {
         "annealing.parameters": "Temperature Neighbourhood Start ScheduleName Mix ChainParameters",
     },
     "solvers.parts": {},
-    "solvers.parts.annealing": {"search.operators.flipping": "Flipping"},
+    "solvers.parts.annealing": {"search.operators.propagation": "Flipping=Propagation"},
     "solvers.parts.branching": {"solvers.branching": "solve", "search.operators.branch_and_bound": "Branching"},
     "solvers.parts.diving": {"solvers.diving": "solve", "search.operators.diving": "Diving"},
     "solvers.parts.lagrangian": {

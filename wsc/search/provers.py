@@ -12,6 +12,7 @@ from typing import Any
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc.kernels.sparse import cover_counts
+from wsc.search.allowance import Allowance
 from wsc.search.highs_model import Amend, Update, solve_mip
 from wsc.search.maxsat_model import solve_maxsat
 from wsc.search.subproblem import Subproblem
@@ -20,30 +21,24 @@ _TOLERANCE = 1e-6  # HiGHS's own, on the objective and on each variable
 _LARGEST_EXACT = 1e9  # HiGHS resolves whole costs to one unit up to about here
 _SIZE = 1e6  # other costs are scaled so that a cover costs about this
 _LAST_WORDS_SECONDS = 0.02  # waiting this long for a prover to finish costs less than starting another helper
-_LEAST_PROGRESS = 0.02  # of the gap; RC2 can go on for ever with gains that are too small to matter
 _INT32 = 2**31 - 1
 _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
 }
 
 
-def run_maxsat(subproblem: Subproblem, seconds: float, patience: float = math.inf) -> None:
-    """Raise the bound of a subproblem with equal costs, for at most `seconds`, and `patience` without progress."""
+def run_maxsat(subproblem: Subproblem, seconds: float, allowance: Allowance | None = None) -> None:
+    """Raise the bound of a subproblem with equal costs, for at most `seconds`, and within the allowance."""
     matrix = subproblem.matrix
-    known, size = subproblem.bound / matrix.costs[0], subproblem.cost / matrix.costs[0]
-    # It starts from 0. Progress is a pace that reaches the known bound in half of the time, then a share of the gap.
-    first_stride, later_stride = (
-        max(2 * known * min(patience / seconds, 0.5), 1),
-        max(_LEAST_PROGRESS * (size - known), 1),
-    )
 
     def take(update: Update) -> float:
         if update.sets is not None and cover_counts(matrix, update.sets).all():
             subproblem.offer(update.sets)
-        subproblem.prove(subproblem.round_down(update.bound * float(matrix.costs[0])))
-        return min(update.bound, known) // first_stride + max(update.bound - known, 0) // later_stride
+        bound = subproblem.round_down(update.bound * float(matrix.costs[0]))
+        subproblem.prove(bound)
+        return bound
 
-    _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, patience)
+    _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, allowance)
 
 
 def run_highs(
@@ -52,11 +47,11 @@ def run_highs(
     threads: int = 1,
     seed: int = 0,
     presolve: bool = True,
-    patience: float = math.inf,
+    allowance: Allowance | None = None,
     heuristics: bool = True,
     amend: Amend | None = None,
 ) -> None:
-    """Improve the subproblem's cover and bound, for at most `seconds`, and `patience` without progress.
+    """Improve the subproblem's cover and bound, for at most `seconds`, and within the allowance.
 
     HiGHS works in floating point, with tolerances. Its bounds are lowered by those, and its proof counts only where
     they cannot hide a cheaper cover. docs/proofs.md says what that means.
@@ -76,7 +71,7 @@ def run_highs(
         options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), _INT32))
     arguments = matrix._replace(costs=matrix.costs * factor), subproblem.best, options, amend
     _follow(
-        "HiGHS", solve_mip, arguments, lambda update: _take(update, subproblem, factor), subproblem, seconds, patience
+        "HiGHS", solve_mip, arguments, lambda update: _take(update, subproblem, factor), subproblem, seconds, allowance
     )
 
 
@@ -87,16 +82,16 @@ def _follow(
     take: Callable[[Update], float],
     subproblem: Subproblem,
     seconds: float,
-    patience: float,
+    allowance: Allowance | None,
 ) -> None:
-    """Run a prover and `take` its updates. Progress is a rise in what `take` returns."""
+    """Run a prover and `take` its updates. It returns the prover's bound, in the subproblem's costs."""
     tracker, now = subproblem.tracker, perf_counter()
-    deadline, progressed, progress = now + min(seconds, tracker.seconds_left), now, 0.0
+    deadline = now + min(seconds, tracker.seconds_left)
     try:
         with highs.helper() as child:
             child.call(prover, *arguments)
             while True:
-                left = min(deadline, progressed + patience) - perf_counter()
+                left = min(deadline, now + allowance.seconds if allowance else deadline) - perf_counter()
                 if left < -_LAST_WORDS_SECONDS:
                     raise TimeoutError  # its updates come faster than they are taken
                 update = child.receive(left)
@@ -104,8 +99,8 @@ def _follow(
                 if update.status:
                     tracker.count(update.nodes)
                     return
-                if reached > progress:
-                    progress, progressed = reached, perf_counter()
+                if allowance:
+                    allowance.hear(perf_counter() - now, reached, subproblem.cutoff)
                 if subproblem.done:
                     deadline = min(deadline, perf_counter() + _LAST_WORDS_SECONDS)
     except TimeoutError:
@@ -135,4 +130,4 @@ def _take(update: Update, subproblem: Subproblem, factor: float) -> float:
     elif update.bound > 0:
         slack = _TOLERANCE * (update.bound + 1 + (0 if resolves else matrix.n_sets))
         subproblem.prove((update.bound - slack) / factor)
-    return update.bound
+    return update.bound / factor

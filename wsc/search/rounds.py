@@ -59,7 +59,7 @@ class Search:
                 self._method = self._choose_method()
             elif isinstance(self._method, Portfolio) and self._rules_out_sets(self._method):
                 self._method = None
-            elif isinstance(self._method, Portfolio) and self._method.has_stalled and self._may_split:
+            elif isinstance(self._method, Portfolio) and self._method.budget.has_stalled and self._may_split:
                 self._method = self._split() or self._method
             else:
                 self._method.run(work)
@@ -100,7 +100,7 @@ class Search:
         """Raise the bound if that is due. If it rules out enough sets, drop them and return true."""
         subproblem, relaxation = self.subproblem, portfolio.relaxation
         if self._work_done > _BOUND_EVERY * self._bound_work:
-            if _has_many_sets(subproblem) or portfolio.has_stalled:
+            if _has_many_sets(subproblem) or portfolio.budget.has_stalled:
                 tighten(subproblem, relaxation, FINE)
             else:
                 tighten(subproblem, relaxation, FINE, work=max(_BOUND_SHARE * self._work_done, _LEAST_BOUND_WORK))

@@ -10,16 +10,13 @@ _SHORT, _LONG = 5e7, 1e8  # work, within which most small instances are settled,
 _LARGE_COVER = 1000  # sets; weighting then sees too few of them when it looks for one to remove
 MANY_SETS = 3  # for each element
 
-# The shares are relative to that of weighting. Diving, flipping and restarts gain rarely but much, so they mostly run
+# The shares are relative to that of weighting. Diving and restarts gain rarely but much, so they mostly run
 # at their least adaptive weight, and these shares still give them half of the time or more.
-_DIVING_SHARE, _FLIPPING_SHARE, _RESTART_SHARE = 10, 6, 8
+_DIVING_SHARE, _RESTART_SHARE = 10, 8
 _SWAP_SHARES, _UNICOST_SWAP_SHARES = (0.5, 1), (2, 1)  # of the gentle search and of the eager one
 
 _DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
 _DIVING_GAP = 0.07  # a dive needs a relaxation that is close to the truth
-
-_FLIPPING_GAP, _FLIPPING_COVER = 0.1, 200  # annealing finds order in large covers on which the relaxation is silent
-_SETTLED_STEPS = 100  # before which a wide gap may only mean that the ascent is unfinished
 
 _RESTART_WORK, _RESTART_STALL = 3e8, 0.2  # restarts begin after this work, if this share of it has brought nothing
 _RESTART_COVER = 100  # sets; a search soon replaces the whole of a smaller cover anyway
@@ -49,9 +46,6 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
 
     if has_many_sets and gap < _DIVING_GAP and matrix.n_elements > _DIVING_ELEMENTS:
         shares["diving"] = _DIVING_SHARE
-    is_silent = gap > _FLIPPING_GAP and relaxation.steps > _SETTLED_STEPS
-    if is_silent and cover_size > _FLIPPING_COVER and work > _LONG:
-        shares["flipping"] = _FLIPPING_SHARE
     has_slowed = work > _RESTART_WORK and stalled_work > _RESTART_STALL * work
     if has_slowed and cover_size > _RESTART_COVER and "diving" not in shares:
         shares["restarts"] = _RESTART_SHARE

@@ -1,0 +1,78 @@
+"""How the time is shared: the work that is left, the planners' claims, and a prover's allowance."""
+
+import math
+from types import SimpleNamespace
+
+import pytest
+
+import wsc
+from wsc.search.allowance import Allowance
+from wsc.search.budget import Budget
+from wsc.search.portfolio import TUNING, claims_of
+from wsc.solvers.tracker import Limits, Tracker
+
+
+def test_the_work_left_follows_the_iterations():
+    tracker = Tracker(wsc.load("example"), 0, Limits(iterations=1000))
+    budget = Budget(tracker)
+    tracker.count(200)
+    budget.book(1e6, True)
+    assert budget.left == 4e6
+
+
+def test_the_work_left_follows_the_pace_without_a_provers_time():
+    clock = SimpleNamespace(seconds=1.0, seconds_left=9.0, iterations=0, iterations_left=math.inf)
+    budget = Budget(clock)
+    clock.seconds, clock.seconds_left = 6.0, 4.0
+    budget.leave_out(3)
+    budget.book(1e9, True)
+    assert budget.left == pytest.approx(2e9, rel=0.02)
+
+
+def test_without_a_limit_there_is_no_end():
+    budget = Budget(Tracker(wsc.load("example"), 0, Limits()))
+    budget.book(1e6, True)
+    assert budget.left == math.inf
+
+
+def test_a_search_stalls_after_half_of_its_work():
+    budget, stalled = Budget(Tracker(wsc.load("example"), 0, Limits())), []
+    for has_gained in (True, True, False, False, False, True):
+        budget.book(1e9, has_gained)
+        stalled.append(budget.has_stalled)
+    assert stalled == [False, False, False, False, True, False]
+
+
+def test_claims_are_cut_back_in_proportion_and_leave_the_searches_some():
+    def shares(**claims):
+        return claims_of({name: SimpleNamespace(claim=lambda share=share: share) for name, share in claims.items()})
+
+    assert shares(a=0.2, b=0, c=0.3) == {"a": 0.2, "c": 0.3}
+    assert shares(a=0.9, b=0.3) == pytest.approx({"a": 0.75 * TUNING.most_claimed, "b": 0.25 * TUNING.most_claimed})
+
+
+def stopped_at(bound_at):
+    """When a prover is stopped, of 100 s, if the known bound is 900 and one above 1000 is a proof."""
+    allowance, seconds = Allowance(100, 5, 900), 0.0
+    while seconds < allowance.seconds and bound_at(seconds) <= 1000:
+        seconds += 0.25
+        allowance.hear(seconds, bound_at(seconds), 1000)
+    return seconds
+
+
+@pytest.mark.parametrize(
+    ("bound_at", "least", "most"),
+    [
+        (lambda t: 0, 5, 5),
+        (lambda t: 900, 5, 6),
+        (lambda t: t, 5, 5),
+        (lambda t: min(100 * t, 900), 9, 15),
+        (lambda t: 900 + 0.01 * t, 5, 6),
+        (lambda t: 900 + 0.5 * t, 30, 30),
+        (lambda t: 900 + 1.5 * t, 66, 67),
+        (lambda t: 900 + min(1.5 * t, 60), 40, 45),
+    ],
+    ids=["silent", "no gain", "far behind", "catches up", "crawls", "rises", "proves", "stops short"],
+)
+def test_a_prover_earns_its_time(bound_at, least, most):
+    assert least <= stopped_at(bound_at) <= most

@@ -1,0 +1,31 @@
+"""The rehearsal reaches every kernel of the planners."""
+
+from unittest import mock
+
+import pytest
+
+import wsc
+from wsc.kernels import beliefs, elimination
+from wsc.search import cooling
+from wsc.search.operators import deepening
+from wsc.search.operators import elimination as operator
+from wsc.search.rehearsal import rehearse_planners
+from wsc.solvers.tracker import Limits, Tracker
+
+
+@pytest.mark.parametrize(
+    ("module", "kernel"),
+    [
+        (cooling, "propagate"),
+        (beliefs, "_cover_the_rest"),
+        (operator, "extend_order"),
+        (operator, "fill_tables"),
+        (elimination, "_lay_out"),
+        (elimination, "_trace_back"),
+        (deepening, "descend"),
+    ],
+)
+def test_each_kernel_is_called(module, kernel):
+    with mock.patch.object(module, kernel, wraps=getattr(module, kernel)) as watched:
+        rehearse_planners(lambda: Tracker(wsc.load("example"), 0, Limits(iterations=10**6)))
+    assert watched.called

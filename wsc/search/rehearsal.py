@@ -1,0 +1,51 @@
+"""Calling each kernel of the search once on a tiny instance, so that no run's time includes compiling."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wsc.kernels import components, reduce, sparse
+from wsc.kernels.rng import new_rng
+from wsc.search.budget import Budget
+from wsc.search.construction import initialise, lagrangian_cover
+from wsc.search.control import Control
+from wsc.search.cooling import Cooling
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.operators.deepening import Deepening
+from wsc.search.operators.elimination import Elimination
+from wsc.search.operators.swap import Style, Swap
+from wsc.search.operators.weighting import Weighting
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
+
+_WORK = 1e6
+
+
+def rehearse_searches(new_tracker: Callable[[], Control]) -> None:
+    """Run the reductions, the local searches and branch and bound."""
+    matrix = new_tracker().instance.matrix
+    relaxation = Relaxation(matrix)
+    lagrangian_cover(relaxation)
+    sparse.set_sums(matrix, relaxation.shares)
+    reduce.reduce(matrix, sparse.cheapest_sets(matrix))
+    components.components(matrix)
+    Weighting(initialise(new_tracker()), relaxation, new_rng(0)).run(1)
+    Swap(initialise(new_tracker()), relaxation, new_rng(0), Style()).run(1)
+    Branching(_with_all_sets(new_tracker())).run(1)
+
+
+def rehearse_planners(new_tracker: Callable[[], Control]) -> None:
+    """Run belief propagation, dynamic programming and iterative deepening."""
+    tracker = new_tracker()
+    matrix = tracker.instance.matrix
+    cooling = Cooling(matrix, 1.0, np.random.default_rng(0))
+    while cooling.progress < 1:
+        cooling.advance(1)
+    Elimination(_with_all_sets(tracker), Relaxation(matrix), new_rng(0), Budget(tracker)).run(_WORK)
+    Deepening(_with_all_sets(new_tracker()), Budget(tracker)).run(_WORK)
+
+
+def _with_all_sets(tracker: Control) -> Subproblem:
+    subproblem = Subproblem.of(tracker)
+    subproblem.offer(np.arange(subproblem.matrix.n_sets))
+    return subproblem
