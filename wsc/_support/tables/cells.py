@@ -62,3 +62,10 @@ def p_value(value: float, sign: bool = False) -> str:
 def printable(text: str) -> str:
     """Control characters could end a row or drive a terminal, so they are spelt out."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def split_at_formulas(text: str, formulas: tuple[str, ...]) -> list[str]:
+    """Plain text at the even positions, and between them those of the given formulas that the text holds."""
+    if not formulas:
+        return [text]
+    return re.split(f"({'|'.join(map(re.escape, sorted(formulas, key=len, reverse=True)))})", text)

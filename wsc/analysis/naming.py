@@ -1,0 +1,120 @@
+"""What a paper calls the settings: the user's own names, and labels that give only what tells the settings apart."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from wsc._support.wording import listing
+from wsc.analysis.labels import label_of, parameters_of, short_labels, shown
+from wsc.errors import InputError
+
+_FORMULA = re.compile(r"(?<!\\)\$.+?(?<!\\)\$")
+_LONG_DECIMAL = re.compile(r"-?\d{1,3}\.\d{4,}(e-\d+)?")
+_FEWEST_DIGITS = 3
+_MOST_LISTED = 12
+
+
+class Entries(NamedTuple):
+    """The labels of some settings, as a legend or a table gives them."""
+
+    title: str  # what the labels show, such as "schedule, t_start"
+    parts: dict[str, list[str]]  # by setting, such as ["linear", "0.3"]
+    shared: str  # what the labels leave out, such as "anneal, steps = 20000"
+
+    def label(self, setting: str) -> str:
+        return ", ".join(self.parts[setting])
+
+
+class Naming:
+    """The user's names for settings, solvers, parameters, their values, families, instances and features."""
+
+    def __init__(self, names: Mapping[Any, str] | None = None, mathtext: bool = False) -> None:
+        if not isinstance(names, Mapping | None):
+            raise InputError(f"names must map each old name to a new one, such as {{'sa': 'Annealing'}}, not {names!r}")
+        self._names = {shown(old): str(new) for old, new in (names or {}).items()}
+        # Only these are set as mathematics, so a dollar sign in any other name stays a dollar sign.
+        self.formulas = formulas_in("\n".join(self._names.values())) if mathtext else ()
+
+    def __call__(self, word: Any, default: str | None = None) -> str:
+        return self._names.get(shown(word), shown(word) if default is None else default)
+
+    def values(self, values: Iterable[Any]) -> list[str]:
+        """Those of one parameter. Long decimals are rounded, as far as they stay distinct."""
+        full = list(map(shown, values))
+        distinct = set(full)
+        for digits in range(_FEWEST_DIGITS, 18):
+            rounded = {
+                text: f"{float(text):.{digits}g}" if _LONG_DECIMAL.fullmatch(text) else text for text in distinct
+            }
+            if len(set(rounded.values())) == len(distinct):
+                break
+        return [self(text, rounded[text]) for text in full]
+
+    def entries(self, settings: Iterable[str]) -> Entries:
+        """If the same parameters vary among all settings, the title names them, and the labels give only the values."""
+        families: defaultdict[str, dict[str, dict[str, str]]] = defaultdict(dict)
+        words: dict[str, dict[str, str]] = {setting: {} for setting in settings}  # the values that vary, by their keys
+        for setting in words:
+            families[label_of(setting)][setting] = _values(setting)
+        shared = []
+        for label, family in families.items():
+            fixed = []
+            for key in dict.fromkeys(key for values in family.values() for key in values):
+                given = {setting: values[key] for setting, values in family.items() if key in values}
+                if len(given) == len(family) and len(distinct := set(given.values())) == 1:
+                    fixed.append(f"{self(key)} = {self(distinct.pop())}")
+                    continue
+                for setting, word in zip(given, self.values(given.values()), strict=True):
+                    words[setting][self(key)] = word
+            if fixed or len(families) == 1 < len(family):
+                shared.append(", ".join([self(label), *fixed]))
+        kinds = {tuple(own) for own in words.values() if own}
+        is_bare = len(kinds) == 1 and not any(setting in self._names for setting, own in words.items() if own)
+        has_label, parts = len(families) > 1, {}
+        for setting, own in words.items():
+            said = list(own.values()) if is_bare else [f"{key} = {word}" for key, word in own.items()]
+            first = [self(label_of(setting))] if has_label or not own else []
+            parts[setting] = [self(setting)] if setting in self._names else first + said
+        solver = self("solver", "Solver")
+        if is_bare:
+            return Entries(", ".join([solver] * has_label + list(kinds.pop())), parts, "; ".join(shared))
+        return Entries(self("setting", "Setting") if kinds else solver, parts, "; ".join(shared))
+
+
+def formulas_in(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_FORMULA.findall(text)))
+
+
+def with_settings(runs: pd.DataFrame, wanted: Sequence[str] | str | None) -> pd.DataFrame:
+    """The runs of the settings that the user chose, in the order of that choice.
+
+    A choice is a setting's name, or any part of it that is made of whole words, such as "anneal" or "t_start=0.3".
+    """
+    if wanted is None:
+        return runs
+    codes, settings = pd.factorize(runs["setting"])
+    words = list(map(_words, settings))
+    places: dict[int, int] = {}
+    for choice in [wanted] if isinstance(wanted, str) else map(str, wanted):
+        asked = _words(choice)
+        found = [settings.get_loc(choice)] if choice in settings else [k for k, own in enumerate(words) if asked <= own]
+        if not found:
+            known = list(short_labels(settings).short.values())
+            raise InputError(f"no setting matches {choice!r}; the settings are {listing(known, _MOST_LISTED)}")
+        for code in found:
+            places.setdefault(code, len(places))
+    if not places:
+        raise InputError("settings is empty; name at least one, or leave it out")
+    order = pd.DataFrame({"instance": pd.factorize(runs["instance"])[0], "place": pd.Series(codes).map(places)})
+    return runs.iloc[order.dropna().sort_values(["instance", "place"], kind="stable").index]
+
+
+def _words(setting: str) -> set[str]:
+    return {label_of(setting), *parameters_of(setting).values()}
+
+
+def _values(setting: str) -> dict[str, str]:
+    return {key: part.partition("=")[2] for key, part in parameters_of(setting).items()}
