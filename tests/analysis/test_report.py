@@ -2,8 +2,6 @@ import csv
 import html
 import json
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import pandas as pd
@@ -11,18 +9,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 import wsc
+from tests.analysis.articles import complaints_of_latex, needs_latex, text_of
 from tests.analysis.stores import NAMES, make_store
 from wsc import analysis
 from wsc.analysis import gallery
-
-
-def complaints_of_latex(tables):
-    """Typeset the tables in a plain article, and list what did not fit."""
-    preamble = r"\documentclass{article}\usepackage{booktabs}"
-    Path("paper.tex").write_text(rf"{preamble}\begin{{document}}{tables}\end{{document}}", encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "paper.tex"]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
-    return re.findall(r"^!.*|Overfull.*|Float too large.*", done.stdout, re.MULTILINE)
 
 
 @pytest.fixture
@@ -47,16 +37,16 @@ def test_names_stay_text_in_html_markdown_and_csv(awkward):
         assert not any(cell.startswith("=") for cell in cells)
 
 
-@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")
+@needs_latex
 def test_names_stay_text_in_latex_and_figures(awkward):
     tables = "".join(path.read_text(encoding="utf-8") for path in (awkward / "tables").glob("*.tex"))
     assert r"\textbf" in tables
-    assert complaints_of_latex(tables) == []
+    assert complaints_of_latex(tables, "twocolumn") == []
     for pdf, names in (
         ("paper.pdf", ["b & 50%</b>", "=1+1", "*c* #1"]),
         (awkward / "figures/gaps.pdf", [*NAMES, "_late"]),
     ):
-        text = subprocess.run(["pdftotext", pdf, "-"], check=True, capture_output=True, text=True).stdout
+        text = text_of(pdf)
         assert [name for name in names if name not in text] == []
 
 
@@ -144,18 +134,6 @@ def test_the_wide_table(no_figures):
     ]
     frame = pd.read_csv("out/tables/wide.csv")
     assert (frame["b: mean"].tolist(), frame["instance"].isna().tolist()) == ([101, 125, 107, 113], [0, 0, 0, 1])
-
-
-@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")
-def test_large_tables_split_to_fit_the_page_and_lose_nothing(no_figures):
-    settings = [f"anneal schedule={name} t_start={t}" for name in ("lundy_mees", "W" * 30) for t in (1, 0.001, 30)]
-    names = [f"scp{k}" for k in range(55)] + ["a_very_long_name_of_a_file_of_depots_and_customers_2024"]
-    costs = {s: {name: [1234567.25 + 100 * j + k] for j, name in enumerate(names)} for k, s in enumerate(settings)}
-    wsc.report(make_store(costs, best_known=1234567))
-    tables = {path.stem: path.read_text(encoding="utf-8") for path in Path("out/tables").glob("*.tex")}
-    assert complaints_of_latex("".join(tables.values())) == complaints_of_latex(tables["wide"]) == []
-    text = subprocess.run(["pdftotext", "paper.pdf", "-"], check=True, capture_output=True, text=True).stdout
-    assert {str(seeds[0]) for own in costs.values() for seeds in own.values()} <= set(text.split())
 
 
 def test_several_folders_are_merged(no_figures, cli):

@@ -10,7 +10,7 @@ from typing import Any
 
 # For each old module within wsc: the new modules, and the names that went to each. `old=new` marks a new name.
 MOVED: dict[str, dict[str, str]] = {
-    "analysis.report": {"analysis.sheets": "frame_to_csv"},
+    "analysis.report": {"_support.tables.frames": "frame_to_csv"},
     "analysis.reproduction": {},
     "analysis.reproduction.appendix": {
         "reproduction.appendix": "ALGORITHMS CHECKS published appendix comparison verdict family_tables"

@@ -8,6 +8,7 @@ from wsc.analysis.figures.sweeps import plot_heat_map, plot_parameter
 from wsc.analysis.finding import finding
 from wsc.analysis.importance import parameter_importance
 from wsc.analysis.intervals import bootstrap_interval
+from wsc.analysis.paper import to_latex
 from wsc.analysis.statistics import friedman, pairwise_tests, ranking
 from wsc.analysis.summaries import TooLittleDataError, by_family, by_instance, failures
 
@@ -33,4 +34,5 @@ __all__ = [
     "plot_time_against_size",
     "plot_time_to_target",
     "ranking",
+    "to_latex",
 ]

@@ -1,15 +1,18 @@
-"""The summaries laid out as tables for people."""
+"""The summaries laid out as tables for people. `headings` then shortens the settings' names."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from wsc._support.tables.cells import DASH, exact, lower_bound, number, p_value, percent, percent_at_most, seconds
 from wsc._support.tables.table import Cell, Column, Table
+from wsc.analysis.headings import for_screen
 from wsc.analysis.importance import Importance, all_effects
-from wsc.analysis.labels import short_labels, shown
+from wsc.analysis.labels import shown
 from wsc.analysis.statistics import Friedman
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
 
@@ -21,17 +24,21 @@ _ERROR_LETTERS = 300  # failures.csv has the whole message
 Part = tuple[Column, list[Cell]]
 
 
-def words(heading: str, values: Any) -> Part:
-    return Column(heading, is_number=False), [Cell(str(value)) for value in values]
+def words(heading: str, values: Any, key: str = "") -> Part:
+    """A Series gives the column its key, which is its name in the CSV file."""
+    column = Column(heading, is_number=False, key=key or getattr(values, "name", None) or heading.lower())
+    return column, [Cell(str(value)) for value in (values.tolist() if isinstance(values, pd.Series) else values)]
 
 
 def figures(
     heading: str, values: pd.Series, show: Callable[[float], str] = number, bold: Any = None, group: str = ""
 ) -> Part:
-    marks = [False] * len(values) if bold is None else bold.tolist()
-    pairs = zip(values.astype(float).tolist(), marks, strict=True)
-    cells = [Cell(show(value), None if math.isnan(value) else value, mark) for value, mark in pairs]
-    return Column(heading, group=group), cells
+    codes, distinct = pd.factorize(values.astype(float))  # most figures of a long table repeat
+    cells = [*(Cell(show(value), value) for value in distinct.tolist()), Cell(show(math.nan))]
+    column = [cells[code] for code in codes.tolist()]
+    for position in [] if bold is None else np.flatnonzero(bold):
+        column[position] = column[position]._replace(bold=True)
+    return Column(heading, group=group, key=values.name or heading.lower()), column
 
 
 def table_of(title: str, parts: list[Part], note: str = "", keys: int = 1) -> Table:
@@ -39,10 +46,10 @@ def table_of(title: str, parts: list[Part], note: str = "", keys: int = 1) -> Ta
     return Table(title, [column for column, _ in parts], rows, note.strip(), keys)
 
 
-def setting_names(settings: pd.Series) -> tuple[dict[str, str], str]:
-    """Short names, and a note that says what they leave out."""
-    short, shared = short_labels(settings.unique())
-    return short, f"The settings with parameters are those of {shared}." if shared else ""
+def hits(frame: pd.DataFrame) -> Part:
+    tallies = zip(frame["hits"].tolist(), (frame["runs"] + frame["failed"]).tolist(), strict=True)
+    cells = [Cell(f"{hit:.0f}/{made:.0f}", hit / made) if made > 0 else Cell(DASH) for hit, made in tallies]
+    return Column("Hits", key="hits"), cells
 
 
 def references(frame: pd.DataFrame) -> tuple[Part, str]:
@@ -74,33 +81,31 @@ def is_least(frame: pd.DataFrame, key: str, column: str) -> pd.Series:
 
 
 def instance_table(frame: pd.DataFrame) -> Table:
-    (reference, legend), (short, shared) = references(frame), setting_names(frame["setting"])
-    parts = [words("Instance", frame["instance"]), words("Setting", frame["setting"].map(short)), reference]
+    reference, legend = references(frame)
+    parts = [words("Instance", frame["instance"]), words("Setting", frame["setting"]), reference]
     if frame["lower_bound"][frame["reference_kind"].isin(_MARKS)].notna().any():
         parts.append(figures("Bound", frame["lower_bound"], lower_bound))
         parts.append(figures("Over bound %", frame["proved_gap_percent"], percent_at_most))
-    return table_of("By instance", parts + _results(frame, "instance", exact), f"{legend} {shared}", keys=2)
+    return table_of("By instance", parts + _results(frame, "instance", exact), legend, keys=2)
 
 
 def family_table(frame: pd.DataFrame) -> Table:
-    (reference, legend), (short, shared) = family_references(frame), setting_names(frame["setting"])
-    parts = [words("Family", frame["family"]), words("Setting", frame["setting"].map(short)), reference]
-    note = " ".join(filter(None, ["Means over the instances on which the setting has a result.", legend, shared]))
+    reference, legend = family_references(frame)
+    parts = [words("Family", frame["family"]), words("Setting", frame["setting"]), reference]
+    note = f"Means over the instances on which the setting has a result. {legend}"
     return table_of("By family", parts + _results(frame, "family", number), note, keys=2)
 
 
 def brief_family_table(frame: pd.DataFrame) -> Table:
     """What fits a terminal."""
-    short, shared = setting_names(frame["setting"])
-    parts = [words("Family", frame["family"]), words("Setting", frame["setting"].map(short))]
+    parts = [words("Family", frame["family"]), words("Setting", frame["setting"])]
     wanted = ("Gap %", "Failed", "Missing", "Time s")
     parts += [part for part in _results(frame, "family", number) if part[0].heading in wanted]
-    return table_of("By family", parts, shared, keys=2)
+    return for_screen(table_of("By family", parts, keys=2))
 
 
 def ranking_table(frame: pd.DataFrame, test: Friedman) -> Table:
-    short, shared = setting_names(frame["setting"])
-    name, gap, *rest = _ranking_parts(frame, short)
+    name, gap, *rest = _ranking_parts(frame)
     parts = [
         name,
         gap,
@@ -113,22 +118,21 @@ def ranking_table(frame: pd.DataFrame, test: Friedman) -> Table:
     p = "" if math.isnan(test.p) else f" (p {p_value(test.p, sign=True)})"
     note = (
         f"A contender cannot be told from the best. From and To give the 95% interval of the mean gap over {over}, "
-        f"where the data supports one. Friedman test of the ranks: {test.verdict}{p}. {shared}"
+        f"where the data supports one. Friedman test of the ranks: {test.verdict}{p}."
     )
     return table_of("Ranking", parts, note)
 
 
 def brief_ranking_table(frame: pd.DataFrame) -> Table:
     """What fits a terminal."""
-    short, _ = setting_names(frame["setting"])
-    return table_of("Ranking", _ranking_parts(frame, short))
+    return replace(for_screen(table_of("Ranking", _ranking_parts(frame))), note="")
 
 
-def _ranking_parts(frame: pd.DataFrame, short: dict[str, str]) -> list[Part]:
+def _ranking_parts(frame: pd.DataFrame) -> list[Part]:
     leader = frame.iloc[0]
     is_first = (frame["gap_percent"] == leader["gap_percent"]) & (frame["failed_percent"] == leader["failed_percent"])
     parts = [
-        words("Setting", frame["setting"].map(short)),
+        words("Setting", frame["setting"]),
         figures("Gap %", frame["gap_percent"], percent, is_first),
         figures("Time s", frame["seconds"], seconds),
     ]
@@ -142,10 +146,10 @@ def importance_table(importances: list[Importance]) -> Table:
     parts = [
         words("Solver", [effect.design.name for effect in effects]),
         words("Parameter", [effect.factor.name for effect in effects]),
-        figures("Share %", pd.Series([100 * effect.share for effect in effects]), percent),
-        figures("p, Holm", pd.Series([effect.p for effect in effects]), p_value),
-        words("Best value", [shown(effect.best_value) for effect in effects]),
-        words("At the edge", ["yes" if effect.at_edge else "no" for effect in effects]),
+        figures("Share %", pd.Series([100 * effect.share for effect in effects], name="share"), percent),
+        figures("p, Holm", pd.Series([effect.p for effect in effects], name="p"), p_value),
+        words("Best value", [shown(effect.best_value) for effect in effects], "best_value"),
+        words("At the edge", ["yes" if effect.at_edge else "no" for effect in effects], "at_edge"),
         words("Verdict", ["has an effect" if effect.is_significant else "could be chance" for effect in effects]),
     ]
     note = (
@@ -156,27 +160,26 @@ def importance_table(importances: list[Importance]) -> Table:
 
 
 def tests_table(frame: pd.DataFrame) -> Table:
-    short, shared = setting_names(pd.concat([frame["setting"], frame["other"]]))
     sides = (frame["better"] == frame["setting"]).map({True: ", better", False: ", worse"})
     parts = [
-        words("Setting", frame["setting"].map(short)),
-        words("Against", frame["other"].map(short)),
+        words("Setting", frame["setting"]),
+        words("Against", frame["other"]),
         *(figures(name.title(), frame[name]) for name in ("wins", "ties", "losses")),
         figures("Lead, points", frame["lead"], percent),
         figures("p", frame["p"], p_value),
         figures("p, Holm", frame["p_holm"], p_value),
-        words("Verdict", frame["verdict"] + sides.where(frame["better"].notna(), "")),
+        words("Verdict", frame["verdict"] + sides.where(frame["better"].notna(), ""), "verdict"),
     ]
     note = (
         "Two-sided Wilcoxon signed-rank tests over instances, at the 5% level. Holm's correction allows for all pairs "
-        f"of settings, so these verdicts are more cautious than the ranking's. {shared}"
+        "of settings, so these verdicts are more cautious than the ranking's."
     )
     return table_of("Paired tests", parts, note, keys=2)
 
 
 def failure_table(frame: pd.DataFrame) -> Table:
     names = [words(name.title(), frame[name]) for name in ("instance", "setting", "status")]
-    first = Column("First seed"), [Cell(str(seed), seed) for seed in frame["first_seed"].tolist()]
+    first = Column("First seed", key="first_seed"), [Cell(str(seed), seed) for seed in frame["first_seed"].tolist()]
     errors = words("Error", [_cut(error) for error in frame["error"]])
     return table_of("Failures", [*names, figures("Runs", frame["runs"]), first, errors], keys=2)
 
@@ -197,14 +200,13 @@ def _cut(error: str) -> str:
 
 
 def _results(frame: pd.DataFrame, key: str, show_best: Callable[[float], str]) -> list[Part]:
-    tallies = zip(frame["hits"].tolist(), (frame["runs"] + frame["failed"]).tolist(), strict=True)
     return [
         figures("Harmonic", frame["harmonic"]),
         figures("Best", frame["best"], show_best, is_least(frame, key, "best")),
         figures("Mean", frame["mean"], number, is_least(frame, key, "mean")),
         figures("SD", frame["deviation"]),
         figures("Gap %", frame["gap_percent"], percent, is_least(frame, key, "gap_percent")),
-        (Column("Hits"), [Cell(f"{hits}/{made}", hits / made) if made else Cell(DASH) for hits, made in tallies]),
+        hits(frame),
         *(figures(name.title(), frame[name]) for name in ("proved", "failed", "missing") if frame[name].any()),
         figures("Time s", frame["seconds"], seconds),
         figures("To best s", frame["seconds_to_best"], seconds),

@@ -15,9 +15,11 @@ from wsc._support.tables.table import Table
 from wsc.analysis import gallery, layouts
 from wsc.analysis.finding import gather_evidence, paragraphs, qualifications
 from wsc.analysis.importance import all_effects
+from wsc.analysis.naming import Naming
 from wsc.analysis.pages.explore import explore_page
 from wsc.analysis.pages.summary import summary_page
-from wsc.analysis.sheets import sheets_of, write_sheets
+from wsc.analysis.sheets import write_sheets
+from wsc.analysis.summaries import families_of
 from wsc.errors import InputError
 from wsc.store import contents
 from wsc.store.export import export_csv, is_current
@@ -109,18 +111,16 @@ def report_on(runs: pd.DataFrame, folder: Path) -> Report:
     runs = runs.copy(deep=False)
     runs.attrs = {}  # pandas copies them at every step, which takes seconds for a large grid
     evidence = gather_evidence(runs, contents.contradictions(folder))
-    finding, sheets = paragraphs(runs, evidence), sheets_of(runs, evidence)
-    write_sheets(sheets, folder / "tables")
+    finding, tables = paragraphs(runs, evidence), write_sheets(runs, evidence, Naming(), folder / "tables")
     _write_covers(folder)
     parameters = [name for effect in all_effects(evidence.importances) for name in effect.factor.parameters]
     plots = gallery.draw_all(runs, folder / "figures", parameters)
     origin, instances = contents.provenance(folder), evidence.instances
     write_text(folder / "explore.html", explore_page(runs, origin, parameters))
-    tables = {name: sheet.table for name, sheet in sheets.items()}
     # Written last, since its time tells `wsc run` that the report is up to date.
     write_text(folder / "report.html", summary_page(origin, finding, instances, tables, plots, folder / "figures"))
     if evidence.ranks is None:
-        brief = layouts.brief_family_table(sheets["by_family"].frame)
+        brief = layouts.brief_family_table(families_of(instances))
     else:
         brief = layouts.brief_ranking_table(evidence.ranks)
     failed, missing = int(instances["failed"].sum()), int(instances["missing"].sum())

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from wsc._support.files import write_text
+from wsc._support.tables.frames import frame_to_csv
 from wsc._support.tables.latex import to_latex
 from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import Table
 from wsc.analysis.figures.context import report_style
 from wsc.analysis.figures.quality import plot_gaps
 from wsc.analysis.figures.style import save
-from wsc.analysis.sheets import frame_to_csv
 from wsc.reproduction.appendix import appendix, comparison, family_tables, published, verdict
 from wsc.reproduction.claims import claims_table
 

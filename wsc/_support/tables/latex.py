@@ -1,16 +1,31 @@
-"""A table as LaTeX."""
+"""A table as LaTeX that needs only the booktabs package, in a document of one column or of two.
+
+The longtable package does not work in two columns. So a long table is a macro that sets one page as a float, and is
+called for each page. It has one number, one caption and one label.
+"""
 
 import functools
-import itertools
+import math
 import re
 from collections.abc import Iterator, Sequence
 
-from wsc._support.tables.cells import DASH, printable
-from wsc._support.tables.paging import BREAK_AFTER, Piece, group_lines, pieces_of
-from wsc._support.tables.table import Cell, Column, Table
+from wsc._support.tables.cells import DASH, printable, split_at_formulas
+from wsc._support.tables.table import Table
+from wsc._support.tables.typesetting import (
+    COLUMN,
+    ONE_COLUMN_PAGE,
+    SIZES,
+    TWO_COLUMN_PAGE,
+    Plan,
+    Planner,
+    Size,
+)
 
 _REMEMBERED = 2**16  # escaped texts, since most cells of a long table repeat
-_FLOATS_AT_ONCE = 12  # LaTeX holds only so many that are still to be placed
+_FLOATS_AT_ONCE = 10  # LaTeX holds only so many that are still to be placed
+_BREAK_AFTER = 6  # letters of a long word
+_LONGEST_IN_A_CELL, _LONGEST_IN_A_LINE = 6, 22  # letters of a word that surely fits
+_CONTINUED = r"{\normalsize\tablename~\thetable{} (continued)\par}\medskip"
 _LATEX = str.maketrans(
     {
         **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -24,74 +39,145 @@ _LATEX = str.maketrans(
         "`": r"\textasciigrave{}",
         "†": r"\dag{}",
         "‡": r"\ddag{}",
+        "§": r"\S{}",
     }
 )
+# pdfLaTeX stops at a Greek letter in text, and people name parameters with them.
+_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
+_GREEK += " upsilon varphi chi psi omega"
+_LATEX |= {0x3B1 + k: rf"\ensuremath{{\{name}}}" for k, name in enumerate(_GREEK.split()) if name != "-"}
 
 
 @functools.lru_cache(_REMEMBERED)
-def latex_text(text: str) -> str:
+def latex_text(text: str, formulas: tuple[str, ...] = (), longest: float = math.inf) -> str:
+    """Text stays text, apart from the given formulas. A line may end inside a word of over `longest` letters."""
+    parts = split_at_formulas(text, formulas)
+    for k in range(0, len(parts), 2):
+        words = parts[k].split(" ")
+        parts[k] = " ".join(_breakable(word) if len(word) > longest else _escaped(word) for word in words)
+    return "".join(parts)
+
+
+def _breakable(word: str) -> str:
+    pieces = [word[k : k + _BREAK_AFTER] for k in range(0, len(word), _BREAK_AFTER)]
+    return r"\penalty9000{}".join(map(_escaped, pieces))
+
+
+def _escaped(text: str) -> str:
     # An empty group keeps two hyphens, quotes or commas from joining into one sign.
     return re.sub(r"([-',])(?=\1)", r"\1{}", printable(text).translate(_LATEX)).replace(DASH, "--")
 
 
-def to_latex(table: Table) -> str:
-    """Floats for \\input in a document that loads booktabs. A table too wide or too long for the page is split."""
-    lines, pieces = [], pieces_of(table)
-    for position, piece in enumerate(pieces):
-        if position and position % _FLOATS_AT_ONCE == 0:
-            lines.append(r"\clearpage")
-        caption = f"{table.title} (continued)." if position else f"{table.title}. {table.note}".strip()
-        lines += [r"\begin{table}[htbp]", rf"\centering{piece.size.command}", rf"\caption{{{latex_text(caption)}}}"]
-        lines += [*_tabular(table, piece), r"\end{table}"]
-    if len(pieces) > 1:
-        lines.append(r"\clearpage")  # so that the pieces are placed before those of the next table join the queue
-    return "\n".join([*lines, ""])
+def shrinkage(table: Table, full_width: bool | None = None) -> float:
+    """By what factor the table must shrink to fit its page or column in the smallest type. It is 1 if it fits."""
+    room = COLUMN if full_width is False else TWO_COLUMN_PAGE
+    return min(room / Planner(table).plan(room).width(SIZES[-1]), 1)
 
 
-def _tabular(table: Table, piece: Piece) -> Iterator[str]:
-    columns = [table.columns[k] for k in piece.columns]
-    wraps = [piece.wrapped.get(k) for k in piece.columns]
-    kinds = ["r" if column.is_number else "l" for column in columns]
-    kinds = [f"p{{{width:.0f}pt}}" if width else kind for kind, width in zip(kinds, wraps, strict=True)]
-    yield rf"\begin{{tabular}}{{{''.join(kinds)}}}"
-    yield r"\toprule"
-    yield from _groups(columns)
-    yield _row([Cell(column.heading) for column in columns], wraps)
-    yield r"\midrule"
-    for k in piece.rows:
-        if k == len(table.rows) - table.summary_rows and k != piece.rows[0]:
-            yield r"\midrule"
-        yield _row([table.rows[k][column] for column in piece.columns], wraps)
-    yield r"\bottomrule"
-    yield r"\end{tabular}"
+def to_latex(table: Table, label: str = "", full_width: bool | None = None, split: bool = False) -> str:
+    """One table, with the title as its caption and the note under it. With `split`, a wide one continues below.
+
+    Unless `full_width` says otherwise, it spans both of two columns if it would not fit one in type of 7 points.
+    """
+    planner = Planner(table)
+    if full_width is None:
+        full_width = not planner.plan(TWO_COLUMN_PAGE).fits(COLUMN, SIZES[2])
+    narrow, wide = (ONE_COLUMN_PAGE, TWO_COLUMN_PAGE) if full_width else (COLUMN, COLUMN)
+    plans = list(planner.bands(narrow)) if split else [planner.plan(narrow)]
+    if not split and not plans[0].fits(narrow):
+        plans = [planner.plan(wide)]
+    caption = rf"\caption{{{latex_text(table.title, table.formulas, _LONGEST_IN_A_LINE)}}}" + (
+        rf"\label{{{label}}}" if label else ""
+    )
+    note = (
+        rf"\par\smallskip\raggedright {latex_text(table.note, table.formulas, _LONGEST_IN_A_LINE)}\par"
+        if table.note
+        else ""
+    )
+    parts = [(plan, list(planner.pages(plan, plan.size_for(wide), narrow, table.title))) for plan in plans]
+    count, done, lines = sum(len(pages) for _, pages in parts), 0, []
+    for plan, pages in parts:
+        frame = functools.partial(_float, table, plan, narrow, wide)
+        if count == 1:
+            return "\n".join([*frame(caption, _rows(table, plan, pages[0]), note), ""])
+        lines += [r"\long\def\tablepage#1#2#3{% what stands above the table, its rows, and what stands below it"]
+        lines += [*frame("#1", ["#2"], "#3"), "}%"]
+        for rows in pages:
+            done += 1
+            lines += [rf"\tablepage{{{_CONTINUED if done > 1 else caption}}}{{%", *_rows(table, plan, rows)]
+            lines += [f"}}{{{note if done == count else ''}}}%"] + [r"\clearpage"] * (done % _FLOATS_AT_ONCE == 0)
+    return "\n".join([r"\begingroup", *lines, r"\endgroup", ""])
 
 
-def _row(cells: Sequence[Cell], wraps: Sequence[float | None]) -> str:
-    texts = []
-    for cell, width in zip(cells, wraps, strict=True):
-        text = _ragged(cell.text) if width else latex_text(cell.text)
-        texts.append(rf"\textbf{{{text}}}" if cell.bold else text)
-    return " & ".join(texts) + r" \\"
+def _float(
+    table: Table, plan: Plan, narrow: float, wide: float, above: str, rows: Sequence[str], below: str
+) -> Iterator[str]:
+    """`narrow` and `wide` are the least and the greatest width that the document may have for it."""
+    environment, places = ("table", "tbp") if wide == COLUMN else ("table*", "tp")
+    small, large = plan.size_for(narrow), plan.size_for(wide)
+    kinds = ["r" if table.columns[k].is_number else "l" for k in plan.columns]
+    kinds = [
+        _paragraph(plan.wrapped[k]) if k in plan.wrapped else kind for k, kind in zip(plan.columns, kinds, strict=True)
+    ]
+    tabular = [rf"\begin{{tabular}}{{@{{}}{''.join(kinds)}@{{}}}}", r"\toprule", *_headings(table, plan), r"\midrule"]
+    tabular += [*rows, r"\bottomrule", r"\end{tabular}"]
+    if not plan.fits(narrow):
+        tabular = [
+            r"\providecommand\resizebox[2]{}% with the graphicx package, it shrinks if it is too wide",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            *tabular[:-1],
+            tabular[-1] + "}",
+        ]
+    yield rf"\begin{{{environment}}}[{places}]"
+    yield r"\centering"
+    yield above
+    yield r"\smallskip"
+    yield _type(large) if small == large else rf"\ifdim\linewidth<{wide}pt {_type(small)}\else{_type(large)}\fi"
+    yield from tabular
+    yield from [below] * bool(below)
+    yield rf"\end{{{environment}}}"
+
+
+def _type(size: Size) -> str:
+    return rf"\fontsize{{{size.points}}}{{{size.line:g}}}\selectfont\setlength{{\tabcolsep}}{{{size.padding:g}pt}}"
+
+
+def _paragraph(digits: float) -> str:
+    return f"p{{{digits / 2:.1f}em}}"
+
+
+def _headings(table: Table, plan: Plan) -> Iterator[str]:
+    def from_below(lines: list[str], line: int) -> str:
+        return latex_text(lines[-line], table.formulas) if line <= len(lines) else ""
+
+    ends, rules = 0, ""
+    for lines, span in plan.groups:
+        ends += span
+        rules += rf"\cmidrule(l{'r' * (ends < len(plan.columns))}){{{ends - span + 1}-{ends}}}" if any(lines) else ""
+    for line in range(max((len(lines) for lines, _ in plan.groups), default=0), 0, -1):
+        heads = [rf"\multicolumn{{{span}}}{{c}}{{{from_below(lines, line)}}}" for lines, span in plan.groups]
+        heads[0], heads[-1] = heads[0].replace("}{c}", "}{@{}c}", 1), heads[-1].replace("}{c}", "}{c@{}}", 1)
+        yield " & ".join(heads) + r" \\" + (f" {rules}" if line == 1 else "")
+    for line in range(max(map(len, plan.headings.values())), 0, -1):
+        yield " & ".join(from_below(plan.headings[k], line) for k in plan.columns) + r" \\"
+
+
+def _rows(table: Table, plan: Plan, rows: range) -> list[str]:
+    lines, shapes = [], [(k, k in plan.wrapped, table.columns[k].is_number) for k in plan.columns]
+    for position in rows:
+        if position == len(table.rows) - table.summary_rows and position != rows[0]:
+            lines.append(r"\midrule")
+        row = table.rows[position]
+        cells = [_cell(row[k].text, row[k].bold, table.formulas, *shape) for k, *shape in shapes]
+        lines.append(" & ".join(cells) + r" \\")
+    return lines
 
 
 @functools.lru_cache(_REMEMBERED)
-def _ragged(text: str) -> str:
-    """For a paragraph column: lines may end early, and a word too long for one may be broken."""
-    parts = re.split(rf"(?<=\S{{{BREAK_AFTER}}})(?=\S)", text)
-    return r"\rightskip=0pt plus 1fil\relax " + r"\penalty9000{}".join(map(latex_text, parts))
-
-
-def _groups(columns: Sequence[Column]) -> Iterator[str]:
-    if not any(column.group for column in columns):
-        return
-    heads, rules, at = [], [], 1
-    for group, members in itertools.groupby(columns, lambda column: column.group):
-        width, lines = len(list(members)), [latex_text(line) for line in group_lines(group)]
-        text = r"\\ ".join(lines)
-        if len(lines) > 1:
-            text = rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{text}\end{{tabular}}"
-        heads.append(rf"\multicolumn{{{width}}}{{c}}{{{text}}}")
-        if group:
-            rules.append(rf"\cmidrule(lr){{{at}-{at + width - 1}}}")
-        at += width
-    yield " & ".join(heads) + r" \\ " + "".join(rules)
+def _cell(words: str, is_bold: bool, formulas: tuple[str, ...], is_wrapped: bool, is_number: bool) -> str:
+    text = latex_text(words, formulas, _LONGEST_IN_A_CELL if is_wrapped else math.inf)
+    if is_number and re.match(r"-\d", text):
+        text = f"$-${text[1:]}"
+    if is_wrapped:
+        text = r"\rightskip=0pt plus 1fil\relax " + text
+    return rf"\textbf{{{text}}}" if is_bold else text

@@ -15,6 +15,7 @@ class Column(NamedTuple):
     heading: str
     is_number: bool = True
     group: str = ""  # a heading over several columns
+    key: str = ""  # its name in the table's CSV file
 
     @property
     def full_heading(self) -> str:
@@ -29,6 +30,7 @@ class Table:
     note: str = ""
     keys: int = 1  # the first columns, which name a row, and are repeated if the table is split
     summary_rows: int = 0  # the last rows, which are set off from the others
+    formulas: tuple[str, ...] = ()  # such as $T_0$: wherever one of these stands, LaTeX sets it as mathematics
 
 
 def text_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> Table:
