@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from experiments.reference import REFERENCE
-from wsc.analysis.figures.context import report_style
-from wsc.analysis.figures.style import canvas, log_scale, new_figure, save
+from wsc.analysis.figures.context import new_figure, report_style, save
+from wsc.analysis.figures.panel import Panel
+from wsc.analysis.figures.scales import log_scale
 
 _OURS, _THEIRS = "#0072b2", "#d55e00"
 _FIRST_SECONDS = 1
@@ -21,7 +22,7 @@ def save_gap_against_time(pace: pd.DataFrame, with_costs: pd.DataFrame, routes: 
     with report_style():
         axes = new_figure(10, 3.4).subplots(1, len(panels))
         for ax, (title, runs) in zip(axes, panels.items(), strict=True):
-            canvas(ax, "Seconds", "Mean gap to the best cover found (%)" if ax is axes[0] else "")
+            panel = Panel(ax, "Seconds", "Mean gap to the best cover found (%)" if ax is axes[0] else "")
             runs = runs[runs["status"] == "ok"].assign(best=runs.groupby("instance")["cost"].transform("min"))
             ours = runs[(runs["solver"] == "auto") & (runs["time_limit"] == runs["time_limit"].max())]
             times = np.geomspace(_FIRST_SECONDS, ours["time_limit"].max(), 60)
@@ -36,4 +37,5 @@ def save_gap_against_time(pace: pd.DataFrame, with_costs: pd.DataFrame, routes: 
             log_scale(ax, "xy")
             ax.set_title(title, loc="left", fontsize=10)
             ax.legend(frameon=False, loc="lower left")
+            panel.done()
     save(axes[0].figure, REFERENCE / "modern", (".png",))

@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 import wsc
 from experiments.common import WSC, quietly, scratch, show_conditions
 from wsc import analysis
-from wsc.analysis.figures.context import report_style
-from wsc.analysis.figures.style import canvas, legend, looks, save
+from wsc.analysis.figures.context import report_style, save
+from wsc.analysis.figures.view import View
 from wsc.reproduction.appendix import published
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
@@ -45,10 +45,12 @@ def plot_greedy_race(runs: pd.DataFrame) -> Axes:
         "the report's greedy": published().set_index("instance")["greedy_seconds"],
     }
     annealers = runs[runs["solver"] != "greedy"]
-    styles = looks(annealers.assign(setting=annealer_of(annealers["setting"])))
+    view = View(annealers.assign(setting=annealer_of(annealers["setting"])))
+    styles = view.looks
     colours = [look.color for look in styles.values()]
     x_label = f"Instances, of {len(greedy)}, on which the mean cost is below greedy's"
-    ax = canvas(None, x_label, "In the time of", height=3)
+    panel = view.panel(None, x_label, "In the time of")
+    ax = panel.ax
     for row, (clock, seconds) in enumerate(clocks.items()):
         costs = costs_within(cases, seconds).reindex(index=greedy.index, columns=list(styles))
         wins, ties = costs.lt(greedy["mean"], axis=0).sum(), costs.eq(greedy["mean"], axis=0).sum()
@@ -56,10 +58,11 @@ def plot_greedy_race(runs: pd.DataFrame) -> Axes:
         print(pd.DataFrame({"in time": costs.count(), "wins": wins, "ties": ties}))
         bars = ax.barh(row + np.linspace(-0.27, 0.27, len(styles)), wins, 0.25, color=colours)
         ax.bar_label(bars, padding=3, fontsize=9)
-    ax.set(yticks=range(len(clocks)), yticklabels=list(clocks), xlim=(0, 1.05 * len(greedy)), ylim=(1.5, -0.5))
+    ax.set(xlim=(0, 1.05 * len(greedy)), ylim=(1.5, -0.5))
     ax.yaxis.grid(False)
-    legend(ax, styles, marker="s", linestyle="")
-    return ax
+    panel.name_ticks("y", list(clocks))
+    view.legend(panel, {name: ax.plot([], [], "s", color=look.color)[0] for name, look in styles.items()})
+    return panel.done()
 
 
 FIGURES = {

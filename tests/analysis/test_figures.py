@@ -1,5 +1,4 @@
 import os
-import re
 from pathlib import Path
 
 import matplotlib as mpl
@@ -9,7 +8,7 @@ import pytest
 import wsc
 from tests.analysis.stores import make_store, planted_runs
 from wsc import analysis
-from wsc.analysis import forking
+from wsc.analysis import parallel
 from wsc.analysis.labels import short_labels
 
 GRID = {"schedule": ["linear", "geometric", "log"], "t_start": [1, 3, 10, 30]}
@@ -31,8 +30,8 @@ def test_an_effect_is_drawn_within_instances(runs):
 
 def test_colour_follows_the_parameter_that_matters(runs):
     legend = analysis.plot_gaps(runs).get_legend()
-    assert [re.search(r"t_start=(\d+)", text.get_text())[1] for text in legend.texts] == ["1", "3", "10", "30"]
-    lightness = [np.dot(line.get_color(), [0.3, 0.59, 0.11]) for line in legend.legend_handles]
+    assert [text.get_text().split(", ")[1] for text in legend.texts] == ["1", "3", "10", "30"]
+    lightness = [np.dot(mpl.colors.to_rgb(line.get_color()), [0.3, 0.59, 0.11]) for line in legend.legend_handles]
     assert (np.diff(lightness) > 0.1).all()
 
 
@@ -48,7 +47,7 @@ def test_the_critical_difference_diagram():
     # The ranks are 1 to 4 on each of 6 instances, and the critical difference is 1.91, so only neighbours are joined.
     ax = analysis.plot_critical_difference(planted_runs(lambda _, a: 10 * a, {"a": [1, 2, 3, 4]}, instances=6))
     assert [tuple(line.get_xdata()) for line in ax.lines if line.get_color() == "black"] == [(1, 2), (2, 3), (3, 4)]
-    assert [text.get_text() for text in ax.texts] == ["a=1", "a=2", "a=3", "a=4"]
+    assert [text.get_text() for text in ax.texts] == ["1", "2", "3", "4", "a"]
 
 
 def test_a_failed_run_counts_against_a_setting_in_the_profile():
@@ -89,16 +88,21 @@ def test_figures_show_in_a_notebook_and_those_of_a_report_do_not(monkeypatch):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-def test_the_tasks_of_a_process_that_dies_are_repeated(monkeypatch):
-    monkeypatch.setattr(forking, "usable_cores", lambda: 3)
-    monkeypatch.setattr(forking, "_may_fork", lambda: True)
-    parent = os.getpid()
+def test_tasks_are_shared_and_those_of_a_process_that_dies_are_repeated(monkeypatch):
+    monkeypatch.setattr(parallel, "usable_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "_may_fork", lambda: True)
+    parent, (taken, taking) = os.getpid(), os.pipe()
 
-    def is_ours(task):
-        if task == 1 and os.getpid() != parent:
+    def second(dies):
+        os.write(taking, b"!")
+        if dies and os.getpid() != parent:
             os._exit(1)
-        return os.getpid() == parent
+        return os.getpid()
 
-    assert forking.in_parallel(is_ours, range(6)) == [True, True, False] * 2
+    def first():
+        return os.read(taken, 1)  # so the other process must do the second
+
+    assert parallel.in_parallel([first, lambda: second(False)])[1] != parent
+    assert parallel.in_parallel([first, lambda: second(True)]) == [b"!", parent]
     with pytest.raises(ZeroDivisionError):
-        forking.in_parallel(lambda task: bool(1 / task), [1, 0])
+        parallel.in_parallel([lambda: 1, lambda: 1 / 0])

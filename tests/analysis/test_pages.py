@@ -87,7 +87,7 @@ def test_the_explorer_filters_and_shows_the_runs_of_a_point(browser, awkward, wi
 
 
 def test_the_explorer_draws_means_when_the_points_are_too_many(browser, monkeypatch):
-    monkeypatch.setattr(gallery, "draw_all", lambda *_: [])
+    monkeypatch.setattr(gallery, "plots_for", lambda *_: [])
     costs = {setting: {f"i{k}": [100 + k % 7] for k in range(1600)} for setting in "ab"}
     with opened(browser, wsc.report(make_store(costs)).path.with_name("explore.html")) as page:
         assert "3,200 runs in 2 points" in page.locator("#status").text_content()
@@ -95,7 +95,7 @@ def test_the_explorer_draws_means_when_the_points_are_too_many(browser, monkeypa
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
 def test_a_copied_command_repeats_its_run(browser, monkeypatch, cli):
-    monkeypatch.setattr(gallery, "draw_all", lambda *_: [])
+    monkeypatch.setattr(gallery, "plots_for", lambda *_: [])
     name = "it's $(touch x).txt"
     wsc.save(wsc.load("scpcyc06"), name, format="orlib")
     annealer = {"name": "sa", "params": {"schedule": "linear", "t_start": 1e-05, "keep": "last"}, "iterations": 3}

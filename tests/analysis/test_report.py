@@ -18,7 +18,7 @@ from wsc.analysis import gallery
 @pytest.fixture
 def no_figures(monkeypatch):
     """They take most of a report's time."""
-    monkeypatch.setattr(gallery, "draw_all", lambda *_: [])
+    monkeypatch.setattr(gallery, "plots_for", lambda *_: [])
 
 
 def figures():

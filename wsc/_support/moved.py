@@ -10,6 +10,15 @@ from typing import Any
 
 # For each old module within wsc: the new modules, and the names that went to each. `old=new` marks a new name.
 MOVED: dict[str, dict[str, str]] = {
+    "analysis.figures.anytime": {"analysis.figures.diagnostics": "plot_diagnostics save_diagnostics"},
+    "analysis.figures.style": {
+        "analysis.figures.context": "save",
+        "analysis.figures.deprecated": "GAP solver_colours variant looks text slant canvas legend",
+        "analysis.figures.palette": "GREY Look band",
+        "analysis.figures.scales": "log_scale",
+        "analysis.figures.view": "MOST_SETTINGS",
+    },
+    "analysis.gallery": {"analysis.figures.deprecated": "draw_all"},
     "analysis.report": {"_support.tables.frames": "frame_to_csv"},
     "analysis.reproduction": {},
     "analysis.reproduction.appendix": {

@@ -1,6 +1,8 @@
 """From the runs DataFrame to tables, statistics and figures. Nothing here runs a solver."""
 
-from wsc.analysis.figures.anytime import plot_convergence, plot_diagnostics, plot_time_to_target
+from wsc.analysis.figures.anytime import plot_convergence, plot_time_to_target
+from wsc.analysis.figures.diagnostics import plot_diagnostics
+from wsc.analysis.figures.features import plot_feature
 from wsc.analysis.figures.quality import plot_cost_against_optimum, plot_gaps, plot_performance_profile
 from wsc.analysis.figures.ranks import plot_critical_difference
 from wsc.analysis.figures.speed import plot_gap_against_time, plot_time_against_size
@@ -26,6 +28,7 @@ __all__ = [
     "plot_cost_against_optimum",
     "plot_critical_difference",
     "plot_diagnostics",
+    "plot_feature",
     "plot_gap_against_time",
     "plot_gaps",
     "plot_heat_map",

@@ -8,22 +8,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from wsc.analysis.figures import anytime, quality, ranks, speed, sweeps
-from wsc.analysis.figures.context import report_style
-from wsc.analysis.figures.style import save
-from wsc.analysis.forking import in_parallel
+from wsc.analysis.figures import anytime, diagnostics, features, quality, ranks, speed, sweeps
+from wsc.analysis.figures.context import Style, report_style, save
+from wsc.analysis.figures.view import View
 from wsc.analysis.summaries import TooLittleDataError
-from wsc.store.frames import swept_parameters
+from wsc.datasets.features import FEATURES
 
 _MOST_PARAMETERS = 4  # with a figure of their own
 _MOST_CROSSED = 3  # parameters in heat maps
+_FEWEST_FOR_FEATURES = 4  # instances
 
 
 class Plot(NamedTuple):
     name: str  # of its files
-    draw: Callable[[pd.DataFrame], Any]
+    draw: Callable[[Any], Any]  # takes the runs
     caption: str
 
 
@@ -42,7 +41,7 @@ PLOTS = [
     Plot(
         "cost_against_optimum",
         quality.plot_cost_against_optimum,
-        "Mean cost on each instance, beside the most that greedy can pay.",
+        "By how much the mean cost on each instance exceeds its optimum or best known value.",
     ),
     Plot(
         "gap_against_time",
@@ -53,7 +52,12 @@ PLOTS = [
     Plot(
         "convergence",
         anytime.plot_convergence,
-        "The best cover so far: the median run, and the middle half of the runs.",
+        "The best cover so far: the median run, and in a band, if any, the middle half.",
+    ),
+    Plot(
+        "convergence_by_iterations",
+        functools.partial(anytime.plot_convergence, x="iterations"),
+        "The same against each solver's own iterations, which do not depend on the machine.",
     ),
     Plot("time_to_target", anytime.plot_time_to_target, "The share of runs that have reached the target."),
     Plot(
@@ -63,41 +67,70 @@ PLOTS = [
     ),
     Plot(
         "diagnostics",
-        anytime.plot_diagnostics,
+        diagnostics.plot_diagnostics,
         "One run of each setting. The faint cost is the current one, the solid one the best.",
     ),
 ]
 
 
-def draw_all(runs: pd.DataFrame, folder: Path, by_importance: Sequence[str] = ()) -> list[Plot]:
-    """Save each figure that the runs support, remove those that they no longer do, and list them.
-
-    The parameters named in `by_importance` come first, in that order.
-    """
-    effects, heat_maps = _sweep_plots(swept_parameters(runs), by_importance)
-    plots = [*effects, *PLOTS[:2], *heat_maps, *PLOTS[2:]]
-    # Figures take two thirds of a report's time.
-    drawn = list(itertools.compress(plots, in_parallel(functools.partial(_draw, runs, folder), plots)))
-    ours = re.compile("|".join([*(plot.name for plot in PLOTS), r"(parameter|heat_map)_\d+_.*"]))
-    for path in [*folder.glob("*.png"), *folder.glob("*.pdf")]:
-        if ours.fullmatch(path.stem) and path.stem not in [plot.name for plot in drawn]:
-            path.unlink()
-    return drawn
+def plots_for(view: View) -> list[Plot]:
+    """The figures to try. That of a feature waits for the finding."""
+    if not (view.runs["status"] == "ok").any():
+        return []
+    swept = [name for name in view.runs if name in view.parameters]
+    effects, heat_maps = _sweep_plots(swept, view.parameters)
+    return [*effects, *PLOTS[:2], *heat_maps, *PLOTS[2:]]
 
 
-def _draw(runs: pd.DataFrame, folder: Path, plot: Plot) -> bool:
+def in_order(plots: Sequence[Plot]) -> list[Plot]:
+    """What the finding speaks of comes first."""
+    return sorted(plots, key=lambda plot: plot in PLOTS[2:])
+
+
+def draw(plot: Plot, view: View, folder: Path, style: Style) -> bool:
+    """Save the figure if the runs support it, and say whether they do."""
     try:
-        with report_style():
-            axes = plot.draw(runs)
+        with report_style(style):
+            axes = plot.draw(view)
     except TooLittleDataError:
         return False
-    save(np.ravel(axes)[0].figure, folder / plot.name)
+    save(np.ravel(axes)[0].figure, folder / plot.name, style=style)
     return True
 
 
-def _sweep_plots(swept: list[str], by_importance: Sequence[str]) -> tuple[list[Plot], list[Plot]]:
+def remove_others(drawn: Sequence[Plot], folder: Path) -> None:
+    """Those figures of an earlier report that the runs no longer support. The user's own files stay."""
+    names = [plot.name for plot in (*PLOTS, *map(_feature_plot, FEATURES))]
+    ours = re.compile("|".join([*names, r"(parameter|heat_map)_\d+_.*"]))
+    for path in [*folder.glob("*.png"), *folder.glob("*.pdf")]:
+        if ours.fullmatch(path.stem) and path.stem not in [plot.name for plot in drawn]:
+            path.unlink()
+
+
+def feature_plots(view: View, named: Sequence[str]) -> list[Plot]:
+    """Of the features that the finding names, or else of the one whose ranks go most closely with those of the gaps."""
+    if named or not (view.runs["status"] == "ok").any():
+        return list(map(_feature_plot, named))
+    gaps = view.grids.gaps[list(view.looks)].dropna()
+    known = view.features.reindex(gaps.index)
+    known = known.loc[:, (known.nunique() > 1) & known.notna().all()]
+    if len(gaps) < _FEWEST_FOR_FEATURES or known.empty:
+        return []
+    with np.errstate(invalid="ignore", divide="ignore"):
+        strengths = known.rank().corrwith(gaps.mean(axis=1).rank()).abs().fillna(0).round(9)
+    return [_feature_plot(strengths.idxmax())]
+
+
+def _feature_plot(feature: str) -> Plot:
+    caption = (
+        f"The gap against the {FEATURES[feature]}. A faint mark is one instance, and a line joins the means of "
+        "instances that are alike in it."
+    )
+    return Plot(f"feature_{feature}", functools.partial(features.plot_feature, feature=feature), caption)
+
+
+def _sweep_plots(swept: list[str], names: list[str]) -> tuple[list[Plot], list[Plot]]:
     """Files are numbered in the config's order, so that their names do not change as runs are added."""
-    swept, names = list(dict.fromkeys([*swept, *by_importance])), list(dict.fromkeys([*by_importance, *swept]))
     effects, heat_maps = [], []
     for name in names[:_MOST_PARAMETERS]:
         caption = (

@@ -1,9 +1,11 @@
 """`wsc.report`: from a run's folder to tables, figures and two HTML pages."""
 
+import functools
 import html
+import itertools
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,11 +15,14 @@ import pandas as pd
 from wsc._support.files import write_text
 from wsc._support.tables.table import Table
 from wsc.analysis import gallery, layouts
-from wsc.analysis.finding import gather_evidence, paragraphs, qualifications
-from wsc.analysis.importance import all_effects
+from wsc.analysis.figures.context import Style, style_of
+from wsc.analysis.figures.lettering import check_formulas
+from wsc.analysis.figures.view import View
+from wsc.analysis.finding import Evidence, gather_evidence, paragraphs, qualifications
 from wsc.analysis.naming import Naming
 from wsc.analysis.pages.explore import explore_page
 from wsc.analysis.pages.summary import summary_page
+from wsc.analysis.parallel import Task, in_parallel
 from wsc.analysis.sheets import write_sheets
 from wsc.analysis.summaries import families_of
 from wsc.errors import InputError
@@ -59,7 +64,16 @@ class Report:
         return "".join(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</p>' for text in said)
 
 
-def report(folder: Folder | Sequence[Folder], *others: Folder, out: Folder | None = None) -> Report:
+def report(
+    folder: Folder | Sequence[Folder],
+    *others: Folder,
+    out: Folder | None = None,
+    width: float | None = None,
+    font_size: float | None = None,
+    style: Folder | None = None,
+    names: Mapping[Any, str] | None = None,
+    mathtext: bool = False,
+) -> Report:
     """Write report.html, explore.html, tables/ and figures/ for a sweep, whether it is finished or not.
 
     Parameters
@@ -71,6 +85,16 @@ def report(folder: Folder | Sequence[Folder], *others: Folder, out: Folder | Non
     out : path, optional
         A folder into which to merge them all, and to write the report. A run that several hold counts once, and the
         sources are never changed. Without it, the report goes into the one folder given.
+    width : float, optional
+        Of the figures, in inches, such as 3.3 for one column of two. By default it is 7.
+    font_size : float, optional
+        Of the figures' text, in points. Text that would not fit is smaller, but never under 6 points.
+    style : str or path, optional
+        A matplotlib style file for the figures, or the name of one of matplotlib's own.
+    names : dict, optional
+        New names in the figures and the LaTeX tables, as in `wsc.analysis.plot_gaps`.
+    mathtext : bool, default False
+        Set what stands between dollar signs in the new names as mathematics.
 
     Returns
     -------
@@ -80,7 +104,7 @@ def report(folder: Folder | Sequence[Folder], *others: Folder, out: Folder | Non
     Raises
     ------
     InputError
-        If there are several folders and no `out`.
+        If there are several folders and no `out`, or if the figures cannot be set up as asked.
     StoreError
         If a folder holds no runs, if different instances have one name, or if a file cannot be written.
 
@@ -93,6 +117,8 @@ def report(folder: Folder | Sequence[Folder], *others: Folder, out: Folder | Non
     >>> made.path.name, made.failed
     ('report.html', 0)
     """
+    figure_style, naming = style_of(width, font_size, style), Naming(names, mathtext)
+    check_formulas(naming.formulas)
     given = [folder] if isinstance(folder, str | os.PathLike) else folder
     folders = [Path(each) for each in (*given, *others)]
     if out is None and len(folders) != 1:
@@ -101,30 +127,44 @@ def report(folder: Folder | Sequence[Folder], *others: Folder, out: Folder | Non
         target = folders[0]
     else:
         target = merge_folders(folders, out)
-    return report_on(load_runs(target, missing=True), target)
+    return report_on(load_runs(target, missing=True), target, figure_style, naming)
 
 
-def report_on(runs: pd.DataFrame, folder: Path) -> Report:
+def report_on(runs: pd.DataFrame, folder: Path, style: Style | None = None, naming: Naming | None = None) -> Report:
     """The same for a folder whose runs are loaded already."""
-    if not is_current(folder / "runs.csv"):
-        export_csv(folder)
-    runs = runs.copy(deep=False)
-    runs.attrs = {}  # pandas copies them at every step, which takes seconds for a large grid
-    evidence = gather_evidence(runs, contents.contradictions(folder))
-    finding, tables = paragraphs(runs, evidence), write_sheets(runs, evidence, Naming(), folder / "tables")
-    _write_covers(folder)
-    parameters = [name for effect in all_effects(evidence.importances) for name in effect.factor.parameters]
-    plots = gallery.draw_all(runs, folder / "figures", parameters)
-    origin, instances = contents.provenance(folder), evidence.instances
-    write_text(folder / "explore.html", explore_page(runs, origin, parameters))
+    view, origin, figures = View(runs, naming), contents.provenance(folder), folder / "figures"
+    plots, draw = gallery.plots_for(view), functools.partial(gallery.draw, view=view, folder=figures, style=style or {})
+
+    def analyse() -> tuple[Evidence, list[str], dict[str, Table], list[gallery.Plot]]:
+        evidence = gather_evidence(view.runs, contents.contradictions(folder))
+        tables = write_sheets(view.runs, evidence, view.naming, folder / "tables")
+        of_features = gallery.feature_plots(view, [crossover.feature for crossover in evidence.crossovers])
+        return evidence, paragraphs(view.runs, evidence), tables, list(filter(draw, of_features))
+
+    tasks: list[Task] = [
+        analyse,
+        lambda: _write_data(view, origin, folder),
+        *(functools.partial(draw, plot) for plot in plots),
+    ]
+    (evidence, finding, tables, of_features), _, *outcomes = in_parallel(tasks)
+    plots = gallery.in_order([*itertools.compress(plots, outcomes), *of_features])
+    gallery.remove_others(plots, figures)
+    instances = evidence.instances
     # Written last, since its time tells `wsc run` that the report is up to date.
-    write_text(folder / "report.html", summary_page(origin, finding, instances, tables, plots, folder / "figures"))
+    write_text(folder / "report.html", summary_page(origin, finding, instances, tables, plots, figures))
     if evidence.ranks is None:
         brief = layouts.brief_family_table(families_of(instances))
     else:
         brief = layouts.brief_ranking_table(evidence.ranks)
     failed, missing = int(instances["failed"].sum()), int(instances["missing"].sum())
-    return Report(folder / "report.html", finding, [brief], failed, missing, qualifications(runs, evidence))
+    return Report(folder / "report.html", finding, [brief], failed, missing, qualifications(view.runs, evidence))
+
+
+def _write_data(view: View, origin: contents.Provenance, folder: Path) -> None:
+    if not is_current(folder / "runs.csv"):
+        export_csv(folder)
+    _write_covers(folder)
+    write_text(folder / "explore.html", explore_page(view.runs, origin, view.parameters))
 
 
 def _write_covers(folder: Path) -> None:

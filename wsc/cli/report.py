@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -23,6 +23,20 @@ def report(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Merge the folders into this one, and write the report there.")
     ] = None,
+    width: Annotated[
+        float | None, Option(metavar="INCHES", help="The figures' width, such as 3.3 for one column of two.")
+    ] = None,
+    font_size: Annotated[float | None, Option(metavar="POINTS", help="The size of the figures' text.")] = None,
+    style: Annotated[
+        str | None, Option(metavar="MPLSTYLE", help="A matplotlib style for the figures: a file, or one of its own.")
+    ] = None,
+    names: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="YAML with lines such as 'anneal: SA', to rename things in figures and LaTeX."),
+    ] = None,
+    mathtext: Annotated[
+        bool, Option("--mathtext", help="Set what stands between dollar signs in the new names as mathematics.")
+    ] = False,
 ) -> None:
     """Make tables, figures and report.html from a run's folder, or from several.
 
@@ -30,13 +44,26 @@ def report(
 
     Example: wsc report results/schedules
     """
-    say_report(*folders, out=out)
+    renamed = None if names is None else _read_names(names)
+    say_report(*folders, out=out, width=width, font_size=font_size, style=style, names=renamed, mathtext=mathtext)
 
 
-def say_report(*folders: Path, out: Path | None = None) -> None:
+def _read_names(path: Path) -> dict[Any, str]:
+    from wsc.harness.config.yaml_file import Document
+
+    document = Document.read(path)
+    if not isinstance(document.data, dict):
+        raise document.error((), "expected a line for each name, such as 'anneal: Simulated annealing'")
+    for old, new in document.data.items():
+        if not isinstance(new, str | int | float):
+            raise document.error((old,), "expected the new name as text; put it in quotes")
+    return document.data
+
+
+def say_report(*folders: Path, **options: Any) -> None:
     from wsc.analysis.report import report
 
-    say("\n".join(summary_lines(report(folders, out=out))))
+    say("\n".join(summary_lines(report(folders, **options))))
 
 
 def summary_lines(made: "Report") -> list[str]:

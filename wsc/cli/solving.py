@@ -125,7 +125,7 @@ def _plot(problem: "Instance | Problem", result: "Result", path: Path, time_limi
         note("Solving under other budgets, for the plot.")
         save_coverage(problem, result, coverage_curve(problem, time_limit or _CURVE_SECONDS, result.seed), path)
     elif "diagnostics" in result.details:
-        from wsc.analysis.figures.anytime import save_diagnostics
+        from wsc.analysis.figures.diagnostics import save_diagnostics
 
         save_diagnostics(result, problem.name, path)
 

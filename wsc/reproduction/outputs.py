@@ -10,9 +10,8 @@ from wsc._support.tables.frames import frame_to_csv
 from wsc._support.tables.latex import to_latex
 from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import Table
-from wsc.analysis.figures.context import report_style
+from wsc.analysis.figures.context import report_style, save
 from wsc.analysis.figures.quality import plot_gaps
-from wsc.analysis.figures.style import save
 from wsc.reproduction.appendix import appendix, comparison, family_tables, published, verdict
 from wsc.reproduction.claims import claims_table
 
@@ -43,6 +42,6 @@ def write_reproduction(runs: pd.DataFrame, folder: Path) -> Reproduction:
     if (runs["status"] == "ok").any():
         with report_style():
             ax = plot_gaps(runs)
-            ax.set_title(f"The report's three algorithms on OR-Library{mark}", loc="left", fontsize=11)
+            ax.set_title(f"The report's three algorithms on OR-Library{mark}", loc="left", fontsize=10)
         save(ax.figure, folder / "gaps", (".png",))
     return Reproduction(tables, *verdict(compared))

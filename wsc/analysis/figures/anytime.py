@@ -1,29 +1,58 @@
-"""What happens during a run."""
+"""How the best cover improves during a run."""
 
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wsc.analysis.figures.context import figure_function, new_figure, report_style
-from wsc.analysis.figures.style import GAP, Look, band, canvas, legend, log_scale, looks, save, solver_colours, text
-from wsc.analysis.summaries import FAILED_STATUSES, TooLittleDataError, succeeded
-from wsc.result import Result
+from wsc._support.wording import unknown
+from wsc.analysis.figures.context import figure_function
+from wsc.analysis.figures.marks import steps
+from wsc.analysis.figures.palette import band
+from wsc.analysis.figures.scales import gap_scale, log_scale
+from wsc.analysis.figures.view import Names, Settings, View, view_of
+from wsc.analysis.runs import require
+from wsc.analysis.summaries import TooLittleDataError
+from wsc.errors import InputError
 from wsc.store.contents import gap_percent
 
 _MOST_RUNS = 1500  # for each setting; a sample of more draws the same lines
-_EARLIEST_SECONDS = 1e-7  # a log scale has no zero
+_MOST_BANDS = 4  # more would hide each other and the lines
+_MOMENTS = 150  # at which a line of convergence is worked out
 _TOLERANCES = (0, 0.5, 1, 2, 5, 10, 25)
 
 
-@figure_function
-def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw the gap of the best cover so far against time.
+class _Clock(NamedTuple):
+    label: str
+    earliest: float  # a log scale has no zero
 
-    The line is the median over the runs, in a band from the first to the third quartile. A failed run counts as one
-    that never finds a cover.
+
+_CLOCKS = {"seconds": _Clock("Time (s)", 1e-7), "iterations": _Clock("Iterations", 1)}
+
+
+class _Progress(NamedTuple):
+    """Of the runs of one setting."""
+
+    traces: list[tuple[np.ndarray, np.ndarray]]  # when each better cover was found, and its gap
+    end: float  # of the longest run
+    success: float  # the share of the runs that did not fail
+
+
+@figure_function
+def plot_convergence(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    x: str = "seconds",
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
+    """Draw the gap of the best cover so far, against time or iterations.
+
+    The line is the median over the runs. With up to four settings, a band goes from the first to the third quartile. A
+    failed run counts as one that never finds a cover. Of a setting with over 1,500 runs, a random 1,500 count.
 
     Parameters
     ----------
@@ -31,6 +60,10 @@ def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         The runs, as `wsc.load_runs` or `wsc.run` returns them.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    x : {"seconds", "iterations"}, default "seconds"
+        Iterations do not depend on the machine, but each solver has its own kind. One that counts none is left out.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -40,32 +73,46 @@ def plot_convergence(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     Raises
     ------
     TooLittleDataError
-        If no run recorded more than one cover.
+        If no run recorded more than one cover, or if the runs lack their traces, as those of runs.csv do.
     """
-    styles = looks(runs)
-    samples = _samples(runs, styles)
-    if not any(len(trace) > 1 for own in samples.values() for trace in own["trace"]):
+    view = view_of(runs, settings, names, mathtext)
+    progress = _progress(view, x, "plot_convergence")
+    if not any(len(gaps) > 1 for own in progress.values() for _, gaps in own.traces):
         raise TooLittleDataError("no run recorded more than one cover")
-    ax, successes = canvas(ax, "Time (s)", GAP), _success_shares(runs)
-    for setting, own in samples.items():
-        look, traces = styles[setting], _gap_traces(own)
+    panel, artists, drawn = view.panel(ax, view.naming(x, _CLOCKS[x].label), view.gap_label), {}, []
+    start = _first_improvement(progress) / 2 if x == "iterations" else 0
+    for k, (setting, (traces, end, success)) in enumerate(progress.items()):
         # From when three quarters of the runs have a cover, so that the whole band exists.
-        first = max(np.quantile([times[0] for times, _ in traces], 0.75, method="higher"), _EARLIEST_SECONDS)
-        grid = np.geomspace(first * (1 + 1e-9), max(own["seconds"].max(), first) * 1.001, 120)
+        first = max(np.quantile([times[0] for times, _ in traces], 0.75, method="higher"), start, _CLOCKS[x].earliest)
+        grid = np.geomspace(first * (1 + 1e-9), max(end, first) * (1 + 2e-9), _MOMENTS)
         gaps = np.array([np.append(np.inf, gaps)[np.searchsorted(times, grid, "right")] for times, gaps in traces])
-        failures = round(len(gaps) * (1 / successes[setting] - 1))
-        gaps = np.vstack([gaps, np.full((min(failures, 4 * len(gaps)), len(grid)), np.inf)])  # more move no quartile
-        low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0, method="nearest")
-        ax.plot(grid, median, drawstyle="steps-post", markevery=[-1], markersize=5, **look._asdict())
-        ax.fill_between(grid, low, high, step="post", **band(look, len(styles)))
-    log_scale(ax, "x")
-    legend(ax, styles, runs)
-    return ax
+        failures = min(round(len(gaps) * (1 / success - 1)), 4 * len(gaps))  # more would move no quartile
+        gaps = np.sort(np.vstack([gaps, np.full((failures, len(grid)), np.inf)]), axis=0)
+        low, high = gaps[round(0.25 * (len(gaps) - 1))], gaps[round(0.75 * (len(gaps) - 1))]
+        median, look = (gaps[len(gaps) // 2] + gaps[(len(gaps) - 1) // 2]) / 2, view.looks[setting]
+        artists[setting] = steps(panel, grid, median, look, k / len(progress))
+        drawn += np.unique(median).tolist()
+        if len(progress) <= _MOST_BANDS:
+            panel.ax.fill_between(grid, low, high, step="post", **band(look, len(progress)))
+            drawn.append(high[0])
+    log_scale(panel.ax, "x")
+    gap_scale(panel.ax, drawn)
+    view.legend(panel, artists)
+    return panel.done()
 
 
 @figure_function
-def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: float | None = None) -> Axes:
-    """Draw the share of runs that have come near to the best known value, against time.
+def plot_time_to_target(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    tolerance: float | None = None,
+    x: str = "seconds",
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
+    """Draw the share of runs that have come near to the best known value, against time or iterations.
 
     Parameters
     ----------
@@ -75,6 +122,10 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: f
         Where to draw. By default it is a new figure, which a notebook shows.
     tolerance : float, optional
         How near, in percent. By default it is the least round one that half of the runs of some setting meet.
+    x : {"seconds", "iterations"}, default "seconds"
+        As in `plot_convergence`.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -84,105 +135,54 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, tolerance: f
     Raises
     ------
     TooLittleDataError
-        If a setting has under two runs on average, or if no run meets the tolerance.
+        If a setting has under two runs on average, if no run meets the tolerance, or if the runs lack their traces.
     """
-    ok, styles = succeeded(runs), looks(runs)
+    view = view_of(runs, settings, names, mathtext)
+    progress = _progress(view, x, "plot_time_to_target")
     if tolerance is None:
-        best_median = ok.groupby("setting")["gap_percent"].median().min()
+        best_median = min(own["gap_percent"].median() for own in view.runs_by_setting.values())
         tolerance = next((level for level in _TOLERANCES if best_median <= level + 1e-9), _TOLERANCES[-1])
-    if len(ok) < 2 * len(styles) or not (ok["gap_percent"] <= tolerance + 1e-9).any():
+    if len(view.ok) < 2 * len(view.looks) or not (view.ok["gap_percent"] <= tolerance + 1e-9).any():
         raise TooLittleDataError(f"too few runs come within {tolerance:g}% of the best known value")
     goal = f"within {tolerance:g}% of" if tolerance else "at"
-    ax = canvas(ax, "Time (s)", f"Runs {goal} the best known value (%)")
-    samples, successes = _samples(runs, styles), _success_shares(runs)
-    start = max(min(trace[0, 0] for own in samples.values() for trace in own["trace"]), _EARLIEST_SECONDS)
-    end = max(start, *(own["seconds"].max() for own in samples.values()))
-    for setting, own in samples.items():
-        look = styles[setting]
-        hits = [times[gaps <= tolerance + 1e-9][:1] for times, gaps in _gap_traces(own)]
+    panel, artists = view.panel(ax, view.naming(x, _CLOCKS[x].label), f"Runs {goal} {view.reference} (%)"), {}
+    start = max(min(times[0] for own in progress.values() for times, _ in own.traces), _CLOCKS[x].earliest)
+    end = max(start, *(own.end for own in progress.values()))
+    for k, (setting, (traces, _, success)) in enumerate(progress.items()):
+        hits = [times[gaps <= tolerance + 1e-9][:1] for times, gaps in traces]
         reached = np.clip(np.sort(np.concatenate(hits)), start, end)
-        weight = 100 * successes[setting] / len(own)
-        shares = weight * np.append(np.arange(len(reached) + 1), len(reached))
-        ax.step([start, *reached, end], shares, where="post", color=look.color, linestyle=look.linestyle)
-    ax.set_ylim(-2, 102)
-    log_scale(ax, "x")
-    legend(ax, styles, runs, marker="")
-    return ax
+        shares = 100 * success / len(traces) * np.append(np.arange(len(reached) + 1), len(reached))
+        artists[setting] = steps(
+            panel, np.array([start, *reached, end]), shares, view.looks[setting], k / len(progress)
+        )
+    panel.ax.set_ylim(-3, 103)
+    log_scale(panel.ax, "x")
+    view.legend(panel, artists)
+    return panel.done()
 
 
-@figure_function
-def plot_diagnostics(runs: pd.DataFrame, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """Draw the temperature, cost and acceptance rate of one annealing run of each setting.
-
-    The faint cost is the current one, and the solid one the best so far.
-
-    Parameters
-    ----------
-    runs : pandas.DataFrame
-        The runs, as `wsc.load_runs` or `wsc.run` returns them.
-    axes : sequence of three matplotlib.axes.Axes, optional
-        Where to draw. By default it is a new figure, which a notebook shows.
-
-    Returns
-    -------
-    sequence of matplotlib.axes.Axes
-        The axes of the temperature, the cost and the acceptance rate.
-
-    Raises
-    ------
-    TooLittleDataError
-        If no run was made with the parameter `diagnostics`.
-    """
-    ok = succeeded(runs)
-    ok = ok[np.array([bool(details and "diagnostics" in details) for details in ok["details"]])]
-    if not len(ok):
-        raise TooLittleDataError("no run has diagnostics; set the parameter diagnostics to true")
-    ok = ok[ok["instance"] == ok["instance"].iloc[0]]
-    styles = looks(ok, colours=solver_colours(runs))
-    records = {setting: ok[ok["setting"] == setting].iloc[0]["details"]["diagnostics"] for setting in styles}
-    return _draw_diagnostics(records, styles, ok["instance"].iloc[0], axes)
+def _progress(view: View, x: str, purpose: str) -> dict[str, _Progress]:
+    if x not in _CLOCKS:
+        raise InputError(unknown("x axis", x, _CLOCKS))
+    require(view.runs, "trace" if x == "seconds" else "trace_iterations", purpose)
+    found = {}
+    for setting, own in view.runs_by_setting.items():
+        success = len(own) / (len(own) + view.failures.get(setting, 0))
+        if x == "iterations":
+            own = own[own["trace_iterations"].notna() & (own["iterations"].max() > 0)]
+        if len(own):
+            sample = own.sample(_MOST_RUNS, random_state=0) if len(own) > _MOST_RUNS else own
+            times = sample["trace_iterations"] if x == "iterations" else (trace[:, 0] for trace in sample["trace"])
+            gaps = map(gap_percent, (trace[:, 1] for trace in sample["trace"]), sample["reference"].tolist())
+            found[setting] = _Progress(list(zip(times, gaps, strict=True)), own[x].max(), success)
+    if not found:
+        raise TooLittleDataError(
+            "no run recorded the iterations of its covers: its solver counts none, or wsc 0.2.0 or older stored it"
+        )
+    return found
 
 
-def save_diagnostics(result: Result, title: str, path: Path) -> None:
-    """The same figure for one result of `wsc.solve`."""
-    colour = solver_colours(pd.DataFrame({"solver": [result.solver]}))[result.solver]
-    with report_style():
-        records = {result.solver: result.details["diagnostics"]}
-        axes = _draw_diagnostics(records, {result.solver: Look(colour, "", "-")}, title)
-    save(axes[0].figure, path.with_suffix(""), (path.suffix,))
-
-
-def _draw_diagnostics(
-    records: dict[str, dict[str, list[float]]], styles: dict[str, Look], title: str, axes: Sequence[Axes] | None = None
-) -> Sequence[Axes]:
-    if axes is None:
-        axes = new_figure(7.2, 6.4).subplots(3, sharex=True)
-    for ax, label in zip(axes, ("Temperature", "Cost", "Accepted (%)"), strict=True):
-        canvas(ax, "Proposals" if ax is axes[-1] else "", label)
-    for setting, record in records.items():
-        line = {"color": styles[setting].color, "linestyle": styles[setting].linestyle}
-        axes[0].plot(record["step"], record["temperature"], **line)
-        axes[1].plot(record["step"], record["cost"], color=line["color"], alpha=0.35, linewidth=0.8)
-        axes[1].plot(record["step"], record["best"], **line)
-        axes[2].plot(record["step"], 100 * np.array(record["acceptance"]), linewidth=1, **line)
-    log_scale(axes[0], "y")
-    axes[0].set_title(text(title, 60), loc="left", fontsize=10)
-    legend(axes[0], styles, marker="")
-    return axes
-
-
-def _success_shares(runs: pd.DataFrame) -> pd.Series:
-    """By setting, of the runs that are made."""
-    is_ok, has_failed = runs["status"] == "ok", runs["status"].isin(FAILED_STATUSES)
-    return is_ok.groupby(runs["setting"]).sum() / (is_ok | has_failed).groupby(runs["setting"]).sum()
-
-
-def _samples(runs: pd.DataFrame, settings: Iterable[str]) -> dict[str, pd.DataFrame]:
-    groups = succeeded(runs).groupby("setting")[["trace", "reference", "seconds"]]
-    found = {setting: groups.get_group(setting) for setting in settings}
-    return {name: own.sample(min(len(own), _MOST_RUNS), random_state=0) for name, own in found.items()}
-
-
-def _gap_traces(runs: pd.DataFrame) -> list[tuple[np.ndarray, np.ndarray]]:
-    pairs = zip(runs["trace"], runs["reference"].tolist(), strict=True)
-    return [(trace[:, 0], gap_percent(trace[:, 1], reference)) for trace, reference in pairs]
+def _first_improvement(progress: dict[str, _Progress]) -> float:
+    """When the first tenth of some setting's runs have bettered their first cover. Before that, the lines are flat."""
+    seconds = [[times[1] for times, _ in own.traces if len(times) > 1] for own in progress.values()]
+    return float(min(np.quantile(own, 0.1) for own in seconds if own))

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wsc.analysis.figures.context import report_style
-from wsc.analysis.figures.style import GREY, canvas, save, text
+from wsc.analysis.figures.context import report_style, save
+from wsc.analysis.figures.palette import GREY
+from wsc.analysis.figures.panel import Panel
 from wsc.problem import Problem
 from wsc.result import Result
 
@@ -21,13 +22,14 @@ def save_coverage(problem: Problem, answer: Result, curve: list[tuple[float, Res
     bounds = np.minimum.accumulate([result.upper_bound or 0 for _, result in reversed(points)])[::-1] * percent
     what = "value" if (problem.values != 1).any() else "elements"
     with report_style():
-        ax = canvas(None, "Budget", f"Covered {what} (% of {problem.total_value:,})")
+        panel = Panel(None, "Budget", f"Covered {what} (% of {problem.total_value:,})")
+        ax, panel.title = panel.ax, problem.name
         if (bounds > found).any():
             ax.plot(budgets, bounds, color=GREY, linestyle="--", linewidth=1, label="upper bound")
         ax.plot(budgets, found, color=_CURVE, marker="o", markersize=4, label="best found")
         own = (answer.covered_value or 0) * percent
         ax.plot(problem.budget or 0, own, "D", color=_ANSWER, label=f"a budget of {problem.budget:,}: {own:.1f}%")
         ax.set_ylim(0, 104)
-        ax.set_title(text(problem.name, 60), loc="left", fontsize=10)
-        ax.legend(loc="lower right", frameon=False)
+        ax.legend(loc="lower right", frameon=False, fontsize=panel.sizes[2])
+        panel.done()
     save(ax.figure, path.with_suffix(""), (path.suffix,))

@@ -4,16 +4,28 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from wsc._support.wording import unknown
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.style import GAP, GREY, Look, canvas, legend, log_scale, looks, slant, text
-from wsc.analysis.scores import grids_of
-from wsc.analysis.summaries import TooLittleDataError, by_instance, mean_grid, succeeded
+from wsc.analysis.figures.marks import dots, steps, zero_line
+from wsc.analysis.figures.palette import GREY
+from wsc.analysis.figures.scales import gap_scale, log_scale
+from wsc.analysis.figures.view import Names, Settings, view_of
+from wsc.analysis.summaries import TooLittleDataError, harmonic_guarantee, mean_grid
+from wsc.errors import InputError
 
 _MOST_FAMILIES = 24
+_GROUP_WIDTH = 0.84  # of the marks of one family, as a share of the step between families
 
 
 @figure_function
-def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_gaps(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw the gap by family.
 
     A mark is the mean, a thick line the middle half of the runs, and a thin one their range.
@@ -24,6 +36,14 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         The runs, as `wsc.load_runs` or `wsc.run` returns them.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    settings : list of str, optional
+        The settings to draw, in this order. Each is a setting's name, or whole words of it, such as "anneal" or
+        "t_start=0.3", which stand for all settings that have them. By default all are drawn, or a telling ten.
+    names : dict, optional
+        New names for settings, solvers, parameters, their values, families and features, such as
+        ``{"t_start": "Start temperature", "anneal": "SA"}``.
+    mathtext : bool, default False
+        Set what stands between dollar signs in the new names as mathematics.
 
     Returns
     -------
@@ -34,43 +54,57 @@ def plot_gaps(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ------
     TooLittleDataError
         If no run has succeeded.
+    InputError
+        If a choice in `settings` matches none, or if a name is not valid mathtext.
     """
-    ok, styles = succeeded(runs), looks(runs)
-    names = list(ok["family"].unique())
-    if len(names) > _MOST_FAMILIES:
-        rest = f"{len(names) - _MOST_FAMILIES + 1} others"
-        names = [*names[: _MOST_FAMILIES - 1], rest]
-        ok = ok.assign(family=ok["family"].where(ok["family"].isin(names), rest))
-    ax = canvas(ax, "Family", GAP, width=float(np.clip(4 + 0.11 * len(names) * (len(styles) + 1), 6, 12)))
-    rows = ok.groupby("setting").indices
-    for k, (setting, look) in enumerate(styles.items()):
-        own = ok[["family", "instance", "gap_percent"]].iloc[rows[setting]]
-        means = own.groupby(["family", "instance"])["gap_percent"].mean().groupby("family").mean().reindex(names)
-        spread = own.groupby("family")["gap_percent"].quantile([0, 0.25, 0.75, 1]).unstack().reindex(names)
-        x = np.arange(len(names)) + 0.8 * ((k + 0.5) / len(styles) - 0.5)
-        ax.vlines(x, spread[0], spread[1], color=look.color, linewidth=0.8)
-        ax.vlines(x, spread[0.25], spread[0.75], color=look.color, linewidth=3.5, alpha=0.55)
-        ax.plot(
-            x, means, color=look.color, marker=look.marker, linestyle="", markeredgecolor="white", markeredgewidth=0.6
-        )
-    ax.set_xticks(
-        range(len(names)),
-        [text(name, 26) for name in names],
-        fontsize=9,
-        **slant(max(map(len, names)) * len(names) > 70),
-    )
-    ax.set_xlim(-0.5, len(names) - 0.5)
+    view = view_of(runs, settings, names, mathtext)
+    families = view.instances["family"].unique().tolist()
+    labels, places = list(map(view.naming, families)), {name: k for k, name in enumerate(families)}
+    if len(families) > _MOST_FAMILIES:
+        labels = [*labels[: _MOST_FAMILIES - 1], f"{len(families) - _MOST_FAMILIES + 1:,} others"]
+    panel = view.panel(ax, view.naming("family", "Family"), view.gap_label)
+    ax, artists, boxes, drawn = panel.ax, {}, [], []
+    for k, (setting, own) in enumerate(view.runs_by_setting.items()):
+        look, place = view.looks[setting], own["family"].map(places).clip(upper=len(labels) - 1).rename("place")
+        means = own["gap_percent"].groupby([place, own["instance"]]).mean().groupby("place").mean()
+        spread = own["gap_percent"].groupby(place).quantile([0, 0.25, 0.75, 1]).unstack()
+        x = means.index + _GROUP_WIDTH * ((k + 0.5) / len(view.looks) - 0.5)
+        ax.vlines(x, spread[0], spread[1], color=look.color, linewidth=0.6)
+        boxes.append(ax.vlines(x, spread[0.25], spread[0.75], color=look.color, alpha=0.5))
+        [artists[setting]] = ax.plot(x, means, color=look.color, marker=look.marker, linestyle="", markeredgewidth=0)
+        drawn += [*means, *spread[1]]
+
+    def size_marks() -> None:
+        slot = _GROUP_WIDTH * panel.width / len(labels) / len(artists)
+        for mark, box in zip(artists.values(), boxes, strict=True):
+            mark.set_markersize(np.clip(1.4 * slot, 2.5, panel.marker + 1))
+            box.set_linewidth(np.clip(0.7 * slot, 1, 3))
+
+    panel.after_fitting.append(size_marks)
+    panel.name_ticks("x", labels)
+    ax.set_xlim(-0.5, len(labels) - 0.5)
     ax.xaxis.grid(False)
-    for k in range(1, len(names), 2):
-        ax.axvspan(k - 0.5, k + 0.5, color="#f5f5f5", zorder=0, linewidth=0)
-    ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
-    legend(ax, styles, runs, linestyle="")
-    return ax
+    for k in range(1, len(labels), 2):
+        ax.axvspan(k - 0.5, k + 0.5, color=GREY, alpha=0.08, zorder=0, linewidth=0)
+    zero_line(ax)
+    gap_scale(ax, drawn)
+    view.legend(panel, artists)
+    return panel.done()
 
 
 @figure_function
-def plot_cost_against_optimum(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw each instance's mean cost against its optimum or best known value, with greedy's harmonic guarantee.
+def plot_cost_against_optimum(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    guarantee: bool | None = None,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
+    """Draw by how many percent each instance's mean cost exceeds its optimum or best known value, against that value.
+
+    If the gaps span a wide range, their scale is logarithmic, apart from a linear part next to 0.
 
     Parameters
     ----------
@@ -78,6 +112,10 @@ def plot_cost_against_optimum(runs: pd.DataFrame, ax: Axes | None = None) -> Axe
         The runs, as `wsc.load_runs` or `wsc.run` returns them.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    guarantee : bool, optional
+        Whether to mark the most that greedy can pay on each instance. By default it is marked if greedy is drawn.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -89,27 +127,36 @@ def plot_cost_against_optimum(runs: pd.DataFrame, ax: Axes | None = None) -> Axe
     TooLittleDataError
         If fewer than two instances have a result.
     """
-    table, styles = by_instance(succeeded(runs)), looks(runs)
-    table = table[(table["reference"] > 0) & (table["mean"] > 0)]
-    if table["instance"].nunique() < 2:
+    view = view_of(runs, settings, names, mathtext)
+    instances = view.instances[view.instances["reference"] > 0]
+    if len(instances) < 2:
         raise TooLittleDataError("cost against the optimum needs two instances")
-    ax = canvas(ax, "Optimum, or best known value", "Mean cost")
-    ends = table["reference"].min() / 1.1, table["reference"].max() * 1.1
-    guides = {"harmonic guarantee": Look(GREY, "_", ""), "optimum": Look(GREY, "", "-")}
-    ax.plot(ends, ends, linewidth=0.8, **guides["optimum"]._asdict())
-    each = table.drop_duplicates("instance")
-    ax.plot(each["reference"], each["harmonic"], **guides["harmonic guarantee"]._asdict())
-    styles = {setting: look._replace(linestyle="") for setting, look in styles.items()}
-    for setting, look in styles.items():
-        own = table[table["setting"] == setting]
-        ax.plot(own["reference"], own["mean"], markersize=4, alpha=0.8, markeredgewidth=0, **look._asdict())
-    log_scale(ax, "xy")
-    legend(ax, styles | guides, runs)
-    return ax
+    optima, gaps = instances["reference"], view.grids.gaps.reindex(instances.index)[list(view.looks)]
+    x_label = "Optimum" if view.reference == "optimum" else "Optimum, or best known value"
+    panel = view.panel(ax, x_label, f"Mean cost above {view.reference} (%)")
+    artists = {setting: dots(panel, optima, gaps[setting], look) for setting, look in view.looks.items()}
+    drawn, guides = gaps.to_numpy().ravel(), []
+    if guarantee or (guarantee is None and (view.solver_of[list(view.looks)] == "greedy").any()):
+        most = 100 * (harmonic_guarantee(instances["largest_set"], optima) / optima - 1)
+        [marks] = panel.ax.plot(optima, most, color=GREY, marker="_", linestyle="")
+        drawn, guides = np.append(drawn, most), [(marks, "harmonic guarantee")]
+    zero_line(panel.ax)
+    log_scale(panel.ax, "x")
+    gap_scale(panel.ax, drawn, small=0)
+    view.legend(panel, artists, guides)
+    return panel.done()
 
 
 @figure_function
-def plot_performance_profile(runs: pd.DataFrame, ax: Axes | None = None, metric: str = "cost") -> Axes:
+def plot_performance_profile(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    metric: str = "cost",
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw the share of instances on which a setting is within a factor of the best (Dolan and Moré 2002).
 
     A setting that has a failed run on an instance is within no factor there.
@@ -122,6 +169,8 @@ def plot_performance_profile(runs: pd.DataFrame, ax: Axes | None = None, metric:
         Where to draw. By default it is a new figure, which a notebook shows.
     metric : str, default "cost"
         The column to compare, such as "seconds".
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -132,22 +181,27 @@ def plot_performance_profile(runs: pd.DataFrame, ax: Axes | None = None, metric:
     ------
     TooLittleDataError
         If fewer than two settings or two instances have a result.
+    InputError
+        If `metric` is no column of numbers.
     """
-    grid, styles = mean_grid(runs, metric), looks(runs)
-    failed = grids_of(runs).failed.dropna()  # on the instances that every setting has tried
-    grid = grid.reindex(failed.index).where(failed == 0)
-    if min(grid.shape) < 2 or grid.isna().all(axis=None):
+    view = view_of(runs, settings, names, mathtext)
+    if metric not in (numeric := view.runs.head(0).select_dtypes("number").columns):
+        raise InputError(unknown("metric", metric, map(str, numeric)))
+    failed = view.grids.failed.dropna()  # on the instances that every setting has tried
+    grid = mean_grid(view.ok, metric).reindex(failed.index).where(failed == 0)
+    if min(grid.shape) < 2 or np.isnan(grid.to_numpy()).all():
         raise TooLittleDataError("a performance profile needs two settings and two instances")
-    ratios = grid.div(grid.min(axis=1), axis=0).mask(grid == 0, 1.0)[list(styles)].replace(np.inf, np.nan)
+    own = grid[list(view.looks)]
+    ratios = own.div(grid.min(axis=1), axis=0).mask(own == 0, 1.0).replace(np.inf, np.nan)
     end = 1 + 1.05 * max(ratios.fillna(1).max(axis=None) - 1, 0.001)
-    ax = canvas(ax, f"Mean {metric}, as a multiple of the best setting's", "Share of instances (%)")
-    for setting, look in styles.items():
+    panel = view.panel(ax, f"Mean {view.naming(metric)}, as a multiple of the best setting's", "Instances (%)")
+    artists, is_log = {}, end > 5
+    for k, (setting, look) in enumerate(view.looks.items()):
         reached = np.sort(ratios[setting].dropna())
         shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / len(grid)
-        ax.step([1, *reached, end], shares, where="post", color=look.color, linestyle=look.linestyle)
-    ax.set_ylim(-2, 102)
-    ax.ticklabel_format(axis="x", useOffset=False)
-    if end > 5:
-        log_scale(ax, "x")
-    legend(ax, styles, runs, marker="")
-    return ax
+        artists[setting] = steps(panel, np.array([1, *reached, end]), shares, look, k / len(view.looks), is_log)
+    panel.ax.set_ylim(-3, 103)
+    if is_log:
+        log_scale(panel.ax, "x")
+    view.legend(panel, artists)
+    return panel.done()

@@ -6,27 +6,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.style import (
-    GAP,
-    GREY,
-    Look,
-    canvas,
-    colouring_factor,
-    legend,
-    level_colours,
-    log_scale,
-    looks,
-    solver_colours,
-)
-from wsc.analysis.labels import shown
-from wsc.analysis.scores import grids_of
-from wsc.analysis.summaries import TooLittleDataError, comparable, mean_grid, succeeded
+from wsc.analysis.figures.marks import dots
+from wsc.analysis.figures.palette import GREY, Look, looks_of
+from wsc.analysis.figures.scales import gap_scale, log_scale
+from wsc.analysis.figures.view import MOST_SETTINGS, Names, Settings, View, view_of
+from wsc.analysis.summaries import TooLittleDataError, comparable
 
-_MOST_NAMED = 10
+_MOST_GROUPS = 6  # of the values of a parameter
 
 
 @figure_function
-def plot_gap_against_time(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_gap_against_time(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw each setting's mean gap against its mean runtime.
 
     The line is the Pareto front: nothing is both faster and better. A setting that fails more often than another is
@@ -38,6 +35,8 @@ def plot_gap_against_time(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         The runs, as `wsc.load_runs` or `wsc.run` returns them.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -49,50 +48,62 @@ def plot_gap_against_time(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     TooLittleDataError
         If fewer than two settings have a result, or if they have no instance in common.
     """
-    grids = grids_of(runs)
-    gaps = comparable(grids.gaps)
+    view = view_of(runs, settings, names, mathtext)
+    gaps = comparable(view.grids.gaps)
     if gaps.shape[1] < 2:
         raise TooLittleDataError("gap against runtime needs two settings")
-    points = pd.DataFrame({"gap": gaps.mean(), "seconds": mean_grid(runs, "seconds").loc[gaps.index].mean()})
-    failed = grids.failed.dropna().mean()
+    points = pd.DataFrame({"gap": gaps.mean(), "seconds": view.seconds.loc[gaps.index].mean()})
+    failed = view.grids.failed.dropna().mean()
     reliable = points[failed == failed.min()].sort_values(["seconds", "gap"])
-    front = reliable[reliable["gap"] < reliable["gap"].cummin().shift(fill_value=float("inf"))]
-    ax = canvas(ax, "Mean runtime (s)", GAP)
-    ax.step(front["seconds"], front["gap"], where="post", color=GREY, linewidth=1)
-    is_few = len(points) <= _MOST_NAMED
-    if is_few:
-        styles = {setting: look._replace(linestyle="") for setting, look in looks(runs, _MOST_NAMED).items()}
-        members = {setting: [setting] for setting in styles}
+    best = reliable[reliable["gap"] < reliable["gap"].cummin().shift(fill_value=float("inf"))]
+    panel = view.panel(ax, "Mean runtime (s)", view.gap_label)
+    [front] = panel.ax.step(best["seconds"], best["gap"], where="post", color=GREY, linewidth=0.8)
+
+    def draw(own: list[str], look: Look, scale: float) -> object:
+        return dots(panel, points["seconds"].reindex(own), points["gap"].reindex(own), look, scale)
+
+    if len(points) <= len(view.looks):
+        artists = {setting: draw([setting], look, 1.3) for setting, look in view.looks.items()}
+        view.legend(panel, artists, [(front, "Pareto front")])
     else:
-        styles, members = _groups(runs)
-    for name, look in styles.items():
-        own = points[points.index.isin(members[name])]
-        ax.plot(own["seconds"], own["gap"], markersize=7 if is_few else 6, markeredgewidth=0, **look._asdict())
-    if len(styles) > _MOST_NAMED:
-        styles = dict(list(styles.items())[:: math.ceil(len(styles) / _MOST_NAMED)])
-    log_scale(ax, "x")
-    legend(ax, styles | {"Pareto front": Look(GREY, "", "-")}, runs if is_few else None)
-    return ax
+        title, groups = _groups(view)
+        entries = [(draw(own, look, 1), label) for label, own, look in groups]
+        panel.legend(title, [*entries, (front, "Pareto front")])
+    log_scale(panel.ax, "x")
+    gap_scale(panel.ax, points["gap"])
+    return panel.done()
 
 
-def _groups(runs: pd.DataFrame) -> tuple[dict[str, Look], dict[str, list[str]]]:
+def _groups(view: View) -> tuple[str, list[tuple[str, list[str], Look]]]:
     """Settings too many to name go by the value of the parameter that matters, or else by their solver."""
-    solver_of, factor = runs.groupby("setting", sort=False)["solver"].first(), colouring_factor(runs)
-    styles, members = {}, {}
+    factor, name, others = view.factor, view.naming, view.solver_of
+    title, members = name("solver", "Solver"), []
     if factor:
-        for level, colour in enumerate(level_colours(factor)):
-            settings = factor.levels.index[factor.levels == level].tolist()
-            name = f"{solver_of[settings[0]]} {factor.name.replace(' ', '')}={shown(factor.values[level])}"
-            styles[name], members[name] = Look(colour, "o", ""), settings
-        solver_of = solver_of.drop(factor.levels.index)
-    colours = solver_colours(runs)
-    for solver, own in solver_of.groupby(solver_of, sort=False):
-        styles[solver], members[solver] = Look(colours[solver], "s", ""), own.index.tolist()
-    return styles, members
+        others = others.drop(factor.levels.index)
+        swept = " + ".join(map(name, factor.parameters))
+        title = f"{title}, or {swept} of {name(view.designs[0].name)}" if len(others) else swept
+        words, size = name.values(factor.values), math.ceil(len(factor.values) / _MOST_GROUPS)
+        for group, own in factor.levels.groupby(factor.levels // size):
+            values = words[group * size : (group + 1) * size]
+            label = " to ".join(dict.fromkeys([values[0], values[-1]]))
+            members.append((label, own.index.tolist()))
+    solvers = [(name(solver), own.index.tolist()) for solver, own in others.groupby(others, sort=False)]
+    members += solvers[: MOST_SETTINGS - len(members)]
+    if rest := [setting for entry in solvers if entry not in members for setting in entry[1]]:
+        members[-1] = "others", members[-1][1] + rest
+    looks = looks_of(view.solver_of[[own[0] for _, own in members]], view.colours, factor)
+    return title, [(label, own, looks[own[0]]) for label, own in members]
 
 
 @figure_function
-def plot_time_against_size(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_time_against_size(
+    runs: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw each instance's mean runtime against its number of nonzeros.
 
     Parameters
@@ -101,6 +112,8 @@ def plot_time_against_size(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
         The runs, as `wsc.load_runs` or `wsc.run` returns them.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -112,14 +125,12 @@ def plot_time_against_size(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     TooLittleDataError
         If all instances with a result are of one size.
     """
-    sizes = succeeded(runs).groupby("instance")["nonzeros"].first()
+    view = view_of(runs, settings, names, mathtext)
+    sizes = view.instances["nonzeros"]
     if sizes[sizes > 0].nunique() < 2:
         raise TooLittleDataError("runtime against size needs instances of two sizes")
-    times, styles = mean_grid(runs, "seconds"), looks(runs)
-    ax = canvas(ax, "Size (nonzeros)", "Mean runtime (s)")
-    for setting, look in styles.items():
-        dots = look._replace(linestyle="")._asdict()
-        ax.plot(sizes[times.index], times[setting], markersize=4.5, alpha=0.8, markeredgewidth=0, **dots)
-    log_scale(ax, "xy")
-    legend(ax, styles, runs, linestyle="")
-    return ax
+    panel, times = view.panel(ax, "Size (nonzeros)", "Mean runtime (s)"), view.seconds
+    artists = {setting: dots(panel, sizes[times.index], times[setting], look) for setting, look in view.looks.items()}
+    log_scale(panel.ax, "xy")
+    view.legend(panel, artists)
+    return panel.done()

@@ -6,45 +6,47 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator, LogLocator
 
-from wsc.analysis.design import Design, Factor, crossed, designs_of
-from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.style import (
-    GAP,
-    GREY,
-    MOST_SETTINGS,
-    band,
-    canvas,
-    colouring_factor,
-    legend,
-    level_colours,
-    log_scale,
-    slant,
-    solver_colours,
-    text,
-    variant,
-)
-from wsc.analysis.labels import is_number, shown
+from wsc.analysis.design import Design, Factor, crossed
+from wsc.analysis.figures.context import SMALLEST_POINTS, figure_function
+from wsc.analysis.figures.lettering import LINE
+from wsc.analysis.figures.marks import line, zero_line
+from wsc.analysis.figures.palette import GREY, looks_of
+from wsc.analysis.figures.panel import Panel
+from wsc.analysis.figures.scales import WIDE_RANGE, is_logarithmic, log_scale, number_ticks
+from wsc.analysis.figures.view import MOST_SETTINGS, Names, Settings, View, view_of
+from wsc.analysis.intervals import mean_intervals
+from wsc.analysis.labels import is_number
 from wsc.analysis.scores import evidence, grids_of
-from wsc.analysis.statistics import bootstrap_interval
-from wsc.analysis.summaries import TooLittleDataError, comparable, mean_grid
+from wsc.analysis.summaries import TooLittleDataError, comparable
 from wsc.analysis.variance import adjusted_runs
 
-_MOST_TICKS = 16
-_MOST_MARKED = 30  # values; more are drawn as a line in a band
-_MOST_DOTS = 1000
-_MOST_WRITTEN_COLUMNS, _MOST_WRITTEN_ROWS = 10, 12  # of a heat map whose cells still have room for their figures
+_MOST_MARKED = 40  # values; of more, every few get a mark and an interval
+_MOST_DASHES = 1000
+_MOST_WRITTEN = 400  # cells of a heat map
 _CATEGORY_DODGE, _NUMBER_DODGE = 0.6, 0.05  # as shares of the step between categories, and of the numbers' range
-_INK = "#333333"
+_COLOUR_BAR = 0.12, 30  # what it takes: a share of the room, and points for its labels
 
 
 @figure_function
-def plot_parameter(runs: pd.DataFrame, parameter: str, ax: Axes | None = None) -> Axes:
+def plot_parameter(
+    runs: pd.DataFrame,
+    parameter: str,
+    ax: Axes | None = None,
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw the effect of one swept parameter, as differences within each instance.
 
     Each instance's mean gap is taken from its gaps, so that differences between instances do not hide the effect. A
     mark is the mean difference, a bar its 95% interval over the instances (or over the seeds, if there is one
-    instance), and a grey dash one instance. There is a line for each solver that sweeps the parameter.
+    instance), and a grey dash one instance. There is a line for each solver that sweeps the parameter. With several,
+    the dashes are drawn only where the data supports no interval.
 
     Parameters
     ----------
@@ -54,6 +56,8 @@ def plot_parameter(runs: pd.DataFrame, parameter: str, ax: Axes | None = None) -
         Its column in `runs`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -65,49 +69,39 @@ def plot_parameter(runs: pd.DataFrame, parameter: str, ax: Axes | None = None) -
     TooLittleDataError
         If the parameter is not swept, or if no instance has a result at each of its values.
     """
-    differences = _paired_differences(runs, parameter)
+    view = view_of(runs, settings, names, mathtext)
+    differences = _paired_differences(view, parameter)
     values = list(dict.fromkeys(value for own in differences.values() for value in own.columns))
     is_numeric = all(map(is_number, values))
     values = sorted(values) if is_numeric else values
-    ax = canvas(
-        ax, text(parameter), "Gap less the instance's mean gap (points)", width=7.2 if len(differences) > 1 else 6
-    )
-    ax.axhline(0, color=GREY, linewidth=0.8)
-    colours, entries, factor = solver_colours(runs), {}, colouring_factor(runs)
-    solvers = [design.solver for design in differences]
+    panel = view.panel(ax, view.naming(parameter), "Gap less the instance's mean (points)")
+    ax, entries = panel.ax, []
+    zero_line(ax)
+    looks = list(looks_of(pd.Series([design.solver for design in differences]), view.colours).values())
     for k, (design, own) in enumerate(differences.items()):
-        look = variant(colours[design.solver], solvers[:k].count(design.solver), solvers.count(design.solver), k)
-        look = look._replace(
-            color=look.color if len(solvers) > 1 else _INK, linestyle=look.linestyle if is_numeric else ""
-        )
-        x = _positions(own.columns.tolist(), values, is_numeric, (k + 0.5) / len(solvers) - 0.5)
-        low, high = np.array([bootstrap_interval(column) for column in own.to_numpy().T]).T
-        ax.plot(x, own.mean(), color=look.color, linestyle=look.linestyle, linewidth=1.2)
-        entries[design.name] = look
-        if is_numeric and len(values) > _MOST_MARKED:
-            ax.fill_between(x, low, high, **band(look, len(solvers)))
-            continue
-        inks = [look.color] * len(x)
-        if factor and factor.name == parameter:
-            inks = [level_colours(factor)[factor.values.index(value)] for value in own.columns]
-        if len(solvers) == 1 and own.size <= _MOST_DOTS:
-            ax.scatter(np.tile(x, len(own)), own.to_numpy().ravel(), 70, GREY, marker="_", alpha=0.45, linewidth=0.8)
-        ax.vlines(x, low, high, colors=inks, linewidth=2.5, zorder=3)
-        ax.scatter(x, own.mean(), 55, color=inks, marker=look.marker, edgecolor="white", linewidth=0.7, zorder=4)
-    _value_axis(ax, values, is_numeric)
-    means = _setting_means(next(iter(differences)))
+        look = looks[k] if is_numeric else looks[k]._replace(linestyle="")
+        x = _positions(own.columns.tolist(), values, is_numeric, (k + 0.5) / len(looks) - 0.5)
+        every = math.ceil(len(x) / _MOST_MARKED)
+        mean = line(panel, x, own.mean(), look, markevery=every, markersize=panel.marker + 1.5 * (every == 1), zorder=4)
+        entries.append((mean, view.naming(design.name)))
+        x, each = x[::every], own.to_numpy()[:, ::every]
+        low, high = mean_intervals(each)
+        ax.vlines(x, low, high, colors=look.color, linewidth=2, alpha=0.7, zorder=3)
+        dashed = np.isnan(low) | (len(looks) == 1 and each.size <= _MOST_DASHES)
+        each = each[:_MOST_DASHES, dashed]
+        ax.scatter(np.tile(x[dashed], len(each)), each.ravel(), 50, GREY, marker="_", alpha=0.5, linewidth=0.6)
+    _value_axis(view, panel, values, is_numeric)
+    means = _setting_means(view, next(iter(differences)))
     bottom, top = ax.get_ylim()
     ax.set_ylim(min(bottom, means.min() - means.mean()), max(top, means.max() - means.mean()))
-    if len(entries) > 1:
-        legend(ax, entries)
-    else:
-        ax.set_title(text(next(iter(entries)), 60), loc="left", fontsize=10)
-    return ax
+    panel.legend(view.naming("solver", "Solver"), entries, is_shown=len(entries) > 1)
+    panel.title = entries[0][1] if len(entries) == 1 < view.solver_of.nunique() else ""
+    return panel.done()
 
 
-def _paired_differences(runs: pd.DataFrame, parameter: str) -> dict[Design, pd.DataFrame]:
+def _paired_differences(view: View, parameter: str) -> dict[Design, pd.DataFrame]:
     """For each design, the gap at each value less the mean over all that are drawn, with a row for each instance."""
-    found = _designs_with(runs, [parameter])[:MOST_SETTINGS]
+    found = _designs_with(view, [parameter])[:MOST_SETTINGS]
     parts, offset = [], 0
     for design, [factor] in found:
         own = adjusted_runs(design, factor)
@@ -126,37 +120,41 @@ def _paired_differences(runs: pd.DataFrame, parameter: str) -> dict[Design, pd.D
 def _positions(own: list[Any], values: list[Any], is_numeric: bool, side: float) -> np.ndarray:
     """Where a solver's marks go. `side`, from -0.5 to 0.5, moves them so that two solvers' intervals stand apart."""
     if not is_numeric:
-        return np.array([values.index(value) for value in own]) + _CATEGORY_DODGE * side
-    if _is_logarithmic(values):
+        return pd.Index(values, dtype=object).get_indexer(pd.Index(own, dtype=object)) + _CATEGORY_DODGE * side
+    if is_logarithmic(values):
         return np.array(own, float) * (values[-1] / values[0]) ** (_NUMBER_DODGE * side)
     return np.array(own, float) + (values[-1] - values[0]) * _NUMBER_DODGE * side
 
 
-def _is_logarithmic(values: list[float]) -> bool:
-    """A grid that spans a wide range and crowds at its low end was made on a log scale."""
-    return bool(values[0] > 0 and values[-1] >= 15 * values[0] and np.median(values) < 0.8 * np.mean(values))
-
-
-def _setting_means(design: Design) -> pd.Series:
+def _setting_means(view: View, design: Design) -> pd.Series:
     """Each figure of a sweep spans the range of these, so that a small effect also looks small."""
-    gaps = mean_grid(design.runs)
+    gaps = view.grids.gaps.loc[:, view.grids.gaps.columns.isin(design.parameters[0].levels.index)]
     return (gaps.dropna() if len(gaps.dropna()) else gaps).mean()
 
 
-def _value_axis(ax: Axes, values: list[Any], is_numeric: bool) -> None:
+def _value_axis(view: View, panel: Panel, values: list[Any], is_numeric: bool) -> None:
     if not is_numeric:
-        _ticks(ax, "x", values)
-        ax.set_xlim(-0.5, len(values) - 0.5)
+        panel.name_ticks("x", view.naming.values(values))
+        panel.ax.set_xlim(-0.5, len(values) - 0.5)
         return
-    if _is_logarithmic(values):
-        log_scale(ax, "x")
-    places = ax.xaxis.get_transform().transform(np.array(values, float))
+    if is_logarithmic(values):
+        log_scale(panel.ax, "x")
+    places = panel.ax.xaxis.get_transform().transform(np.array(values, float))
     if len(values) > 1 and np.diff(places).min() >= np.ptp(places) / 8:  # there is room for a tick at each value
-        ax.set_xticks(values, [f"{value:,}" if value >= 10_000 else shown(value) for value in values])
+        number_ticks(panel.ax.xaxis, FixedLocator(values))
 
 
 @figure_function
-def plot_heat_map(runs: pd.DataFrame, x: str, y: str, ax: Axes | None = None) -> Axes:
+def plot_heat_map(
+    runs: pd.DataFrame,
+    x: str,
+    y: str,
+    ax: Axes | None = None,
+    *,
+    settings: Settings = None,
+    names: Names = None,
+    mathtext: bool = False,
+) -> Axes:
     """Draw the mean gap for each pair of values of two swept parameters, and frame the best.
 
     The means are over the instances that have a result in every cell, for the first solver that sweeps both.
@@ -169,6 +167,8 @@ def plot_heat_map(runs: pd.DataFrame, x: str, y: str, ax: Axes | None = None) ->
         The parameters' columns in `runs`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure, which a notebook shows.
+    settings, names, mathtext : optional
+        Which settings to draw, and what to call things, as in `plot_gaps`.
 
     Returns
     -------
@@ -180,54 +180,65 @@ def plot_heat_map(runs: pd.DataFrame, x: str, y: str, ax: Axes | None = None) ->
     TooLittleDataError
         If no solver sweeps both, if they change only together, or if no instance has a result in every cell.
     """
-    design, (across, up) = _designs_with(runs, [x, y])[0]
+    view = view_of(runs, settings, names, mathtext)
+    design, (across, up) = _designs_with(view, [x, y])[0]
     xs, ys = across.values, up.values
+    if len(set(zip(across.levels, up.levels, strict=True))) <= max(len(xs), len(ys)):
+        raise TooLittleDataError(f"{x} and {y} change only together")
     grids = grids_of(design.with_levels(cell=crossed(up, across)), "cell")
     means = comparable(grids.gaps).mean()
-    if len(means) <= max(len(xs), len(ys)):
-        raise TooLittleDataError(f"{x} and {y} change only together")
     grid = means.reindex(range(len(ys) * len(xs))).to_numpy().reshape(len(ys), len(xs))
-    ax = canvas(ax, text(x), text(y), width=6.6)
+    panel = view.panel(ax, view.naming(x), view.naming(y))
+    ax, spanned = panel.ax, pd.concat([means, _setting_means(view, design)])
     ax.grid(False)
-    spanned = pd.concat([means, _setting_means(design)])
-    low, high = spanned.min(), spanned.max()
-    image = ax.imshow(
-        grid, cmap="viridis_r", vmin=low, vmax=high, aspect="auto", origin="lower", interpolation="nearest"
-    )
-    ax.figure.colorbar(image, ax=ax, label=GAP).ax.get_yticklabels()  # makes its ticks now, in this style
-    _ticks(ax, "x", xs)
-    _ticks(ax, "y", ys)
-    ax.set_title(text(design.name, 60), loc="left", fontsize=10)
-    if len(xs) <= _MOST_WRITTEN_COLUMNS and len(ys) <= _MOST_WRITTEN_ROWS:
-        for cell, mean in means.items():
-            row, column = divmod(cell, len(xs))
-            ink = "white" if mean > (low + high) / 2 else "black"
-            failed = grids.failed[cell].mean()
-            words = f"{mean:z.2f}\n{100 * failed:.2g}% failed" if failed else f"{mean:z.2f}"
-            ax.text(column, row, words, ha="center", va="center", color=ink, fontsize=8)
+    is_wide = spanned.max() >= WIDE_RANGE * spanned.min() > 0
+    norm = (LogNorm if is_wide else Normalize)(spanned.min(), spanned.max())
+    image = ax.imshow(grid, cmap="viridis_r", norm=norm, aspect="auto", origin="lower", interpolation="none")
+    bar = ax.figure.colorbar(image, ax=ax, fraction=0.06, pad=0.03)
+    number_ticks(bar.ax.yaxis, LogLocator(subs=(1, 3), numticks=99) if is_wide else None)
+    bar.outline.set_visible(False)
+    bar.ax.get_yticklabels()  # makes its ticks now, in this style
+    panel.name_ticks("x", view.naming.values(xs))
+    panel.name_ticks("y", view.naming.values(ys))
+    panel.title = view.naming(design.name) if view.solver_of.nunique() > 1 or len(view.designs) > 1 else ""
+    panel.beside = _COLOUR_BAR[0] * panel.room[0] + _COLOUR_BAR[1]
+    cells = []
+    for cell, mean in means.items() if grid.size <= _MOST_WRITTEN else ():
+        failed, ink = grids.failed[cell].mean(), "white" if norm(mean) > 0.5 else "black"
+        words = f"{mean:z.2f}\n{100 * failed:.2g}% failed" if failed else f"{mean:z.2f}"
+        cells.append(ax.text(*divmod(cell, len(xs))[::-1], words, ha="center", va="center", color=ink, in_layout=False))
     row, column = divmod(grids.order()[0], len(xs))
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
-    ax.plot(column + corners[0], row + corners[1], color="black", clip_on=False)
-    return ax
+    ax.plot(column + corners[0], row + corners[1], color="black", linewidth=1.2, clip_on=False, zorder=4)
+
+    def fit_the_rest() -> None:
+        bar.ax.tick_params(labelsize=panel.sizes[1], width=0.6, length=2.5, pad=2)
+        panel.write(bar.ax.yaxis.label, view.gap_label, panel.height)
+        _fit_cells(panel, cells, panel.width / len(xs), panel.height / len(ys))
+
+    panel.after_fitting.append(fit_the_rest)
+    return panel.done()
 
 
-def _designs_with(runs: pd.DataFrame, parameters: list[str]) -> list[tuple[Design, list[Factor]]]:
-    """The designs with results in which all these parameters vary, each with its factors for them."""
+def _fit_cells(panel: Panel, cells: list[Text], width: float, height: float) -> None:
+    """The figures are written only if all of them fit their cells."""
+    size = panel.sizes[1]
+    for words in (cell.get_text() for cell in cells):
+        size = min(size, (width - 1) / panel.lettering.fitted_width(words, 1), height / LINE / len(words.split("\n")))
+    for cell in cells:
+        cell.set(fontsize=max(size, SMALLEST_POINTS), visible=size >= SMALLEST_POINTS)
+
+
+def _designs_with(view: View, parameters: list[str]) -> list[tuple[Design, list[Factor]]]:
+    """The designs in which all these parameters vary, each with its factors for them."""
     found = []
     swept: list[str] = []
-    for design in designs_of(runs):
+    for design in view.designs:
         by_name = {factor.name: factor for factor in design.parameters}
         swept += by_name
-        if by_name.keys() >= set(parameters) and design.runs["gap_percent"].notna().any():
+        if by_name.keys() >= set(parameters):
             found.append((design, [by_name[name] for name in parameters]))
     if not found:
         lack = f"no solver has results for two values of {' and of '.join(parameters)}"
         raise TooLittleDataError(f"{lack}; the swept parameters are {', '.join(dict.fromkeys(swept)) or 'none'}")
     return found
-
-
-def _ticks(ax: Axes, axis: str, values: list[Any]) -> None:
-    at = range(0, len(values), math.ceil(len(values) / _MOST_TICKS))
-    labels = [text(shown(values[k]), 22) for k in at]
-    is_crowded = axis == "x" and max(map(len, labels)) * len(labels) > 60
-    getattr(ax, f"set_{axis}ticks")(at, labels, fontsize=9, **slant(is_crowded))

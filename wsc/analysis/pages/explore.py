@@ -13,15 +13,13 @@ from wsc.analysis.pages.commands import THROUGH_PYTHON, instance_words, repeatab
 from wsc.analysis.pages.templates import render
 from wsc.analysis.summaries import FAILED_STATUSES
 from wsc.store.contents import Provenance
-from wsc.store.frames import swept_parameters
 
 _MOST_RUNS = 300_000  # listed one by one, at about 20 bytes each. Means are always over all runs.
 _LARGEST_EXACT = 2**53  # in JavaScript
 
 
-def explore_page(runs: pd.DataFrame, origin: Provenance, by_importance: Sequence[str]) -> str:
-    """`by_importance` names swept parameters, of which the page opens with the first."""
-    parameters = list(dict.fromkeys([*by_importance, *swept_parameters(runs)]))
+def explore_page(runs: pd.DataFrame, origin: Provenance, parameters: Sequence[str]) -> str:
+    """The page opens with the first of the swept parameters."""
     instances, settings = runs.drop_duplicates("instance"), runs.drop_duplicates("setting")
     made = runs.loc[
         runs["status"] != "missing", ["instance", "setting", "seed", "status", "cost", "gap_percent", "seconds"]
