@@ -72,3 +72,26 @@ def planted_runs(effect, grid, instances=12, seeds=3, noise=0.5, seed=0, solver=
         largest_set=3,
         error="broke",
     )
+
+
+def with_traces(runs):
+    """Planted runs on instances of several sizes, with the columns that only a store has.
+
+    Each run starts 8 points above its last gap, and improves by 4 points at the iterations 10 and 1,000.
+    """
+    size, steps = runs["instance"].str[1:].astype(int) + 1, np.arange(1, 20) * 1000
+    record = {"step": steps, "temperature": 1e3 / steps, "acceptance": 1e3 / steps, "cost": 9e5 / steps + 500}
+    traces = [
+        np.array([[seconds / 100, k * (cost + 8)], [seconds / 10, k * (cost + 4)], [seconds / 2, k * cost]])
+        for seconds, cost, k in zip(runs["seconds"], runs["cost"], size, strict=True)
+    ]
+    return runs.assign(
+        **{name: size * runs[name] for name in ("cost", "reference", "best_known")},
+        elements=10,
+        sets=100,
+        nonzeros=10 * size,
+        iterations=2000.0,
+        trace=traces,
+        trace_iterations=[np.array([0, 10, 1000])] * len(runs),
+        details=[{"diagnostics": record | {"best": record["cost"]}}] * len(runs),
+    )
