@@ -36,6 +36,12 @@ def test_a_planted_effect_at_the_edge():
     assert "The fastest of them is sa schedule=geometric t_start=1 reheats=4" in said
 
 
+def test_a_contender_is_named_for_its_speed_only_if_it_is_much_faster():
+    runs = planted_runs(lambda i, a: 0.1 * a + (-1) ** (i + a), {"a": [1, 2]}, noise=0)
+    assert "The fastest of them is sa a=2, at 0.5" in said_of(runs)
+    assert "None of them is much faster than the leader" in said_of(runs.assign(seconds=1.1 - 0.1 * runs["a"]))
+
+
 def test_the_shares_of_a_full_grid_are_eta_squared():
     runs = planted_runs(rising, GRID, noise=3)
     within = runs["gap_percent"] - runs.groupby("instance")["gap_percent"].transform("mean")
@@ -93,7 +99,7 @@ CLAIMS = re.compile(
 
 
 def test_with_no_effect_it_claims_nothing():
-    # Twelve sweeps can show only a gross fault, such as a claim in every third. experiments/finding.py makes thousands.
+    # Twelve sweeps can show only a gross fault, such as a claim in every third. experiments/finding.py makes hundreds.
     shapes = [(1, 24), (4, 6), (32, 1)] * 4
     sweeps = [
         planted_runs(lambda *_, **__: 0, {"steps": [10, 100], "b": "xy"}, instances, seeds, seed=seed)

@@ -52,7 +52,7 @@ def test_a_budget_that_does_harm_or_takes_no_time_has_a_best_value_instead():
 
 def test_of_many_close_values_it_speaks_of_a_few():
     said = said_of(timed(lambda value: 80 / math.sqrt(value), values=range(100, 1700, 20), instances=8, seeds=2))
-    assert 3 <= said.partition("Each doubling")[0].count("% at") <= 5
+    assert 3 <= said.partition("Each doubling")[0].count("% at") <= 6
     assert "have not ended" in said
 
 
@@ -64,4 +64,7 @@ def test_solvers_are_compared_at_equal_budgets_and_with_those_that_have_none():
     assert "With equal steps: at 100, sprinter beats stayer (sprinter has 3.00% and stayer 9.00%)" in said
     assert "at 400, sprinter and stayer cannot be told apart" in said
     assert "at 1600 and 6400, stayer beats sprinter (at 6400, stayer has 0.50% and sprinter 1.80%)" in said
-    assert re.search(r"greedy \(1.50% in 0.0020? s\) is beaten by stayer from steps=1600 on; that is not shown", said)
+    assert re.search(
+        r"greedy \(1.50% in 0.0020? s\) is beaten by stayer from steps=1600 on \(1.00% in 1.60? s\); that is not shown",
+        said,
+    )

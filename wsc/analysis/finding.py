@@ -14,7 +14,7 @@ from wsc.analysis.prices import races_of
 from wsc.analysis.runs import TooLittleDataError, as_runs
 from wsc.analysis.statistics import pairwise_tests, ranking
 from wsc.analysis.summaries import by_instance
-from wsc.analysis.wording.budgets import race_sentences
+from wsc.analysis.wording.budgets import baseline_sentence, equal_budget_sentences
 from wsc.analysis.wording.caveats import caveat_sentences, limit_sentences, refutation_sentences
 from wsc.analysis.wording.parameters import answer_sentences, detail_sentences
 from wsc.analysis.wording.searches import chain_sentences, stall_sentences
@@ -82,10 +82,12 @@ def _answers_and_details(runs: pd.DataFrame, evidence: Evidence) -> Iterator[str
     searches, has_references = diagnose(runs), not (instances["reference_kind"] == BEST_OF_RUNS).any()
     yield from refutation_sentences(evidence.refuted)
     yield from stall_sentences(searches)
-    for race in [] if ranks is None else races_of(runs, ranks):
-        yield from race_sentences(race)
+    races = [] if ranks is None else races_of(runs, ranks)
+    for race in races:
+        yield from equal_budget_sentences(race)
     for importance in importances:
         yield from answer_sentences(importance, len(importances) == 1, has_references)
+    yield from (baseline_sentence(baseline, race.budget) for race in races for baseline in race.baselines)
     yield from _standing(instances, ranks, evidence.tests)
     yield from chain_sentences(searches)
     yield from map(crossover_sentence, evidence.crossovers)

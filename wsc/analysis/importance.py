@@ -97,6 +97,7 @@ class Effect:
         at = self.levels.loc[level, "position"]
         return {each.name: each.values[each.codes[at]] for each in self.partners if each.is_set[at]}
 
+    @functools.cached_property
     def contenders(self) -> list[Any]:
         """The other values that cannot be told from the best."""
         standing = against_leader(self.grids.scores[self.levels.index], self.levels["choices"].to_numpy())["contender"]

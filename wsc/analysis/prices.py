@@ -14,7 +14,7 @@ from wsc.analysis.statistics import against_leader
 from wsc.analysis.summaries import combined
 
 BUDGETS = ("time_limit", "steps", "iteration_limit")  # any other parameter is judged by the time that its runs take
-_MOST_RUNGS = 5  # values of a budget that are spoken of
+_MOST_RUNGS = 6  # values of a budget that are spoken of
 _LEAST_ELASTICITY = 0.5  # a parameter buys time if the time grows at least as this power of it, and at least doubles
 _MOST_BASELINES = 2
 
@@ -101,7 +101,7 @@ class Baseline(NamedTuple):
     setting: str
     gap: float
     seconds: float
-    beaten_from: dict[str, float | None]  # by label, the least budget from which on it wins
+    beaten_from: dict[str, Rung | None]  # by label, the least budget from which on it wins
 
 
 class Race(NamedTuple):
@@ -145,8 +145,8 @@ def _baseline(setting: str, row: pd.Series, entries: pd.DataFrame, scores: pd.Da
     """The tests go from the largest budget down, and end at the first that fails, so they need no correction."""
     p, direction = signed_rank_tests(scores[[setting]].to_numpy() - scores[entries.index].to_numpy())
     entries = entries.assign(wins=(p * entries["choices"] < LEVEL) & (direction > 0))
-    beaten_from: dict[str, float | None] = {}
+    beaten_from: dict[str, Rung | None] = {}
     for label, own in entries.sort_values("value", ascending=False).groupby("label", sort=False):
-        winning = own["value"][own["wins"].cummin()]
-        beaten_from[str(label)] = winning.min() if len(winning) else None
+        winning = own.loc[own["wins"].cummin(), ["value", "gap_percent", "seconds", "failed_percent"]].to_numpy()
+        beaten_from[str(label)] = Rung(*winning[-1] / [1, 1, 1, 100]) if len(winning) else None
     return Baseline(setting, row["gap_percent"], row["seconds"], beaten_from)

@@ -9,17 +9,18 @@ from wsc.analysis.labels import shown
 from wsc.analysis.prices import Baseline, Heat, Price, Race, Rung
 from wsc.analysis.wording.phrases import MOST_NAMED, in_words, rounded, share_text
 
+_CLEAR_FALL = 0.8  # of a mean gap; a reader would see such a fall, and must hear why it is not believed
 _OUT_OF_REACH = 1000  # times the budget
 
 
-def price_sentences(price: Price, solver: str | None, has_references: bool) -> str:
+def price_sentences(price: Price, solver: str | None, company: str, has_references: bool) -> str:
     """The gaps and times along a budget, what each doubling gains, and where that ends."""
     name, rungs, last = price.parameter, price.rungs, len(price.rungs) - 1
     points = [_point(rung, f"{name}=" * (k == 0), k in (0, last)) for k, rung in enumerate(rungs)]
-    text = f"{f'For {solver}, the' if solver else 'The'} mean gap is {in_words(points, len(points))}."
+    text = f"{f'For {solver}, the' if solver else 'The'} mean gap is {in_words(points, len(points))}{company}."
     if not price.end:
-        outcome = "no gap is left even at the least" if price.is_exhausted else "none can be told from chance"
-        return f"{text} A larger value of {name} shows no gain: {outcome}."
+        outcome = ", since no gap is left even at the least" if price.is_exhausted else " that can be told from chance"
+        return f"{text} A larger value of {name} shows no gain{outcome}."
     if any(rung.failed for rung in rungs[: price.end]) and price.gain(price.end) <= 0:
         return f"{text} Up to {shown(rungs[price.end].value)}, a larger value of {name} buys fewer failed runs."
     text += f" Each doubling of {name} gains {rounded(price.gain(1))} points {_span(rungs, 1)}"
@@ -27,6 +28,8 @@ def price_sentences(price: Price, solver: str | None, has_references: bool) -> s
     end = shown(rungs[price.end].value)
     if price.is_exhausted:
         return f"{text} The gains end at {end}, where no gap is left."
+    if price.end < last and rungs[last].gap < _CLEAR_FALL * rungs[price.end].gap:
+        return f"{text} Beyond {end} the mean gap falls further, but that cannot be told from chance."
     if price.end < last:
         return f"{text} Beyond {end}, no gain can be told from chance."
     return f"{text} The gains have not ended{_outlook(price) if has_references else ''}."
@@ -51,8 +54,8 @@ def _outlook(price: Price) -> str:
     return f": if the last rate holds, half the gap takes {factor} times as much"
 
 
-def race_sentences(race: Race) -> Iterator[str]:
-    """Who wins at equal budgets, and from what budget on the solvers that have none are beaten."""
+def equal_budget_sentences(race: Race) -> Iterator[str]:
+    """Who wins at each value of a budget that several solvers are swept over."""
     parts = []
     for outcome, group in itertools.groupby(race.heats, key=_outcome):
         heats = list(group)
@@ -60,8 +63,6 @@ def race_sentences(race: Race) -> Iterator[str]:
         parts.append(f"at {values}, {outcome} ({_gaps(heats[-1], len(heats) > 1)})")
     if parts:
         yield f"With equal {race.budget}: {'; '.join(parts)}."
-    for baseline in race.baselines:
-        yield _overtaking(baseline, race.budget)
 
 
 def _outcome(heat: Heat) -> str:
@@ -78,10 +79,15 @@ def _gaps(heat: Heat, says_where: bool) -> str:
     return f"{where}{first} has {gap:z.2f}% and {second} {other_gap:z.2f}%{failing}"
 
 
-def _overtaking(baseline: Baseline, budget: str) -> str:
+def baseline_sentence(baseline: Baseline, budget: str) -> str:
+    """From what budget on a solver that has none, such as greedy, is beaten."""
     who = f"{baseline.setting} ({baseline.gap:z.2f}% in {seconds(baseline.seconds)} s)"
-    winners = [f"{label} from {budget}={shown(value)} on" for label, value in baseline.beaten_from.items() if value]
-    others = [label for label, value in baseline.beaten_from.items() if not value]
+    winners = [
+        f"{label} from {budget}={shown(rung.value)} on ({rung.gap:z.2f}% in {seconds(rung.seconds)} s)"
+        for label, rung in baseline.beaten_from.items()
+        if rung
+    ]
+    others = [label for label, rung in baseline.beaten_from.items() if not rung]
     if not winners:
         return f"{who} is not shown to be beaten by {in_words(others, last='or')}, even at the largest {budget}."
     text = f"{who} is beaten by {in_words(winners, MOST_NAMED)}"

@@ -1,5 +1,6 @@
 """A group of settings in a few words, such as "all 3 settings of anneal with t_start=40"."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -7,7 +8,7 @@ from wsc._support.wording import counted
 from wsc.analysis.labels import label_of, parameters_of
 from wsc.analysis.wording.phrases import MOST_NAMED, in_words
 
-_MOST_WRITTEN_OUT = 3  # settings of one label
+_MOST_WRITTEN_OUT = 5  # settings of one label
 
 
 def group_in_words(group: Sequence[str], settings: Iterable[str]) -> str:
@@ -53,6 +54,9 @@ def _of_one_label(label: str, members: list[str], kin: list[str]) -> str:
         return f"{text}, and also {_written_out(rest, label)}" if rest else text
     if len(members) <= _MOST_WRITTEN_OUT:
         return f"{label} with {_written_out(members, label)}"
+    if len(kin) - len(members) <= min(MOST_NAMED, len(members) / 2):
+        others = sorted(set(kin) - set(members), key=kin.index)
+        return f"{len(members):,} of the {len(kin):,} settings of {label} (all but {_written_out(others, label)})"
     # Otherwise the parameter whose values hold all the members, among the fewest others.
     holding = [parts for parts in by_key.values() if sum(inside[part] for part in parts) == len(members)]
     parts = min(holding, key=lambda parts: sum(overall[part] for part in parts), default=[])
@@ -68,8 +72,16 @@ def _all(count: int) -> str:
 
 def _any_of(parts: list[str]) -> str:
     """Return 'a=1 or 2' for a=1 and a=2."""
-    return in_words([parts[0], *(part.partition("=")[2] for part in parts[1:])], last="or")
+    values = sorted((part.partition("=")[2] for part in parts), key=_as_number)
+    return f"{parts[0].partition('=')[0]}={in_words(values, last='or')}"
+
+
+def _as_number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.inf
 
 
 def _written_out(settings: list[str], label: str) -> str:
-    return in_words([setting.removeprefix(label).strip() or "its defaults" for setting in settings])
+    return in_words([setting.removeprefix(label).strip() or "its defaults" for setting in settings], len(settings))

@@ -10,6 +10,8 @@ from wsc.analysis.importance import Effect, Importance
 from wsc.analysis.interactions import Reversal
 from wsc.analysis.labels import shown
 from wsc.analysis.prices import price_of
+from wsc.analysis.scores import ENOUGH_BLOCKS
+from wsc.analysis.significance import DIGITS
 from wsc.analysis.subgroups import driving_instance, family_preferences, indifferent_families
 from wsc.analysis.wording.budgets import price_sentences
 from wsc.analysis.wording.phrases import MOST_NAMED, assigned, in_words, share_text
@@ -48,7 +50,8 @@ def answer_sentences(importance: Importance, is_alone: bool, has_references: boo
     described = [effect.factor.name for effect in _described(importance)]
     for effect in sorted(effects, key=lambda effect: not effect.is_parent):
         if price := prices.get(effect.factor.name):
-            yield price_sentences(price, design.name if is_only_a_budget or not is_alone else None, has_references)
+            solver = design.name if is_only_a_budget or not is_alone else None
+            yield price_sentences(price, solver, _company(effect), has_references)
         elif effect.is_parent:
             yield _each_at_its_best(effect)
         elif effect.factor.name in described:
@@ -155,7 +158,14 @@ def _dependence(reversal: Reversal) -> str:
 
 
 def _verdict(effect: Effect) -> str:
-    name, value, rivals = effect.factor.name, shown(effect.best_value), effect.contenders()
+    name, value, rivals = effect.factor.name, shown(effect.best_value), effect.contenders
+    gaps = effect.mean_gaps.round(DIGITS)
+    tied = [effect.factor.values[level] for level in gaps.index[gaps == gaps[effect.best]]]
+    if tied := [shown(each) for each in rivals if each in tied]:
+        others = [text for text in map(shown, rivals) if text not in tied]
+        return f"{name}={in_words([value, *tied])} tie for the lead" + (
+            f", and {in_words(others)} cannot be told from them" if others else ""
+        )
     if len(rivals) == len(effect.levels) - 1 > 1:
         return f"no value of {name} wins consistently enough to be called best, but {value} leads"
     if rivals:
@@ -190,20 +200,18 @@ def _best_value(effect: Effect) -> str:
     if gaps.notna().all() and (worst := gaps.idxmax()) != effect.best:
         text += f": the mean gap is {gaps[effect.best]:z.2f}% there, and {gaps[worst]:z.2f}% at "
         text += shown(effect.factor.values[worst])
-        if chosen := [each.name for each in effect.partners if len(np.unique(each.codes[effect.factor.is_set])) > 1]:
-            text += f", each with its best {in_words(chosen)}"
-        text += _averaged(effect)
+        text += _company(effect)
     if effect.grids.failed.mean().nunique() > 1:
         text += ". Values with fewer failed runs come first"
     numbers = effect.numbers
     if effect.at_edge:
-        text += f". That is at the edge of the grid{_next_range(numbers, effect.best_value)}."
         neighbour = effect.factor.values.index(numbers[1 if effect.best_value == numbers[0] else -2])
-        has_levelled_off = gaps.get(neighbour, math.nan) - gaps[effect.best] < _LEVEL_SHARE * (gaps.max() - gaps.min())
-        is_small = gaps.get(neighbour, math.nan) < (1 + _LARGE_CHANGE) * gaps[effect.best] or not gaps[effect.best]
-        if has_levelled_off and is_small:
-            text += " The gap has nearly levelled off there, so expect little gain."
-        return text
+        gain = gaps.get(neighbour, math.nan) - gaps[effect.best]
+        if gain < _LEVEL_SHARE * np.ptp(gaps) and gain <= _LARGE_CHANGE * gaps[effect.best]:
+            return f"{text}. That is at the edge of the grid, but the gap has nearly levelled off there."
+        if effect.factor.values[neighbour] in effect.contenders and len(effect.grids.gaps) >= ENOUGH_BLOCKS:
+            return f"{text}. That is at the edge of the grid, but it is not shown to beat the value next to it."
+        return f"{text}. That is at the edge of the grid{_next_range(numbers, effect.best_value)}."
     if effect.best_value in numbers[1:-1]:
         return f"{text}. That is inside the grid."
     if effect.best_value in numbers and len(numbers) > 1:
@@ -211,10 +219,20 @@ def _best_value(effect: Effect) -> str:
     return f"{text}."
 
 
+def _company(effect: Effect) -> str:
+    """What the other parameters are, where the gaps at this one's values are given."""
+    chosen = [each.name for each in effect.partners if len(np.unique(each.codes[effect.factor.is_set])) > 1]
+    return (f", each with its best {in_words(chosen)}" if chosen else "") + _averaged(effect)
+
+
 def _averaged(effect: Effect) -> str:
     group = [each.name for each in (effect.factor, *effect.partners)]
     others = [factor.name for factor in effect.design.factors if factor.name not in group]
-    return f", on average over {in_words(others) if len(others) < 3 else 'the other parameters'}" if others else ""
+    if not others:
+        return ""
+    is_full_grid = effect.runs["position"].nunique() == len(effect.levels) * effect.runs["rest"].nunique()
+    names = in_words(others) if len(others) < 3 else "the other parameters"
+    return f", {'on average over' if is_full_grid else 'after allowing for'} {names}"
 
 
 def _scope(effect: Effect) -> str:

@@ -22,7 +22,11 @@ def stall_sentences(searches: pd.DataFrame) -> Iterator[str]:
         where = "" if could == stalled["runs"].sum() else " in which it could be beaten"
         runs = f"{improved:,} of {could:,} runs" if improved else f"{could:,} run{'s' * int(could > 1)}"
         text = f"{_capital(who, searches)} {how_often} improved on the first cover (in {runs}{where})."
-        yield f"{text} {_cause(stalled, 'Their' if len(stalled) > 1 else 'Its')}" if _has_one_cause(stalled) else text
+        yield (
+            f"{text} {_cause(stalled, 'Their chains' if len(stalled) > 1 else 'Its chains')}"
+            if _has_one_cause(stalled)
+            else text
+        )
 
 
 def chain_sentences(searches: pd.DataFrame) -> Iterator[str]:
@@ -31,7 +35,7 @@ def chain_sentences(searches: pd.DataFrame) -> Iterator[str]:
     rest = searches.drop([setting for settings in explained for setting in settings])
     for verdict in (TOO_HOT, FROZEN, IMPROVING):
         if len(own := rest[rest["verdict"] == verdict]):
-            yield _cause(own, f"With {group_in_words(own.index.tolist(), searches.index.tolist())}, the")
+            yield _cause(own, f"The chains of {group_in_words(own.index.tolist(), searches.index.tolist())}")
 
 
 def _stalled(searches: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -44,23 +48,23 @@ def _has_one_cause(searches: pd.DataFrame) -> bool:
     return bool(searches["verdict"].nunique() == 1 and searches["verdict"].iloc[0])
 
 
-def _cause(searches: pd.DataFrame, whose: str) -> str:
+def _cause(searches: pd.DataFrame, chains: str) -> str:
     verdict = searches["verdict"].iloc[0]
     if verdict == FROZEN:
         return (
-            f"{whose} chains froze early: in most runs the cost hardly moved after the first {EARLY_TENTHS}0% of the "
+            f"{chains} froze early: in most runs the cost hardly moved after the first {EARLY_TENTHS}0% of the "
             "cooling, so the rest of it was wasted."
         )
     if verdict == IMPROVING:
         return (
-            f"{whose} chains were still improving at the end: in most runs the cost was lowest in the last "
-            f"{LATE_TENTHS}0% of the cooling, so they ran out of steps."
+            f"{chains} were still improving at the end: in most runs the cost was lowest in the last "
+            f"{LATE_TENTHS}0% of the cooling, so more steps or a cooler start may help."
         )
     low, high = (rounded(100 * excess) for excess in (searches["excess"].min(), searches["excess"].max()))
     evidence = f"they typically ended {low if low == high else f'{low} to {high}'}% above their best cover"
     if searches["excess"].min() <= WELL_ABOVE:
         evidence = "in most runs they rose well above their best cover, and did not get below it again"
-    return f"{whose} chains were too hot: {evidence}."
+    return f"{chains} were too hot: {evidence}."
 
 
 def _capital(who: str, searches: pd.DataFrame) -> str:

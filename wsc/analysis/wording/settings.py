@@ -11,9 +11,10 @@ from wsc.analysis.significance import FEWEST
 from wsc.analysis.subgroups import driving_instance, family_preferences
 from wsc.analysis.summaries import mean_grid
 from wsc.analysis.wording.groups import group_in_words
-from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text
+from wsc.analysis.wording.phrases import MOST_NAMED, in_words, rounded, share_text
 from wsc.datasets.features import FEATURES
 
+_MUCH_FASTER = 1.5  # times
 _MOST_GAPS_LISTED = 7  # an interval of so few says less than they do
 
 
@@ -71,7 +72,7 @@ def _margin(ranks: pd.DataFrame) -> str:
     margin = second["gap_percent"] - first["gap_percent"]
     if margin == 0:
         return f"The next, {second['setting']}, has the same mean gap."
-    return f"That is {margin:.3g} percentage points below the next, {second['setting']}."
+    return f"That is {rounded(margin)} percentage points below the next, {second['setting']}."
 
 
 def _record(test: pd.Series) -> str:
@@ -98,13 +99,19 @@ def _group(ranks: pd.DataFrame) -> str:
 
 
 def _fastest(group: pd.DataFrame) -> str:
+    """Runs of equal work differ in their times too, so a little speed is no reason to prefer a setting."""
     reliable = group[group["failed_percent"] == group["failed_percent"].min()]  # to fail at once is not to be fast
-    fastest = reliable.loc[reliable["seconds"].idxmin()]
-    which = "The fastest of them" if len(reliable) == len(group) else "The fastest of those that fail least"
-    if fastest["setting"] == group["setting"].iloc[0]:
-        return f"{which} is {fastest['setting']} itself, at {seconds(fastest['seconds'])} s a run."
-    figures = f"{seconds(fastest['seconds'])} s a run and a mean gap of {fastest['gap_percent']:z.2f}%"
-    return f"{which} is {fastest['setting']}, at {figures}."
+    first, fastest = group.iloc[0], reliable.loc[reliable["seconds"].idxmin()]
+    which = "them" if len(reliable) == len(group) else "those that fail least"
+    figures = f"{seconds(fastest['seconds'])} s a run"
+    if fastest["setting"] == first["setting"] and reliable["seconds"].max() > _MUCH_FASTER * first["seconds"]:
+        return f"The fastest of {which} is {fastest['setting']} itself, at {figures}."
+    if first["seconds"] <= _MUCH_FASTER * fastest["seconds"]:
+        return f"None of {which} is much faster than the leader, at {seconds(first['seconds'])} s a run."
+    return (
+        f"The fastest of {which} is {fastest['setting']}, at {figures} against the leader's "
+        f"{seconds(first['seconds'])} s, with a mean gap of {fastest['gap_percent']:z.2f}%."
+    )
 
 
 def exception_sentences(runs: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[str]:
