@@ -1,9 +1,12 @@
 """What the finding says of how searches went, from records made up here and from real chains."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import wsc
 from tests.analysis.stores import planted_runs
 from tests.analysis.test_finding import said_of
 from wsc import analysis
@@ -51,8 +54,8 @@ def test_the_finding_opens_with_the_settings_that_never_improved():
         "Their chains were too hot: they typically ended 200% above their best cover."
     )
     said = " ".join(rest)
-    assert "With both settings of anneal with kind=cold, the chains froze early" in said
-    assert "kind=hurried, the chains were still improving" in said
+    assert "The chains of both settings of anneal with kind=cold froze early" in said
+    assert "kind=hurried were still improving" in said
     assert "too hot" not in said
 
 
@@ -61,8 +64,8 @@ def test_settings_that_stall_for_different_reasons_get_each_their_own():
     assert (
         "All 4 settings of anneal with kind=boiling or stuck never improved on the first cover (in 32 runs). F" in said
     )
-    assert "kind=boiling, the chains were too hot" in said
-    assert "kind=stuck, the chains froze early" in said
+    assert "kind=boiling were too hot" in said
+    assert "kind=stuck froze early" in said
 
 
 def test_a_first_cover_that_is_optimal_needs_no_improving():
@@ -126,15 +129,30 @@ def test_runs_csv_tells_of_a_peer_that_only_answers_late():
     ("group", "words"),
     [
         ("11", "s a=1 b=1"),
-        ("11 12 13", "all 3 settings of s with a=1"),
-        ("11 12 21 22 31 32", "all 6 settings of s with b=1 or 2"),
-        ("11 12 13 21", "all 3 settings of s with a=1, and also a=2 b=1"),
+        ("11 12 13 14", "all 4 settings of s with a=1"),
+        ("12 11 21 22 31 32 41 42", "all 8 settings of s with b=1 or 2"),
+        ("11 12 13 14 21", "all 4 settings of s with a=1, and also a=2 b=1"),
         ("11 22", "s with a=1 b=1 and a=2 b=2"),
-        ("11 12 21 22", "4 of the 6 settings of s with a=1 or 2"),
-        ("11 22 33 12", "4 of the 9 settings of s, such as a=1 b=1 and a=2 b=2"),
-        ("11 12 13 21 22 23 31 32 33", "all 9 settings of s"),
+        ("11 12 13 21 22 24", "6 of the 8 settings of s with a=1 or 2"),
+        ("11 22 33 44 12 23", "6 of the 16 settings of s, such as a=1 b=1 and a=2 b=2"),
+        ("12 13 14 21 23 24 31 32 34 41 42 43", "12 of the 16 settings of s (all but a=1 b=1, a=2 b=2, a=3 b=3 and"),
     ],
 )
 def test_a_group_of_settings_in_words(group, words):
-    settings = {f"{a}{b}": f"s a={a} b={b}" for a in "123" for b in "123"}
-    assert group_in_words([settings[key] for key in group.split()], [*settings.values(), "greedy"]) == words
+    settings = {f"{a}{b}": f"s a={a} b={b}" for a in "1234" for b in "1234"}
+    said = group_in_words([settings[key] for key in group.split()], [*settings.values(), "greedy"])
+    assert said.removesuffix(" a=4 b=4)") == words
+
+
+def test_the_shipped_first_sweep_has_a_clear_answer():
+    """Real chains: 3 is far too hot, and 0.03 too cold to leave a local optimum."""
+    runs = wsc.run("quick", "out", jobs=1)
+    first, *rest = analysis.finding(runs)
+    assert first.startswith("All 3 settings of anneal with t_start=3 never improved on the first cover")
+    assert "too hot" in first
+    said = " ".join(rest)
+    assert re.search("t_start=0.03[^.]*(0.03[^.]*)* froze early", said)
+    assert "Each doubling of steps gains" in said
+    assert "anneal t_start=0.3 steps=300000 is best" in said
+    hot = runs[runs["t_start"] == 3]
+    assert all(len(trace) == 1 for trace in hot["trace"])
