@@ -13,8 +13,10 @@ from wsc.datasets import generators, local
 from wsc.datasets.catalogue import Entry, catalogue
 from wsc.datasets.folders import cache_folder
 from wsc.errors import DataError, InputError
-from wsc.formats.options import ReadOptions
-from wsc.formats.reading import COST_FILE_OPTIONS, Account, read_input, with_cost_file
+from wsc.formats.options import ReadOptions, as_keywords
+from wsc.formats.questions import QuestionError
+from wsc.formats.reading import Account, read_input, with_cost_file
+from wsc.formats.source import COST_FILE_OPTIONS, Source
 from wsc.instance import Instance
 
 if TYPE_CHECKING:
@@ -69,7 +71,10 @@ def load(
     >>> wsc.load(km, radius=15).nonzeros
     2
     """
-    return load_with_account(source, format=format, costs=costs, **options).instance
+    try:
+        return load_with_account(source, format=format, costs=costs, **options).instance
+    except QuestionError as question:
+        raise question.put("Python", as_keywords) from None
 
 
 def load_with_account(source: Any, *, costs: Any = None, **options: Any) -> Account:
@@ -89,12 +94,17 @@ def load_with_account(source: Any, *, costs: Any = None, **options: Any) -> Acco
 
 
 def load_named(name: str, cost_path: Any, options: ReadOptions) -> Instance:
-    if idle := options.unused(["format", *(() if cost_path is None else COST_FILE_OPTIONS)]):
-        raise InputError(f"{name} is an instance of the catalogue, where {idle} would do nothing")
+    options.allow(() if cost_path is None else COST_FILE_OPTIONS, f"{name} is an instance of the catalogue")
     instance = _named(name)
+    if options.transpose:
+        source, matrix = Source(b"", Path(name), options), instance.matrix
+        source.costs_follow, labels = cost_path is not None, (instance.set_labels, instance.element_labels)
+        turned = source.build(matrix.set_start, matrix.set_elements, matrix.costs, *labels)
+        instance = replace(turned, name=name, origin=f"{instance.origin}, transposed")
+        source.warn(name)
     if cost_path is None:
         return instance
-    return with_cost_file(instance, cost_path if is_frame(cost_path) else Path(cost_path), options)
+    return with_cost_file(instance, cost_path if is_frame(cost_path) else Path(cost_path), options, options.ignore)
 
 
 def _located(source: Any) -> Any:

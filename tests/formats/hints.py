@@ -8,7 +8,7 @@ import pytest
 import wsc
 from tests.conftest import write
 
-SWITCHES = {"--header", "--no-header", "--row-names", "--no-row-names", "--quantities"}
+SWITCHES = {"--header", "--no-header", "--row-names", "--no-row-names", "--quantities", "--transpose"}
 
 
 def file(text, name="table.csv"):
@@ -30,7 +30,7 @@ def keywords(words):
         elif name in ("ignore", "keep"):
             options.setdefault(name, []).append(next(words))
         else:
-            options[name] = float(next(words)) if name == "radius" else next(words)
+            options[name] = float(next(words)) if name in ("radius", "at_least") else next(words)
     return options
 
 

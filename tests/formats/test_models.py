@@ -50,7 +50,7 @@ def test_a_covering_model(name):
         ("Minimize", "Maximize", "it maximises"),
         ("3 b", "3 b + 5", "no constant"),
         ("2 a", "-2 a", "set a has the cost -2"),
-        ("Binary\n a b", "Bounds\n a = 0", "variable a lies between 0 and 0"),
+        ("Binary\n a b", "Bounds\n a = 1", "variable a lies between 1 and 1"),
         ("b >= 1", "b - 1 >= 1", "line 4: the row 'one: a \\+ b - 1 >= 1' has a constant"),
         ("one: a", "one: 1 + a", "line 4: .* has a constant"),
         ("one: a", "one: a + a", "row one has the coefficient 2 for a"),
@@ -88,3 +88,33 @@ def test_what_highs_would_drop_from_an_mps_file_is_refused(old, new, message):
 @pytest.mark.parametrize(("old", "new"), [("ROWS", "OBJSENSE MINIMIZE\nROWS"), ("BV x a", "BV x a\n UP x a 1")])
 def test_what_changes_nothing_in_an_mps_file(old, new):
     assert named(wsc.load(write("model.mps", MPS.replace(old, new)))) == {"a": (2, {"r"})}
+
+
+def test_names_with_indices_as_gurobi_writes_them():
+    text = LP.replace(" a", " x[0]").replace(" b", " x[1,New-York]").replace("one", "cover[0]")
+    expected = {"x[0]": (2, {"cover[0]"}), "x[1,New-York]": (3, {"cover[0]", "two"})}
+    assert named(wsc.load(write("model.lp", text))) == expected
+
+
+@pytest.mark.parametrize("row", ["a + b >= 0", "a + 2 b <= 3", "a - b >= -1"])
+def test_a_row_that_asks_for_nothing_is_left_out(row):
+    instance = wsc.load(write("model.lp", LP.replace("Binary", f" idle: {row}\nBinary")))
+    assert (instance.element_labels, instance.origin) == (("one", "two"), "mps, without row idle")
+
+
+def test_a_variable_that_is_fixed_at_0_is_left_out():
+    mps = MPS.replace("RHS", " b o 1 r 1\nRHS").replace("ENDATA", " FX x b 0\nENDATA")
+    assert named(wsc.load(write("model.mps", mps))) == {"a": (2, {"r"})}
+    assert named(wsc.load(write("model.lp", LP.replace("Binary", "Bounds\n a = 0\nBinary")))) == {
+        "b": (3, {"one", "two"})
+    }
+
+
+def test_json_as_people_edit_it():
+    text = (
+        '```json\n// depots\n{"a": ["http://x", "Z\u00fcrich",], /* new */ "b": ["Zu\u0308rich", ",]"], // last\n}\n```'
+    )
+    assert named(wsc.load(write("a.txt", text))) == {
+        "a": (1, {"http://x", "Z\u00fcrich"}),
+        "b": (1, {"Z\u00fcrich", ",]"}),
+    }

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 import xlwt
 
 import wsc
@@ -129,3 +130,85 @@ def test_only_the_sheets_that_can_be_read_are_offered():
         sheet.append(row)
     book.save("book.xlsx")
     assert list(readings("book.xlsx")) == ["--sheet The data"]
+
+
+def rewritten(path, *changes):
+    with zipfile.ZipFile(path) as archive:
+        files = {name: archive.read(name).decode() for name in archive.namelist()}
+    for old, new in changes:
+        files = {name: text.replace(old, new) for name, text in files.items()}
+    Path(path).write_bytes(zipped(files))
+    return path
+
+
+def test_the_zero_that_stands_for_an_uncalculated_formula_is_refused():
+    def book(value):
+        with xlsxwriter.Workbook("book.xlsx") as workbook:
+            sheet = workbook.add_worksheet()
+            sheet.write_row(0, 0, ["set", "element", "cost"])
+            sheet.write_row(1, 0, ["A", "x\r\ny"])
+            sheet.write_formula(1, 2, "=2*3", None, value)
+        return "book.xlsx"
+
+    with pytest.raises(wsc.InputError, match=r"cell C2 .* the formulas were never calculated"):
+        wsc.load(book(0))
+    assert named(wsc.load(book(6), separator="none")) == {"A": (6, {"x\ny"})}
+    assert wsc.load(rewritten(book(0), (' fullCalcOnLoad="1"', ""))).costs.tolist() == [0]  # as a spreadsheet saves it
+
+
+def hiding_xlsx(rows):
+    book = openpyxl.load_workbook(xlsx(rows))
+    book.active.row_dimensions[3].hidden = book.active.column_dimensions["C"].hidden = True
+    book.create_sheet("Old").sheet_state = "hidden"
+    book.save("book.xlsx")
+    return "book.xlsx"
+
+
+def hiding_xls(rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sheet")
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            sheet.write(r, c, value)
+    sheet.row(2).hidden = sheet.col(2).hidden = book.add_sheet("Old").visibility = 1
+    book.save("book.xls")
+    return "book.xls"
+
+
+def hiding_ods(rows):
+    hide, start = 'table:visibility="collapse"', '<table:table table:name="Sheet">'
+    third = '><table:table-cell office:value-type="string" ><text:p>q'
+    columns = f'<table:table-column table:number-columns-repeated="2"/><table:table-column {hide}/>'
+    style = '<s:style xmlns:s="urn:oasis:names:tc:opendocument:xmlns:style:1.0" s:name="t">'
+    style += '<s:table-properties table:display="false"/></s:style>'
+    old = '<table:table table:name="Old" table:style-name="t"/>'
+    changes = (third, f" {hide}{third}"), (start, old + start + columns), ("<office:body>", f"{style}<office:body>")
+    return rewritten(ods(rows), *changes)
+
+
+@pytest.mark.parametrize("save", [hiding_xlsx, hiding_xls, hiding_ods])
+def test_what_is_hidden_is_read_and_named(save, caplog):
+    assert named(wsc.load(save([["element", "A", "B"], ["p", 1, 0], ["q", 0, 1]]))) == {
+        "A": (1, {"p"}),
+        "B": (1, {"q"}),
+    }
+    assert [message.partition(": ")[2] for message in caplog.messages] == [
+        "sheet Old is hidden, and is not read",
+        "sheet Sheet has hidden rows, which are read like the others: 3 (q)",
+        "sheet Sheet has hidden columns, which are read like the others: C (B)",
+    ]
+
+
+def test_a_strict_workbook():
+    usual, strict = "http://schemas.openxmlformats.org/{}/2006/", "http://purl.oclc.org/ooxml/{}/"
+    changes = [(usual.format(part), strict.format(part)) for part in ("spreadsheetml", "officeDocument")]
+    assert named(wsc.load(rewritten(xlsx([["set", "element"], ["A", "x"]]), *changes))) == {"A": (1, {"x"})}
+
+
+def test_a_postal_code_keeps_its_zero_in_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sheet")
+    for r, c, value in [(0, 0, "set"), (0, 1, "element"), (1, 0, "A"), (1, 1, 2134)]:
+        sheet.write(r, c, value, xlwt.easyxf(num_format_str="00000"))
+    book.save("book.xls")
+    assert wsc.load("book.xls").element_labels == ("02134",)

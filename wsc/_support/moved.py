@@ -51,6 +51,8 @@ MOVED: dict[str, dict[str, str]] = {
         "_support.extras": "missing_extra import_extra",
     },
     "files": {"_support.files": "replacing write_text check_writable is_file"},
+    "formats.cost_file": {"formats.named_numbers": "with_costs_from"},
+    "formats.names": {"builders.names": "visible spelling Positions=Names", "formats.misreadings": "look_alikes"},
     "formats.source": {"formats.archives": "MAX_EXPANSION decompressed expansion_limit too_large"},
     "formats.table.grid": {"formats.table.reader": "read_grid"},
     "harness.appendix": {"reproduction.experiment": "appendix_sweep"},

@@ -13,6 +13,7 @@ from wsc.builders import records
 from wsc.builders.foreign import is_graph, is_missing, is_sparse
 from wsc.builders.limits import bad_cost
 from wsc.builders.lists import Lists
+from wsc.builders.names import Names
 from wsc.errors import InputError
 
 _MATRIX = "this is a matrix; pass it to Instance.from_matrix, with the elements as rows"
@@ -116,10 +117,14 @@ def is_by_name(costs: Any, labels: Labels) -> bool:
 
 
 def _in_order(costs: Mapping[Hashable, Any], labels: Labels) -> list[Any]:
-    if lacking := [label for label in labels if label not in costs]:
-        spare = map(str, costs.keys() - set(labels))
-        raise InputError(f"no cost is given for set {listing(lacking)}{suggestion(lacking[0], spare)}")
-    return [costs[label] for label in labels]
+    if all(map(costs.__contains__, labels)):
+        return [costs[label] for label in labels]
+    known = Names(labels)
+    found = {known.get(name): cost for name, cost in costs.items()}
+    if lacking := [label for j, label in enumerate(labels) if j not in found]:
+        near = suggestion(lacking[0], [str(name) for name in costs if name not in known])
+        raise InputError(f"no cost is given for set {listing(lacking)}{near}{known.mismatch(costs)}")
+    return [costs.get(label, found[j]) for j, label in enumerate(labels)]
 
 
 def members_of(group: Any, what: str, default: Sequence[Any] | None = None) -> Sequence[Any]:

@@ -18,8 +18,8 @@ class Lists(NamedTuple):
     element_labels: Labels
 
 
-def from_pairs(sets: Array, elements: Array, costs: Array, set_labels: Labels, element_labels: Labels) -> Lists:
-    """Group pairs of positions, in any order, by their sets."""
+def from_pairs(sets: Array, elements: Array, costs: Array | None, set_labels: Labels, element_labels: Labels) -> Lists:
+    """Group pairs of positions, in any order, by their sets. With no costs, each is 1."""
     check_size(len(element_labels), len(set_labels), len(sets))
     if (sets[1:] < sets[:-1]).any():
         # Sorting each pair as one number takes a fraction of the time and memory of an argsort.
@@ -29,4 +29,4 @@ def from_pairs(sets: Array, elements: Array, costs: Array, set_labels: Labels, e
         keys.sort()
         elements = keys.astype(INDEX)
     start = starts_of(np.bincount(sets, minlength=len(set_labels)))
-    return Lists(start, elements, costs, set_labels, element_labels)
+    return Lists(start, elements, np.ones(len(set_labels)) if costs is None else costs, set_labels, element_labels)

@@ -6,7 +6,7 @@ the distance d on an Earth of radius R, so the same trees serve.
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -152,7 +152,7 @@ def columns_of(frame: Any, kind: str) -> tuple[list[Any], Any]:
     The coordinates are the columns with an axis's name, or else all the numbers.
     """
     headings = {name: normal(str(name)) for name in frame.columns}
-    axes = _axes(headings)
+    axes = axes_among(frame.columns)
     if axes is None:
         axes = list(frame.select_dtypes("number").columns)
         if any(words.fullmatch(headings[name]) for name in axes for words in (NAME, ATTRIBUTE, MAYBE_COST)):
@@ -164,7 +164,9 @@ def columns_of(frame: Any, kind: str) -> tuple[list[Any], Any]:
     return axes, next(names, None)
 
 
-def _axes(headings: dict[Any, str]) -> list[Any] | None:
+def axes_among(columns: Iterable[Any]) -> list[Any] | None:
+    """The columns whose names are those of axes, in the axes' order."""
+    headings = {name: normal(str(name)) for name in columns}
     for patterns in _AXES:
         found = [[name for name, heading in headings.items() if re.fullmatch(axis, heading)] for axis in patterns]
         if all(len(names) == 1 for names in found):

@@ -2,48 +2,29 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from wsc._support.numbers import plain
-from wsc._support.wording import listing, suggestion
+from wsc._support.wording import listing
 from wsc.arrays import Array, Labels
 from wsc.builders.collections import is_by_name, members_of
 from wsc.builders.foreign import as_pandas, is_frame
 from wsc.builders.limits import MAX_COST
+from wsc.builders.names import Names
 from wsc.errors import InputError
 
 _MOST_DEMAND = 2**31 - 1
-_MOST_COMPARED = 20_000  # names, in the search for a near one
 
 
-class Names:
-    """Finds a set or an element by its name. The number 7 and the text "7" stand for each other, if only one exists."""
-
-    def __init__(self, labels: Labels, kind: str) -> None:
-        self._labels, self._kind = labels, kind
-        self._exact = {label: position for position, label in enumerate(labels)}
-        self._by_text: dict[str, int] | None = None
-
-    def position(self, name: Any, rule: str) -> int:
-        """Return the position, or raise an error that names the rule and the nearest name."""
-        if isinstance(name, Hashable) and not isinstance(name, bool | np.bool_) and name in self._exact:
-            return self._exact[name]
-        if self._by_text is None:
-            self._by_text = {str(label): position for position, label in enumerate(self._labels)}
-        if str(name) in self._by_text:
-            return self._by_text[str(name)]
-        raise InputError(f"{rule}: there is no {self._kind} {name!r:.60}{hint_for(name, self._labels)}")
-
-
-def hint_for(name: object, labels: Labels) -> str:
-    """Return what to add to the complaint about an unknown name."""
-    if isinstance(labels, range):
-        return f"; they are numbered {labels.start} to {labels.stop - 1}"
-    return suggestion(name, map(str, labels[:_MOST_COMPARED]))
+def _positions(names: Sequence[Any], known: Names, rule: str) -> list[int]:
+    positions = [known.get(name) for name in names]
+    if None in positions:
+        raise InputError(f"{rule}: {known.unknown(names[positions.index(None)], names)}")
+    return cast(list[int], positions)
 
 
 def named_sets(names: Any, labels: Labels, rule: str) -> Array:
@@ -55,8 +36,7 @@ def named_sets(names: Any, labels: Labels, rule: str) -> Array:
     names = members_of(names, rule)
     if not len(names):
         return np.empty(0, np.int64)
-    known = Names(labels, "set")
-    return np.unique([known.position(name, rule) for name in names])
+    return np.unique(_positions(names, Names(labels), rule))
 
 
 def demands_of(demand: Any, labels: Labels, skipped: Labels) -> Array:
@@ -122,8 +102,8 @@ def _for_each_element(given: Any, labels: Labels, skipped: Labels, rule: str, mo
 
 
 def _by_position(given: Any, labels: Labels, rule: str) -> list[tuple[int, Any]]:
-    known = Names(labels, "element")
-    pairs = [(known.position(name, rule), number) for name, number in given.items()]
+    positions = _positions(list(given.keys()), Names(labels, "element"), rule)
+    pairs = [(e, number) for e, (_, number) in zip(positions, given.items(), strict=True)]
     if repeated := [labels[e] for e, count in Counter(e for e, _ in pairs).items() if count > 1]:
         raise InputError(f"more than one {rule} is given for element {listing(repeated)}")
     return pairs

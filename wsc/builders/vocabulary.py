@@ -36,6 +36,7 @@ NAME = re.compile(
 COORDINATE = _among("lat|latitude|lon|lng|long|longitude|easting|northing")
 # Numbers that describe a set or an element, and are neither its cost nor a distance.
 ATTRIBUTE = _among("demand|population|capacity|priority|rank|rating|year|date|phone|requirement|size")
+STATUS = _among("status|required|mandatory|forced|forbidden|banned|available|allowed|active|open|closed")
 QUANTITY = _among("quantity|qty|amount|count|unit|hit")
 TOTAL = re.compile(r"totals?|grand total|sum")
 

@@ -6,8 +6,8 @@ from typer import Option
 
 from wsc._support.numbers import plain
 from wsc._support.wording import counted, listing
-from wsc.cli.output import say
-from wsc.cli.reading import InstanceName, how_read, with_reading_options
+from wsc.cli.output import note, say
+from wsc.cli.reading import InstanceName, how_read, in_words, with_reading_options
 
 if TYPE_CHECKING:
     from wsc.instance import Instance
@@ -28,6 +28,7 @@ def inspect(
 
     instance, parts, left_out = load_with_account(name, **reading)
     say(how_read(name, instance))
+    note(in_words(instance))
     if parts:
         _section("Roles", [f"{part.name}: {part.role}" for part in parts])
     omitted = [f"{part.name}: {part.role}" for part in left_out]

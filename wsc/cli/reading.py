@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,18 +23,18 @@ SolutionFormat = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 MOST_NAMES = 500  # of sets or elements, in what is printed
+_EXAMPLES = 3
 
 _OPTIONS: dict[str, tuple[Any, Any]] = {
     "format": (
         str,
-        Option(
-            help="table, json, mps, orlib, rail, coursera, lists, pace, graph, steiner or fimi, if it is not plain."
-        ),
+        Option(help="table, json, mps, arrays, gmt, wcnf, orlib, rail, coursera, lists, pace, graph, steiner or fimi."),
     ),
     "costs": (Path, Option(help="A second file that gives the costs.")),
     "skip_uncoverable": (bool, Option("--skip-uncoverable", help="Go on without the elements that no set holds.")),
+    "transpose": (bool, Option("--transpose", help="The sets and the elements change places.")),
     "encoding": (str, Option(help="The text's encoding, such as cp1250.")),
-    "member": (str, Option(help="Archive: the file to read, if it holds several.")),
+    "member": (str, Option(help="The file of an archive, or the matrix of a .npz or .mat file, to read.")),
     "problem": (str, Option(help="Graph: 'dominating-set' or 'vertex-cover'.")),
     "universe": (str, Option(help="JSON: the key that lists what must be covered, or 'none'.")),
     "lead": (str, Option(help="Lists: what begins each line; 'none', 'count', 'cost' or 'cost-count'.")),
@@ -45,8 +45,9 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
     "element_column": (str, Option(help="Table: the heading of the elements.")),
     "cost_column": (str, Option(help="Table: the heading of the costs.")),
     "flag_column": (str, Option(help="Table: the heading of a column that says whether each row covers.")),
-    "distance_column": (str, Option(help="Table: the heading of the distances.")),
+    "distance_column": (str, Option(help="Table: the heading of the numbers for --radius or --at-least.")),
     "radius": (float, Option(help="Table of distances: a set covers the elements within this, inclusive.")),
+    "at_least": (float, Option(help="Table of scores: a set covers an element if their number is this or more.")),
     "set_separator": (str, Option(help="Table: what separates sets within a cell; or 'space', or 'none'.")),
     "separator": (str, Option(help="Table: what separates elements within a cell; or 'space', or 'none'.")),
     "ignore": (list[str], Option(help="Table: a column, row, set or element to leave out. May be repeated.")),
@@ -55,6 +56,7 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
         Option(help="Matrix: a row or column that is part of it, though it looks odd. May be repeated."),
     ),
     "quantities": (bool, Option("--quantities", help="Matrix: its numbers are no distances; any positive one covers.")),
+    "from_column": (str, Option(help="Matrix: its first column; those before it are names, costs or notes.")),
     "rows": (str, Option(help="Matrix: whether the rows are 'elements' or 'sets'.")),
     "header": (bool, Option("--header/--no-header", help="Matrix: whether the first row holds names.")),
     "row_names": (bool, Option("--row-names/--no-row-names", help="Matrix: whether the first column holds names.")),
@@ -86,10 +88,11 @@ with_reading_options = with_options("reading", _OPTIONS)
 
 def load_and_tell(name: str, reading: dict[str, Any]) -> "Instance":
     """Always say how the file was read, so that a misreading shows."""
-    from wsc.loading import load
+    from wsc.loading import load_with_account
 
-    instance = load(name, **reading)
+    instance = load_with_account(name, **reading).instance
     note(how_read(name, instance))
+    note(in_words(instance))
     return instance
 
 
@@ -100,3 +103,14 @@ def how_read(name: str, instance: "Instance") -> str:
         counted(instance.nonzeros, "nonzero"),
     )
     return f"Read {name} ({instance.origin}): {', '.join(sizes)}"
+
+
+def in_words(instance: "Instance") -> str:
+    """Say what is chosen and what is covered, by example, since counts alone hide a transposed problem."""
+    sets, elements = _by_example(instance.set_labels, "set"), _by_example(instance.element_labels, "element")
+    return f"Choosing among {sets} to cover {elements}"
+
+
+def _by_example(labels: Sequence[object], noun: str) -> str:
+    names = [f"{label!s:.40}" for label in labels[:_EXAMPLES]] + ["..."] * (len(labels) > _EXAMPLES)
+    return counted(len(labels), noun) + (f" ({', '.join(names)})" if names else "")

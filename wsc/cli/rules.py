@@ -27,7 +27,7 @@ with_rule_options = with_options("rules", _OPTIONS)
 
 def problem_of(instance: "Instance", rules: dict[str, Any], reading: dict[str, Any]) -> "Instance | Problem":
     """Return the instance under the rules that were given, or itself if there are none."""
-    from wsc.formats.rule_files import problem_from
+    from wsc.formats.named_numbers import problem_from
 
     given = {name: value for name, value in rules.items() if value not in (None, [], ())}
     if "demand" in given:

@@ -62,6 +62,8 @@ def solve(
     if "diagnostics" in parameters and plot and solver in ("auto", "exact", "greedy"):
         raise InputError("--plot draws coverage against --budget, or the diagnostics of an annealer")
     find_solver(solver).parse(parameters | ({"start": []} if start else {}))
+    if alternatives and "count" in parameters:
+        raise InputError("--alternatives cannot be used with a parameter named count; give that another name")
     if solution_format and not start:
         raise InputError("--solution-format says how to read --start, which is not given")
     for path in filter(None, [out, plot]):
@@ -138,7 +140,7 @@ def _parameters(settings: list[str]) -> dict[str, Any]:
         key, equals, value = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise ConfigError(f"--set takes KEY=VALUE, not {setting!r}")
-        if key in ("seed", "time_limit", "iterations", "target", "solver", "instance", "count", "on_progress"):
+        if key in ("seed", "time_limit", "iterations", "target", "solver", "instance", "on_progress"):
             raise ConfigError(f"{key} is not a solver's parameter; see the options in wsc solve --help")
         parameters[key] = parse_value(value)
     return parameters

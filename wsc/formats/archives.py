@@ -1,6 +1,7 @@
 """Compressed files, archives and folders: getting at the one file inside, within limits on size."""
 
 import bz2
+import contextlib
 import glob
 import gzip
 import io
@@ -9,14 +10,15 @@ import lzma
 import re
 import shlex
 import tarfile
+import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wsc._support.wording import counted, listing, unknown
-from wsc.errors import InputError
+from wsc.errors import InputError, WscError
 
 MAX_BYTES = 2**30
 # Past _TRUSTED_BYTES, a compressed file may expand only so many times. The rail files expand 4 to 8 times.
@@ -32,33 +34,50 @@ COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
 }
 ARCHIVE_SUFFIXES = (".tar", ".tgz", ".tbz2", ".txz", ".zip")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+# How the files that libraries read begin. Workbooks and npz files are zip archives, and `unpacked` leaves them so.
+_KINDS = {
+    "npy": rb"\x93NUMPY",
+    "npz": rb"PK\x03\x04.{26}[^\0-\x1f/]+\.npy",
+    "mat": rb"MATLAB \d\.\d MAT-file",
+    "parquet": rb"PAR1\x15",
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 # What systems and authors put beside the data.
-_CLUTTER = re.compile(r"(^|/)(\.[^./]|__MACOSX/)|(^|/)((readme|licen[cs]e)[^/]*|thumbs\.db|[^/]*\.md)$", re.IGNORECASE)
+_CLUTTER = re.compile(r"(?i)(^|/)(\.[^./]|~\$|__MACOSX/|((readme|licen[cs]e)[^/]*|thumbs\.db|[^/]*\.md)$)")
 
 
-def is_workbook(data: bytes) -> bool:
-    """Whether unpacked bytes are a workbook. Those of today are zip archives, and `unpacked` leaves them so."""
-    return data.startswith((*_ZIP, _OLD_WORKBOOK))
+def kind_of(data: bytes) -> str:
+    """What unpacked bytes hold."""
+    return next((kind for kind, magic in _KINDS.items() if re.match(magic, data, re.DOTALL)), "text")
+
+
+@contextlib.contextmanager
+def library_errors(cause: str) -> Iterator[None]:
+    """Libraries pass on whatever their decoders raise, and warn of styles and extensions."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (WscError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"{cause} ({error})") from None
 
 
 def unpacked(data: bytes, path: Path, member: str | None = None) -> tuple[bytes, str | None]:
     """The bytes without their compression and their archive, and the name that they had in the archive."""
     limit = expansion_limit(len(data))
     data, name = decompressed(data), None
-    try:
+    with library_errors("the archive or workbook is damaged, encrypted or cut short"):
         if data.startswith(_ZIP):
             data, name = _from_zip(data, path, member, limit)
         elif data[257:262] == b"ustar" and b"\0" in data[:257]:
             data, name = _from_tar(data, path, member, limit)
-    except InputError:
-        raise
-    except Exception as error:  # zipfile and tarfile pass on whatever their decoders raise
-        raise InputError(f"the archive or workbook is damaged, encrypted or cut short ({error})") from None
-    if member is not None and name is None:
+        if name is not None and (data := decompressed(data, limit)).startswith(_ZIP):
+            data = _from_zip(data, path, None, limit)[0]
+    if member is not None and name is None and kind_of(data) not in ("npz", "mat"):
         raise InputError("--member picks a file of an archive, and this is no archive")
-    return (data, None) if name is None else (decompressed(data, limit), name)
+    return data, name
 
 
 def decompressed(data: bytes, limit: int | None = None) -> bytes:
@@ -82,6 +101,11 @@ def expansion_limit(compressed_size: int) -> int:
 def too_large(limit: int) -> InputError:
     rule = "1 GiB" if limit == MAX_BYTES else f"{MAX_EXPANSION} times its size; decompress it first"
     return InputError(f"it expands to more than {limit:,} bytes, past the limit of {rule}")
+
+
+def check_expansion(size: int, compressed_size: int) -> None:
+    if size > expansion_limit(compressed_size):
+        raise too_large(expansion_limit(compressed_size))
 
 
 def read_at_most(file: IO[bytes], limit: int) -> bytes:
@@ -112,7 +136,8 @@ def _from_zip(data: bytes, path: Path, member: str | None, limit: int) -> tuple[
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         files = [info for info in archive.infolist() if not info.is_dir()]
         names = [info.filename for info in files]
-        if _WORKBOOK_PARTS.intersection(names):
+        if _WORKBOOK_PARTS.intersection(names) or kind_of(data) == "npz":
+            check_expansion(sum(info.file_size for info in files), len(data))
             return data, None
         chosen = _choose(names, path, member)
         with archive.open(files[chosen]) as file:
@@ -124,9 +149,7 @@ def _from_tar(data: bytes, path: Path, member: str | None, limit: int) -> tuple[
         files = [info for info in archive if info.isfile()]
         names = [str(PurePosixPath(info.name)) for info in files]
         chosen = _choose(names, path, member)
-        file = archive.extractfile(files[chosen])
-        assert file is not None  # it is a regular file
-        return read_at_most(file, limit), names[chosen]
+        return read_at_most(archive.extractfile(files[chosen]) or io.BytesIO(), limit), names[chosen]
 
 
 def _choose(names: list[str], path: Path, member: str | None) -> int:

@@ -10,9 +10,7 @@ LAYOUT = "each line is a cost and a set's elements, from 0"
 
 def parse(tokens: Tokens) -> Reading:
     m, n = tokens.header("elements", "sets")
-    heads, start, items = tokens.line_lists(n, 1, "set", m, 0)
-    costs = tokens.costs(heads, 0)
-    return Reading(lambda: numbered_sets(start, items, costs, m, 0, tokens.skip_uncoverable), heads)
+    return numbered_sets(tokens, tokens.line_lists(n, 1, "set", m, 0), m, 0, has_costs=True)
 
 
 def write(instance: Instance) -> Iterator[str]:

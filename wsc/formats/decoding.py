@@ -5,6 +5,7 @@ western European language. Otherwise the user is shown what each likely code pag
 """
 
 import codecs
+import itertools
 import re
 from typing import NamedTuple
 
@@ -104,7 +105,13 @@ def _code_pages(lines: list[bytes], example: bytes) -> list[Choice]:
         except UnicodeDecodeError:
             continue
         by_text.setdefault(text, Choice({"encoding": encoding}, f"a line reads {shown[:50]!r}"))
-    return list(by_text.values())
+    return [by_text[text] for text in sorted(by_text, key=_oddities)]
+
+
+def _oddities(text: str) -> int:
+    """A wrong code page gives signs where letters were, and capitals within words."""
+    pairs = itertools.pairwise(text)
+    return sum(not b.isascii() and (not b.isalpha() or (a.islower() and b.isupper())) for a, b in pairs)
 
 
 def _announced_encoding(data: bytes) -> str | None:

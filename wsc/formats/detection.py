@@ -1,4 +1,4 @@
-"""Finding out which format a file is in."""
+"""Finding out which format a file is in. A file of numbers is tried in every format."""
 
 import re
 
@@ -9,82 +9,75 @@ from wsc.formats import graph, lists
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.registry import NUMERIC, format_of_suffix, module_of
 from wsc.formats.source import Source
-from wsc.formats.tokens import Misfit, Reading, Tokens
+from wsc.formats.tokens import NO_ACCIDENT, Misfit, Tokens, tokens_of
 
 _TWO_NUMBERS = re.compile(rb"\s*\d+\s+\d+\s")
 _TABLE_SIGNS = re.compile(rb"[,;\t|]|(?i:\bsets?\b.*\belements?\b|\belements?\b.*\bsets?\b)")
+# A comment, the header of DIMACS, a set's name before a colon, and a negative number or a fraction.
+_NO_ELEMENT = re.compile(rb"^[ \t]*(#|%|p [a-z]+ \d|\S+ ?:\s)|(^|\s)(-\d+|\d+\.\d+)\s", re.MULTILINE)
 _HEAD_BYTES = 100_000
 _AS_FIMI = Choice({"format": "fimi"}, "there is no header, and each line is a set", needs_consent=True)
 _AS_TABLE = Choice({"format": "table"}, "it is a table", needs_consent=True)
+_AT_COLONS = Choice({"delimiter": ":"}, "a colon follows each name", needs_consent=True)
 
 
 def detect_format(source: Source) -> str:
     if not source.is_text:
-        return "table"
+        return "table" if source.frame is not None or source.kind == "workbook" else "arrays"
     options, by_suffix = source.options, format_of_suffix(source.suffix)
     if by_suffix not in (None, "pace", "graph"):  # the line that begins with p says more than those suffixes
         return by_suffix
     has_counts = _TWO_NUMBERS.match(source.utf8)
-    for name in () if has_counts else ("pace", "graph", "json", "mps"):
+    for name in ("wcnf",) if has_counts else ("pace", "graph", "wcnf", "arrays", "json", "mps"):
         if module_of(name).recognises(source):
             return name
     if options.lead:
         return "lists"
-    if options.problem or options.radius is not None:
-        return "table"
-    if by_suffix:
-        return by_suffix
-    if options.delimiter:
-        return "table"
-    if has_counts:
-        return _numeric_format(source)
+    if options.problem or options.threshold or options.delimiter or options.from_column:
+        return by_suffix if by_suffix == "graph" else "table"
+    if by_suffix or has_counts:
+        return by_suffix or _numeric_format(source, tokens_of(source))
     if _TABLE_SIGNS.search(source.utf8[:_HEAD_BYTES]):
         return "table"
     start = source.utf8[:1000].strip().split(b"\n")[0].decode(errors="replace")
     raise _headless(source, f"no format begins with {start!r:.60}")
 
 
-def parsed(source: Source, name: str) -> Reading:
-    """A file of numbers in one of the standard formats."""
-    tokens = source.cached("tokens", lambda: Tokens(source.utf8, source.options.skip_uncoverable))
-    return source.cached(("parsed", name), lambda: module_of(name).parse(tokens))
-
-
-def _numeric_format(source: Source) -> str:
-    tokens = source.cached("tokens", lambda: Tokens(source.utf8, source.options.skip_uncoverable))
+def _numeric_format(source: Source, tokens: Tokens) -> str:
     fits, misfits = {}, {}
     for name in NUMERIC:
         try:
-            fits[name] = parsed(source, name)
+            fits[name] = tokens.parsed(module_of(name).parse)
         except Misfit as misfit:
             # A traceback would tie the file's arrays into a cycle, and keep them until the next collection.
             misfits[name] = misfit.with_traceback(None)
-    # The same numbers can fit two formats, but people begin each list on a new line.
-    by_lines = [name for name, fit in fits.items() if len(fits) > 1 and tokens.begin_lines(fit.heads)]
-    names = by_lines or list(fits)
+    has_lines = lists.has_header(tokens)
+    if (
+        "rail" in fits
+        and has_lines
+        and len(fits["rail"].heads) >= NO_ACCIDENT
+        and tokens.begin_lines(fits["rail"].heads)
+    ):
+        return "rail"
+    leads = {lead: fit for lead, fit in lists.sound_leads(tokens).items() if not any(map(fit.is_same, fits.values()))}
+    if len(fits) + len(leads) > 1:
+        # People begin each list on a new line. A format that fits by chance repeats an id, or leaves no cover.
+        fits = {name: fit for name, fit in fits.items() if tokens.begin_lines(fit.heads)} or ({} if leads else fits)
+        may_skip = source.options.skip_uncoverable or source.options.transpose
+        sound = {name: fit for name, fit in fits.items() if (may_skip or fit.has_cover) and not fit.has_repeats}
+        fits = sound if sound or leads else fits
+    if "steiner" in fits and "none" in leads:
+        del leads["none"]  # its transpose; three ids on every line are no accident either
+        n, m = len(fits["steiner"].set_labels), len(fits["steiner"].element_labels)
+        if n % 2 == 0 or 6 * m != n * (n - 1):  # it is no triple system
+            source.warnings.append("each line is read as an element; if it is a set, add --format lists --lead none")
+    choices = [Choice({"format": name}, module_of(name).LAYOUT) for name in fits] + list(map(lists.choice_of, leads))
+    names = list(dict.fromkeys(choice.options["format"] for choice in choices))
     if not names:
-        if lists.fitting_leads(tokens):
-            return "lists"
         raise _no_format_fits(source, tokens, misfits)
-    if not any(_is_sound(tokens, name, fits[name]) for name in names) and lists.fitting_leads(tokens):
-        return "lists"
-    leads = lists.rivals(tokens)
-    if len(names) == 1 and not leads:
-        return names[0]
-    choices = [Choice({"format": name}, module_of(name).LAYOUT) for name in names] + lists.choices_for(leads)
-    readings = " or as ".join(dict.fromkeys(choice.options["format"] for choice in choices))
-    raise QuestionError(f"the file can be read as {readings}; choose with --format", choices)
-
-
-def _is_sound(tokens: Tokens, name: str, fit: Reading) -> bool:
-    """A small file can fit a standard format by chance. It then has no cover, or a triple that repeats a set."""
-    if len(tokens) > _HEAD_BYTES or not lists.has_header(tokens):
-        return True
-    try:
-        instance = fit.build()
-    except InputError:
-        return False
-    return not instance.skipped and (name != "steiner" or instance.nonzeros == 3 * instance.n_elements)
+    if len(names) > 1:
+        raise QuestionError(f"the file can be read as {' or as '.join(names)}; choose with --format", choices)
+    return names[0]
 
 
 def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) -> InputError:
@@ -96,24 +89,20 @@ def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) 
     causes = [f"  as {name}, {misfits[name]}" for name in ranked]
     is_edge_list = bool((np.diff(tokens.line_starts) == 2).all())
     seems_cut_short = any("cut short" in str(misfit) and misfit.share > 0.5 for misfit in misfits.values())
-    if lists.has_header(tokens) or (seems_cut_short and not is_edge_list) or not _could_be_sets(source):
+    if lists.has_header(tokens) or (seems_cut_short and not is_edge_list) or _AS_FIMI not in _without_header(source):
         return InputError("\n".join(["no format fits; nearest first:", *causes]))
     choices = [_AS_FIMI, *graph.PROBLEM_CHOICES] if is_edge_list else [_AS_FIMI]
     return QuestionError("no format fits that has a header", choices, ["With a header, nearest first:", *causes])
 
 
 def _headless(source: Source, cause: str) -> InputError:
-    widths = {len(words) for words in _first_lines(source)}
-    choices = [_AS_FIMI] if _could_be_sets(source) else []
-    if len(widths) == 1:
-        choices.append(_AS_TABLE)
-    return QuestionError(cause, choices) if choices else InputError(cause)
+    return QuestionError(cause, choices) if (choices := _without_header(source)) else InputError(cause)
 
 
-def _could_be_sets(source: Source) -> bool:
-    """A line that repeats a word is no list of elements."""
-    return all(len(set(words)) == len(words) for words in _first_lines(source))
-
-
-def _first_lines(source: Source) -> list[list[bytes]]:
-    return [words for line in source.utf8[:_HEAD_BYTES].split(b"\n")[:-1] if (words := line.split())]
+def _without_header(source: Source) -> list[Choice]:
+    """The readings that need no header, as far as the first lines do not contradict them."""
+    head = source.utf8[:_HEAD_BYTES]
+    lines = [words for line in head.split(b"\n")[:-1] if (words := line.split())]
+    are_sets = all(len(set(words)) == len(words) for words in lines) and not _NO_ELEMENT.search(head)
+    fitting = (are_sets, len(set(map(len, lines))) == 1, all(b"".join(words).count(b":") == 1 for words in lines))
+    return [choice for choice, fits in zip((_AS_FIMI, _AS_TABLE, _AT_COLONS), fitting, strict=True) if fits]

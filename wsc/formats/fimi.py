@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wsc.builders.collections import from_groups
 from wsc.errors import InputError
 from wsc.formats.source import Source
 from wsc.formats.tokens import require_unit_costs
@@ -10,8 +11,8 @@ from wsc.instance import Instance
 
 def read(source: Source) -> Instance:
     """A set is named by the number of its line."""
-    lines = source.text.split("\n")[:-1]
-    return Instance.from_sets({number: names for number, text in enumerate(lines, 1) if (names := text.split())})
+    sets = {number: names for number, text in enumerate(source.text.split("\n"), 1) if (names := text.split())}
+    return source.build(*from_groups(sets, None, None))
 
 
 def write(instance: Instance) -> Iterator[str]:

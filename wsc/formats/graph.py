@@ -8,13 +8,12 @@ import re
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.builders.graphs import Graph
+from wsc.builders.graphs import Graph, from_graph
 from wsc.builders.limits import MAX_UNUSED, bad_cost
 from wsc.errors import InputError
-from wsc.formats.pace import without_comments
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
-from wsc.formats.tokens import Tokens
+from wsc.formats.tokens import Tokens, without_comments
 from wsc.instance import Instance
 
 PROBLEM_CHOICES = (
@@ -47,7 +46,7 @@ def read(source: Source) -> Instance:
         text = _EDGE_MARK.sub(b"", _WEIGHT.sub(b"", text))
     graph = _graph(Tokens(text))
     source.notes.append(problem.replace("-", " "))
-    return Instance.from_graph(graph, problem, _costs(weights, len(graph.vertices)) if weights else None)
+    return source.build(*from_graph(graph, problem, _costs(weights, len(graph.vertices))))
 
 
 def _graph(tokens: Tokens) -> Graph:

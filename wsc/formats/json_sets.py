@@ -3,12 +3,14 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from wsc._support.numbers import plain
+from wsc.arrays import Labels
 from wsc.builders import records
-from wsc.builders.collections import from_groups
+from wsc.builders.collections import cost_array, from_groups
 from wsc.builders.limits import bad_cost
 from wsc.builders.lists import Lists
 from wsc.builders.matrices import from_matrix, numbers_of
@@ -20,15 +22,22 @@ from wsc.formats.source import Part, Source
 from wsc.instance import Instance
 
 _NAME_TYPES = {str, int, float}
+# What people add to JSON by hand: comments, and a comma after the last item. Strings are matched only to be kept.
+_COMMENT = r"//[^\n]*|/\*(?s:.*?)\*/"
+_ADDED = re.compile(rf'("(?:[^"\\]|\\.)*+")|{_COMMENT}|,(?=(?:\s|{_COMMENT})*+[]}}])')
 
 
 def recognises(source: Source) -> bool:
-    return bool(re.match(rb"\s*[{\[]", source.utf8))
+    return bool(re.match(rb"(\s|//.*\n)*+[{\[]", source.utf8))
 
 
 def parse_json(source: Source) -> Any:
     try:
-        document = json.loads(source.text, object_pairs_hook=_without_repeats)
+        try:
+            document = json.loads(source.text, object_pairs_hook=_without_repeats)
+        except json.JSONDecodeError:
+            text = _ADDED.sub(lambda found: found[1] or re.sub(".", " ", found[0]), source.text)  # places stay right
+            document = json.loads(text, object_pairs_hook=_without_repeats)
         if b"\\u" in source.utf8:
             json.dumps(document, ensure_ascii=False).encode()  # half a surrogate pair cannot be printed
     except json.JSONDecodeError as error:
@@ -50,16 +59,19 @@ def read(source: Source) -> Instance:
         _check_is_plain(document)
     source.left_out += [Part(f"key {key!r}", "it holds neither elements nor costs") for key in family.left_out]
     entries = family.sets.items() if isinstance(family.sets, dict) else enumerate(family.sets)
-    sets = {name: _names(f"set {name}", entry) for name, entry in entries}
+    spelt: dict[Any, Any] = {}
+    sets = {name: _names(f"set {name}", entry, spelt) for name, entry in entries}
     universe = family.universe
     if universe is not None and type(universe) is not int:
-        universe = _names("the universe", universe)
+        universe = _names("the universe", universe, spelt)
     lists = _from_masks(source, sets) or from_groups(sets, None, universe)
-    instance = Instance.from_lists(*lists, skip_uncoverable=source.options.skip_uncoverable)
-    _check_spellings({*instance.element_labels}.union(*sets.values()) if universe else instance.element_labels)
-    if family.costs is None or source.costs_follow:
-        return instance
-    return instance.with_costs(_costs(family.costs, instance))
+    if family.costs is not None and not source.costs_follow:
+        lists = lists._replace(costs=cost_array(_costs(family.costs, lists.set_labels), lists.set_labels))
+    instance = source.build(*lists)
+    spellings = Counter(map(str, {*lists.element_labels}.union(*sets.values() if universe else ())))
+    if twice := [name for name, count in spellings.items() if count > 1]:
+        raise InputError(f'element {twice[0]} is written both as {twice[0]} and as "{twice[0]}"; use one of them')
+    return instance
 
 
 def _check_is_plain(document: Any) -> None:
@@ -99,16 +111,16 @@ def _with_universe(source: Source, family: Family) -> Family:
     return family._replace(sets=sets, universe=family.sets[key])
 
 
-def _names(owner: str, entry: Any) -> list[Any]:
-    """A list within a set, such as an edge, is one name."""
+def _names(owner: str, entry: Any, spelt: dict[Any, Any]) -> list[Any]:
+    """A list within a set, such as an edge, is one name. `spelt` has the way in which each accent was first written."""
     if not isinstance(entry, list):
         raise InputError(f"{owner}: expected a list of elements, not {json.dumps(entry):.40}")
-    if set(map(type, entry)) <= _NAME_TYPES:
-        return entry
-    for element in entry:
-        if not set(map(type, element if isinstance(element, list) else [element])) <= _NAME_TYPES:
-            raise InputError(f"{owner}: an element must be text or a number, not {json.dumps(element):.40}")
-    return [tuple(element) if isinstance(element, list) else element for element in entry]
+    if not set(map(type, entry)) <= _NAME_TYPES:
+        for element in entry:
+            if not set(map(type, element if isinstance(element, list) else [element])) <= _NAME_TYPES:
+                raise InputError(f"{owner}: an element must be text or a number, not {json.dumps(element):.40}")
+        entry = [tuple(element) if isinstance(element, list) else element for element in entry]
+    return [e if type(e) is not str or e.isascii() else spelt.setdefault(normalize("NFC", e), e) for e in entry]
 
 
 def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Lists | None:
@@ -126,20 +138,13 @@ def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Lists | None:
     return from_matrix(matrix, None)._replace(element_labels=tuple(lists))
 
 
-def _check_spellings(elements: Iterable[Any]) -> None:
-    for name, count in Counter(map(str, elements)).items():
-        if count > 1:
-            raise InputError(f'element {name} is written both as {name} and as "{name}"; use one of them')
-
-
-def _costs(costs: Any, instance: Instance) -> Any:
+def _costs(costs: Any, labels: Labels) -> Any:
     if isinstance(costs, dict):
         by_text = {str(name): json_cost(name, cost) for name, cost in costs.items()}  # JSON's keys are always text
-        return {label: by_text[str(label)] for label in instance.set_labels if str(label) in by_text}
+        return {label: by_text[str(label)] for label in labels if str(label) in by_text}
     if not isinstance(costs, list):
         raise InputError(f"expected a list or an object of costs, not {json.dumps(costs):.40}")
-    labels = [*instance.set_labels, *range(instance.n_sets, len(costs))]
-    return [json_cost(label, cost) for label, cost in zip(labels, costs, strict=False)]
+    return [json_cost(labels[j] if j < len(labels) else j, cost) for j, cost in enumerate(costs)]
 
 
 def json_cost(name: object, value: Any) -> float:

@@ -2,8 +2,10 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +13,11 @@ from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc._support.numbers import plain
 from wsc._support.wording import listing
+from wsc.arrays import Array
+from wsc.builders.lists import from_pairs
 from wsc.errors import InputError
 from wsc.formats.highs_reader import Model, read_model
-from wsc.formats.source import Source
+from wsc.formats.source import Part, Source
 from wsc.instance import Instance
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
@@ -29,6 +33,9 @@ _OBJECTIVE_NAME = re.compile(rb"^OBJNAME\s+(\S+)", _FLAGS)
 _FREE_ROW = re.compile(rb"^ +N +(\S+)", _FLAGS)
 _FIXING_BOUND = re.compile(rb"^ +(FX .*|U[PI] .* 0\.?0*|L[OI] .* 1\.?0*) *$", _FLAGS)
 _CONSTANT = re.compile(r"(^|[\s:+-])\d+\.?\d*\s*[-+=]")
+# HiGHS takes brackets for a square term, so indices as in Gurobi's x[0] are spelt in hexadecimal while it reads.
+_INDEX = re.compile(rb"(?<=[\w\]])\[[^\s\[\]]*\]")
+_SPELT_INDEX = re.compile(r"_index_((?:[0-9a-f]{2})+)_")
 _HARMLESS = re.compile(r"free format|fixed format", re.IGNORECASE)
 
 
@@ -43,17 +50,27 @@ def read(source: Source) -> Instance:
     if not re.search(rb"^ENDATA\b" if is_mps else rb"(^|\s)end\s*$", source.utf8, _FLAGS):
         raise InputError(f"the closing {'ENDATA' if is_mps else 'End'} is missing; the file may be cut short")
     text = _with_plain_objective(source.utf8) if is_mps else source.utf8
-    model, complaints = _read_model(text, ".mps" if is_mps else ".lp")
+    spelt = text if is_mps else _INDEX.sub(lambda index: f"_index_{index[0].hex()}_".encode(), text)
+    model, complaints = _read_model(spelt, ".mps" if is_mps else ".lp")
     if model is None:
         raise InputError(f"HiGHS cannot read it as {'MPS' if is_mps else 'LP'}: {listing(complaints, 3)}")
     _check_nothing_lost(text, complaints)
     source.warnings += [f"HiGHS: {complaint}" for complaint in complaints[:5] if not _HARMLESS.search(complaint)]
-    _check_covering(model)
+    sets, elements = _restored(model.column_names), _restored(model.row_names)
+    columns = np.repeat(np.arange(len(model.costs)), np.diff(model.start))
+    is_set, is_element = _covering_part(model, columns, sets, elements)
     if not model.is_integer:
         source.warnings.append("some variables are continuous; they are read as 0 or 1")
-    costs = -model.costs if model.maximises else model.costs
-    lists = model.start, model.rows, costs, model.column_names, model.row_names
-    return Instance.from_lists(*lists, skip_uncoverable=source.options.skip_uncoverable)
+    source.left_out += [Part(f"variable {sets[j]}", "it is fixed at 0") for j in np.flatnonzero(~is_set)]
+    source.left_out += [Part(f"row {elements[e]}", "it asks for nothing") for e in np.flatnonzero(~is_element)]
+    kept = is_set[columns] & is_element[model.rows]
+    pairs = (np.cumsum(is_set) - 1)[columns[kept]], (np.cumsum(is_element) - 1)[model.rows[kept]]
+    costs = (-model.costs if model.maximises else model.costs)[is_set]
+    return source.build(*from_pairs(*pairs, costs, list(compress(sets, is_set)), list(compress(elements, is_element))))
+
+
+def _restored(texts: list[str]) -> list[str]:
+    return [_SPELT_INDEX.sub(lambda index: bytes.fromhex(index[1]).decode(errors="replace"), text) for text in texts]
 
 
 def _with_plain_objective(text: bytes) -> bytes:
@@ -95,32 +112,33 @@ def _read_model(text: bytes, suffix: str) -> tuple[Model | None, list[str]]:
                 model, complaints = child.receive(20 + len(text) / 1e6)
         except (ChildDiedError, TimeoutError) as error:
             return None, [f"its reader {str(error) or 'does not finish'}"]
-    return model, [complaint.replace(str(path), "the file") for complaint in complaints]
+    return model, [complaint.replace(str(path), "the file") for complaint in _restored(complaints)]
 
 
-def _check_covering(model: Model) -> None:
-    def refuse(cause: str) -> InputError:
-        return InputError(f"not a covering model: {cause}")
+def _covering_part(model: Model, columns: Array, variables: list[str], rows: list[str]) -> tuple[Array, Array]:
+    """Which variables are sets, not being fixed at 0, and which rows are elements, since they ask for something."""
 
-    (low, high), (least, most) = model.row_bounds, model.column_bounds
-    if len(model.row_names) != len(low) or len(model.column_names) != len(least):
+    def refuse(is_bad: Any, cause: Callable[[int], str]) -> None:
+        if np.any(is_bad):
+            raise InputError(f"not a covering model: {cause(int(np.argmax(is_bad)))}")
+
+    (low, high), (least, most), values, at = model.row_bounds, model.column_bounds, model.values, model.rows
+    if len(rows) != len(low) or len(variables) != len(least):
         raise InputError("two rows or two columns have the same name")
-    if model.is_quadratic or model.offset:
-        raise refuse("the objective must be a plain sum of costs, with no constant or square")
+    refuse(model.is_quadratic or model.offset, lambda _: "the objective must have no constant or square")
+    is_set = (least != 0) | (most != 0)
+    lowest, highest = (np.bincount(at, end(values * is_set[columns], 0), len(low)) for end in (np.minimum, np.maximum))
+    is_element = (lowest < low) | (highest > high)  # or else any choice of sets satisfies the row
     sign = np.where((low == 1) & (high == np.inf), 1, np.where((high == -1) & (low == -np.inf), -1, 0))
-    if not sign.all():
-        e = int(np.argmin(sign != 0))
-        raise refuse(f"row {model.row_names[e]} lies between {low[e]:g} and {high[e]:g}, and is not '>= 1'")
-    if (model.values != sign[model.rows]).any():
-        k = int(np.argmax(model.values != sign[model.rows]))
-        column = model.column_names[np.searchsorted(model.start, k, side="right") - 1]
-        raise refuse(f"row {model.row_names[model.rows[k]]} has the coefficient {model.values[k]:g} for {column}")
-    is_restricted = (least != 0) | (most < 1)
-    if is_restricted.any():
-        j = int(np.argmax(is_restricted))
-        raise refuse(f"variable {model.column_names[j]} lies between {least[j]:g} and {most[j]:g}, not 0 and 1")
-    if model.maximises and (model.costs > 0).any():
-        raise refuse("it maximises")
+    refuse(
+        is_element & (sign == 0), lambda e: f"row {rows[e]} lies between {low[e]:g} and {high[e]:g}, and is not '>= 1'"
+    )
+    is_odd = (values != sign[at]) & is_element[at] & is_set[columns]
+    refuse(is_odd, lambda k: f"row {rows[at[k]]} has the coefficient {values[k]:g} for {variables[columns[k]]}")
+    is_bound = is_set & ((least != 0) | (most < 1))
+    refuse(is_bound, lambda j: f"variable {variables[j]} lies between {least[j]:g} and {most[j]:g}, not 0 and 1")
+    refuse(model.maximises and model.costs[is_set] > 0, lambda _: "it maximises")
+    return is_set, is_element
 
 
 def write(instance: Instance) -> Iterator[str]:

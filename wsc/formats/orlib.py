@@ -16,22 +16,15 @@ def parse(tokens: Tokens) -> Reading:
     if 2 + n > len(tokens):
         raise tokens.misfit(len(tokens), f"the file ends within the {n:,} costs; it may be cut short", 0.5)
     try:
-        heads, start, items = tokens.counted_lists(2 + n, m, 0, "element", n)
+        lists = tokens.counted_lists(2 + n, m, 0, "element", n)
     except Misfit as misfit:
-        if _lists_sets(tokens, m, n):
-            hint = "the file seems to list the elements of each set, but orlib lists the sets of each element"
-            raise Misfit(f"{misfit}; {hint}", 1.0) from None
-        raise
-    costs = tokens.costs(np.arange(2, 2 + n), 1)
-    return Reading(lambda: numbered_elements(start, items, costs, n, tokens.skip_uncoverable), heads)
-
-
-def _lists_sets(tokens: Tokens, m: int, n: int) -> bool:
-    try:
-        tokens.counted_lists(2 + n, n, 0, "set", m)
-    except Misfit:
-        return False
-    return True
+        try:
+            tokens.counted_lists(2 + n, n, 0, "set", m)
+        except Misfit:
+            raise misfit from None
+        hint = "the file seems to list the elements of each set, but orlib lists the sets of each element"
+        raise Misfit(f"{misfit}; {hint}", 1.0) from None
+    return numbered_elements(lists, tokens.costs(np.arange(2, 2 + n), 1), n)
 
 
 def write(instance: Instance) -> Iterator[str]:

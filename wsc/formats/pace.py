@@ -5,16 +5,10 @@ from collections.abc import Iterator
 
 from wsc.errors import InputError
 from wsc.formats.source import Source
-from wsc.formats.tokens import Tokens, line, numbered_elements, require_unit_costs
+from wsc.formats.tokens import Tokens, line, numbered_elements, require_unit_costs, without_comments
 from wsc.instance import Instance
 
-_COMMENT = re.compile(rb"^[ \t]*c.*", re.MULTILINE | re.IGNORECASE)
 _PROBLEM = re.compile(rb"\s*(p[ \t]+hs)[ \t]", re.IGNORECASE)
-
-
-def without_comments(text: bytes) -> bytes:
-    """Blank the lines that begin with c. Most files have none, and looking for the letter is far quicker."""
-    return _COMMENT.sub(b"", text) if b"c" in text or b"C" in text else text
 
 
 def recognises(source: Source) -> bool:
@@ -27,8 +21,7 @@ def read(source: Source) -> Instance:
         raise InputError("the first line that is no comment must be 'p hs SETS ELEMENTS'")
     tokens = Tokens(text[: problem.start(1)] + text[problem.end(1) :])
     n, m = tokens.header("sets", "elements")
-    _, start, items = tokens.line_lists(m, 0, "element", n, 1)
-    return numbered_elements(start, items, None, n)
+    return source.build(*numbered_elements(tokens.line_lists(m, 0, "element", n, 1), None, n)[1:])
 
 
 def write(instance: Instance) -> Iterator[str]:

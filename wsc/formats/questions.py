@@ -3,48 +3,36 @@
 A reader never guesses. Where a file leaves it a real choice, it raises a `QuestionError` with the options that
 would settle that choice. `settle` then reads the file again under each of them, and under the answers to any
 further questions, until it has the complete readings. If they agree, the choice did not matter. If they differ,
-the user is asked, and every option that is offered has just been seen to work.
+the user is offered the likeliest, and every option that is offered has just been seen to work.
 """
 
-import shlex
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from wsc.errors import InputError
-from wsc.formats.options import ReadOptions
+from wsc.formats.options import ReadOptions, as_flags, flag_of
 
 T = TypeVar("T")
 
-# Questions multiply, so the search stops once it has as many readings as anyone would look through.
-_MOST_READINGS = 8
-_MOST_ENDS = 40
+_MOST_TRIED = 16  # questions multiply, and each try reads the file again
+_MOST_OFFERED = 5
 
 
 class Choice(NamedTuple):
-    """One answer to a question."""
+    """One answer to a question. A reader gives the likeliest first."""
 
     options: dict[str, Any]  # keywords of `wsc.load`
     meaning: str
     needs_consent: bool = False  # it is never taken unasked, even if it is the only one that works
-
-    @property
-    def arguments(self) -> list[str]:
-        """The options as words of a command line."""
-        words = []
-        for name, value in self.options.items():
-            flag = name.replace("_", "-")
-            if isinstance(value, bool):
-                words.append(f"--{flag}" if value else f"--no-{flag}")
-            else:
-                for item in value if isinstance(value, tuple) else [value]:
-                    words += [f"--{flag}", str(item)]
-        return words
+    remarks: tuple[str, ...] = ()
 
     def then(self, other: "Choice") -> "Choice":
         """This answer, followed by the answer to a later question."""
         meaning = "; ".join(filter(None, [self.meaning, other.meaning]))
-        return Choice(_joined(self.options, other.options), meaning, self.needs_consent or other.needs_consent)
+        needs_consent = self.needs_consent or other.needs_consent
+        return Choice(_joined(self.options, other.options), meaning, needs_consent, self.remarks + other.remarks)
 
 
 class QuestionError(InputError):
@@ -55,72 +43,64 @@ class QuestionError(InputError):
         self.cause, self.choices, self.remarks = cause, choices, remarks
 
     def __str__(self) -> str:
-        hints = [shlex.join(choice.arguments) for choice in self.choices]
+        hints = [as_flags(choice.options) for choice in self.choices]
         width = max(map(len, hints), default=0)
         lines = [f"  {hint:{width}}   # {choice.meaning}" for hint, choice in zip(hints, self.choices, strict=True)]
         return "\n".join([f"{self.cause}. Add {'one of these' if len(lines) > 1 else 'this'}:", *lines, *self.remarks])
+
+    def put(self, where: str, spell: Callable[[dict[str, Any]], str]) -> "QuestionError":
+        """The same question, and how its first answer is written where there is no command line."""
+        first = self.choices[0].options
+        example = f"In {where}, {' with '.join(map(flag_of, first))} is written {spell(first)}"
+        return QuestionError(self.cause, self.choices, [*self.remarks, example])
 
 
 class UnfitError(InputError):
     """The input contradicts this reading. Other errors mean that the reading is possible, but the data is faulty."""
 
 
-class _End(NamedTuple, Generic[T]):
-    """Where one sequence of answers leads."""
-
-    choice: Choice
-    outcome: T | InputError
-
-
 def settle(read: Callable[[ReadOptions], T], options: ReadOptions, same: Callable[[T, T], bool]) -> T:
-    """Return the one reading that fits, or raise a `QuestionError` that lists them all."""
+    """Return the one reading that fits, or raise a `QuestionError` that lists the likeliest."""
     try:
         return read(options)
     except QuestionError as error:
         question = error
-    readings: list[tuple[Choice, T]] = []
-    faults: list[InputError] = []
-    is_complete = True
-    for count, (choice, outcome) in enumerate(_follow(question, Choice({}, ""), read, options), 1):
-        if not isinstance(outcome, InputError):
-            readings.append((choice, outcome))
-        elif not isinstance(outcome, UnfitError):
-            faults.append(InputError(f"if {choice.meaning}, then {outcome}"))
-        if len(readings) == _MOST_READINGS or count == _MOST_ENDS:
-            is_complete = False
-            break
+    ends = list(itertools.islice(_follow(question, Choice({}, ""), read, options), _MOST_TRIED))
+    readings = [(choice, outcome) for choice, outcome in ends if not isinstance(outcome, InputError)]
+    faults = [f"if {choice.meaning}, then {outcome}" for choice, outcome in ends if type(outcome) is InputError]
     if not readings:
-        raise InputError("\n  ".join([question.cause, *map(str, faults[:3])]))
+        raise InputError("\n  ".join([question.cause, *faults[:3]]))
     first = readings[0][1]
     all_agree = all(not choice.needs_consent and same(first, other) for choice, other in readings)
-    if all_agree and is_complete and not faults:
+    if all_agree and len(ends) < _MOST_TRIED and not faults:
         return first
-    remarks = [f"Another reading fails: {fault}" for fault in faults[:2]]
-    raise QuestionError(question.cause, [choice for choice, _ in readings], [*question.remarks, *remarks])
+    # The less that a reading needs to be told, the likelier it is.
+    offered = sorted((choice for choice, _ in readings), key=lambda choice: len(choice.options))[:_MOST_OFFERED]
+    remarks = [*question.remarks, *dict.fromkeys(remark for choice in offered for remark in choice.remarks)]
+    remarks += ["These are the likeliest of more readings that fit."] * (len(readings) > len(offered))
+    raise QuestionError(question.cause, offered, remarks + [f"Another reading fails: {fault}" for fault in faults[:2]])
 
 
-def _follow(
-    question: QuestionError, so_far: Choice, read: Callable[[ReadOptions], T], options: ReadOptions
-) -> Iterator[_End[T]]:
-    for answer in question.choices:
-        choice = so_far.then(answer)
+def with_answer(options: ReadOptions, choice: Choice) -> ReadOptions:
+    return replace(options, **_joined(vars(options), choice.options))
+
+
+def _follow(question: QuestionError, so_far: Choice, read: Callable[..., Any], options: ReadOptions) -> Iterator[Any]:
+    """Each sequence of answers, with the reading or the error to which it leads."""
+    for choice in map(so_far.then, question.choices):
         if choice.options == so_far.options:
             continue  # the answer was given already, and did not help
-        outcome: T | InputError
         try:
-            outcome = read(replace(options, **_joined(vars(options), choice.options)))
+            outcome = read(with_answer(options, choice))
         except InputError as error:
             outcome = error
         if isinstance(outcome, QuestionError):
             yield from _follow(outcome, choice, read, options)
         else:
-            yield _End(choice, outcome)
+            yield choice, outcome
 
 
 def _joined(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
     """The options of both. Those that may be repeated add up."""
-    joined = first | second
-    for name in first.keys() & second.keys():
-        if isinstance(second[name], tuple):
-            joined[name] = tuple(dict.fromkeys(first[name] + second[name]))
-    return joined
+    repeated = [name for name, value in second.items() if isinstance(value, tuple) and name in first]
+    return first | second | {name: tuple(dict.fromkeys(first[name] + second[name])) for name in repeated}

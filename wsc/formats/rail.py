@@ -10,9 +10,7 @@ LAYOUT = "each set is a cost, a count and its elements"
 
 def parse(tokens: Tokens) -> Reading:
     m, n = tokens.header("elements", "sets")
-    heads, start, items = tokens.counted_lists(2, n, 1, "set", m)
-    costs = tokens.costs(heads, 1)
-    return Reading(lambda: numbered_sets(start, items, costs, m, 1, tokens.skip_uncoverable), heads)
+    return numbered_sets(tokens, tokens.counted_lists(2, n, 1, "set", m), m, 1, has_costs=True)
 
 
 def write(instance: Instance) -> Iterator[str]:

@@ -20,8 +20,9 @@ class Format(NamedTuple):
 _TABLE_OPTIONS = (
     *("delimiter", "decimal", "sheet", "header", "row_names", "rows", "ignore", "keep", "separator", "set_separator"),
     *("set_column", "element_column", "cost_column", "flag_column", "distance_column", "radius", "quantities"),
-    "problem",
+    *("at_least", "from_column", "problem"),
 )
+_ARRAY_OPTIONS = ("rows", "radius", "at_least", "quantities", "cost_column", "ignore")
 FORMATS = {
     "orlib": Format("orlib"),
     "rail": Format("rail"),
@@ -31,12 +32,15 @@ FORMATS = {
     "fimi": Format("fimi"),
     "json": Format("json_sets", (".json",), ("universe", "rows")),
     "mps": Format("mps", (".mps", ".lp")),
-    "table": Format("table", (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), _TABLE_OPTIONS),
+    "table": Format("table", (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"), _TABLE_OPTIONS),
 }
 # These hold only some instances, and so are read but never written.
 READ_ONLY = {
     "graph": Format("graph", (".gr", ".gph", ".col", ".clq"), ("problem",)),
     "lists": Format("lists", (), ("lead",)),
+    "gmt": Format("gmt", (".gmt",)),
+    "wcnf": Format("wcnf", (".wcnf",)),
+    "arrays": Format("arrays", (".npy", ".npz", ".mtx", ".mat"), _ARRAY_OPTIONS),
 }
 READABLE = FORMATS | READ_ONLY
 NUMERIC = ("orlib", "rail", "coursera", "steiner")

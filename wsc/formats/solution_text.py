@@ -13,8 +13,8 @@ import numpy as np
 
 from wsc._support.spreadsheet import unguarded
 from wsc._support.wording import counted, unknown
+from wsc.builders.names import Names
 from wsc.errors import InputError
-from wsc.formats.names import Positions
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.table.numbers import values_of
 
@@ -35,13 +35,13 @@ class Mention(NamedTuple):
 Lines = list[list[Mention]]
 
 
-def lines_of(text: str, positions: Positions, may_comment: bool) -> tuple[Lines, set[str]]:
+def lines_of(text: str, known: Names, may_comment: bool) -> tuple[Lines, set[str]]:
     """The words of each line, and the marks with which comments began. A line that is a set's name is one word."""
     lines, comments = [], set()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         words = [line]
-        if line not in positions:
-            if line.startswith("#") or (may_comment and line.split()[:1] == ["c"] and "c" not in positions):
+        if line not in known:
+            if line.startswith("#") or (may_comment and line.split()[:1] == ["c"] and "c" not in known):
                 comments.add(line[0])
                 continue
             delimiter = next((mark for mark in "\t;," if mark in line), " ")
@@ -55,23 +55,23 @@ def lines_of(text: str, positions: Positions, may_comment: bool) -> tuple[Lines,
     return lines, comments
 
 
-def chosen_sets(lines: Lines, positions: Positions, layout: str | None, preferred: str | None = None) -> list[Mention]:
+def chosen_sets(lines: Lines, known: Names, layout: str | None, preferred: str | None = None) -> list[Mention]:
     """The sets under the layout that is given, or the one that fits. `preferred` settles names against PACE."""
     if layout is not None:
         if layout not in LAYOUTS:
             raise InputError(unknown("solution format", layout, LAYOUTS))
-        return _READERS[layout](lines, positions)
+        return _READERS[layout](lines, known)
     fits = {}
     for name, read in _READERS.items():
         try:
-            found = read(lines, positions)
+            found = read(lines, known)
         except InputError:
             continue
         names = [mention.name for mention in found]
-        if all(map(positions.__contains__, names)) and len(set(names)) == len(names):
+        if all(map(known.__contains__, names)) and len(set(names)) == len(names):
             fits[name] = found
     if fits.keys() <= {"names", "pace"} and preferred == "pace" and lines:
-        return _as_pace(lines, positions)
+        return _as_pace(lines, known)
     if fits.keys() == {"names", "pace"} and preferred == "names":
         return fits["names"]
     if len({frozenset(mention.name for mention in found) for found in fits.values()}) > 1:
@@ -79,28 +79,28 @@ def chosen_sets(lines: Lines, positions: Positions, layout: str | None, preferre
         raise QuestionError("the cover can be read in more than one way", choices)
     if fits:
         return next(iter(fits.values()))
-    words = _as_names(lines, positions)
+    words = _as_names(lines, known)
     if len(words) > 2 and {mention.name for mention in words} <= {"0", "1"}:
-        return _as_mask(lines, positions)  # which says what is wrong with it
+        return _as_mask(lines, known)  # which says what is wrong with it
     return words
 
 
-def _as_names(lines: Lines, positions: Positions) -> list[Mention]:
+def _as_names(lines: Lines, known: Names) -> list[Mention]:
     return [mention for line in lines for mention in line]
 
 
-def _as_pace(lines: Lines, positions: Positions) -> list[Mention]:
+def _as_pace(lines: Lines, known: Names) -> list[Mention]:
     if not lines or any(len(line) != 1 for line in lines) or not lines[0][0].name.isdecimal():
         raise InputError("expected the number of sets, and then one set a line; or else add --solution-format names")
     place, size = lines[0][0]
     if size != str(len(lines) - 1):
         cause = f"the size is {size:.20}, but the file lists {counted(len(lines) - 1, 'set')}"
         raise InputError(f"{place}: {cause}; if that line is a set too, add --solution-format names")
-    return _as_names(lines[1:], positions)
+    return _as_names(lines[1:], known)
 
 
-def _as_mask(lines: Lines, positions: Positions) -> list[Mention]:
-    words, names = _as_names(lines, positions), positions.names
+def _as_mask(lines: Lines, known: Names) -> list[Mention]:
+    words, names = _as_names(lines, known), list(map(str, known.labels))
     if len(lines) == 2 and len(lines[0]) == 2 and len(lines[1]) == len(names) > 2:
         words = lines[1]
     if len(words) != len(names):
@@ -108,8 +108,8 @@ def _as_mask(lines: Lines, positions: Positions) -> list[Mention]:
     return [Mention(word.place, name) for word, name, is_on in zip(words, names, are_on(words), strict=True) if is_on]
 
 
-def _as_values(lines: Lines, positions: Positions) -> list[Mention]:
-    if not lines or any(len(line) != 2 or line[0].name not in positions for line in lines):
+def _as_values(lines: Lines, known: Names) -> list[Mention]:
+    if not lines or any(len(line) != 2 or line[0].name not in known for line in lines):
         raise InputError("expected a set and its value on each line")
     return [line[0] for line, is_on in zip(lines, are_on([line[1] for line in lines]), strict=True) if is_on]
 

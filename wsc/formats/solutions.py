@@ -1,27 +1,27 @@
 """Covers in files: writing ours, and reading anyone's."""
 
+import itertools
 import json
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from wsc._support.files import write_text
 from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
-from wsc.builders.rules import hint_for
+from wsc.builders.names import Names
 from wsc.builders.vocabulary import MAYBE_COST, NAME, normal
 from wsc.errors import InputError
 from wsc.formats import json_sets
-from wsc.formats.names import Positions
 from wsc.formats.options import ReadOptions
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.solution_text import Lines, Mention, are_on, chosen_sets, lines_of
 from wsc.formats.source import Source, opened
-from wsc.formats.table.grid import HEAD_ROWS
-from wsc.formats.table.headings import columns_for, totals
+from wsc.formats.table.headings import columns_for
 from wsc.formats.table.numbers import are_marks, number
-from wsc.formats.table.reader import read_grid
+from wsc.formats.table.reader import NO_HEADER, Table, find_table, read_grid
 from wsc.instance import Instance
 from wsc.result import Result
 
@@ -76,36 +76,30 @@ def read_solution(
     `solution_text.LAYOUTS`, and `encoding` is for a file that is not UTF-8.
     """
     labels = range(instance.n_sets) if by_position else instance.set_labels
-    with opened(path, ReadOptions(encoding=encoding) if encoding else None) as source:
-        source.shares_options = True
-        positions, claimed = Positions(labels), None
-        if source.is_workbook or source.suffix in (".csv", ".tsv"):
+    with opened(path, ReadOptions(encoding=encoding) if encoding else None, is_second=True) as source:
+        positions, claimed = Names(labels), None
+        if not source.is_text or source.suffix in (".csv", ".tsv"):
             mentions = _from_table(source, positions, layout)
         elif not source.data.strip():
             mentions = []
-        elif source.suffix == ".json" or (json_sets.recognises(source) and _first_line(source) not in positions):
+        elif source.suffix == ".json" or (
+            json_sets.recognises(source) and source.text.strip().split("\n")[0] not in positions
+        ):
             lines, evident_layout, claimed = _from_json(source, instance, by_position, positions)
             mentions = chosen_sets(lines, positions, layout or evident_layout, "names")
         else:
             mentions = _from_text(source, instance, positions, layout)
-        found = set()
         for place, name in mentions:
-            position = positions.get(name)
-            if position is None:
-                raise InputError(f"{place}: {instance.name} has no set {name!r:.60}{hint_for(name, labels)}")
-            found.add(position)
-    return sorted(found), claimed
+            if name not in positions:
+                raise InputError(f"{place}: {positions.unknown(name, (mention.name for mention in mentions))}")
+    return sorted({positions.get(name) or 0 for _, name in mentions}), claimed
 
 
 def _is_from_pace(instance: Instance) -> bool:
     return instance.origin.partition(",")[0] in ("pace", "graph")
 
 
-def _first_line(source: Source) -> str:
-    return source.text.strip().split("\n")[0].strip()
-
-
-def _from_text(source: Source, instance: Instance, positions: Positions, layout: str | None) -> list[Mention]:
+def _from_text(source: Source, instance: Instance, positions: Names, layout: str | None) -> list[Mention]:
     is_sol, is_pace = source.suffix == ".sol", _is_from_pace(instance)
     lines, comments = lines_of(
         source.text, positions, is_sol or layout == "pace" or isinstance(instance.set_labels, range)
@@ -121,18 +115,15 @@ def _from_text(source: Source, instance: Instance, positions: Positions, layout:
 
 
 def _from_json(
-    source: Source, instance: Instance, by_position: bool, positions: Positions
+    source: Source, instance: Instance, by_position: bool, positions: Names
 ) -> tuple[Lines, str | None, float | None]:
     """The words, their layout where the keys show it, and the cost that is claimed."""
     document, layout, claimed = json_sets.parse_json(source), None, None
     if isinstance(document, list) and document and all(isinstance(item, dict) for item in document):
         document = next((item for item in document if item.get("instance") == instance.name), None)  # covers.json
     if isinstance(document, dict) and document and all(map(positions.__contains__, document)):
-        return (
-            [[Mention(f"key {key}", str(word)) for word in (key, value)] for key, value in document.items()],
-            "values",
-            None,
-        )
+        lines = [[Mention(f"key {key}", str(word)) for word in (key, value)] for key, value in document.items()]
+        return lines, "values", None
     if isinstance(document, dict):
         claimed = _claim(document.get("cost"), source)
         key = _key_of_cover(document, instance, by_position)
@@ -165,57 +156,56 @@ def _claim(cost: Any, source: Source) -> float | None:
     return None
 
 
-def _from_table(source: Source, positions: Positions, layout: str | None) -> list[Mention]:
+def _from_table(source: Source, positions: Names, layout: str | None) -> list[Mention]:
     if source.is_text and all(line in positions for line in source.text.split("\n") if line.strip()):
         lines = lines_of(source.text, positions, False)[0]  # one column, whose names may hold spaces
         return chosen_sets(lines, positions, layout, "names")
-    grid = read_grid(source, lambda row: len(row) > 1 and bool(columns_for("set", row)))
-    rows = [[Mention(grid.place(r), cell) for cell in grid.row(r)] for r in range(len(grid))]
-    headers = [r for r in range(min(len(grid), HEAD_ROWS)) if columns_for("set", grid.row(r))]
-    if not headers:
-        lines = [[cell for cell in row if cell.name] for row in rows]
-        is_wide = len(rows) > 1 and max(map(len, rows)) > 1
-        if is_wide and not (layout or are_marks(row[-1].name for row in rows)):
+    grid = read_grid(source, _is_header)
+    table = find_table(source, grid, _is_header, positions)
+    if table.header == NO_HEADER or not (len(table.headings) > 1 or _is_header(table.headings)):
+        lines = [[Mention(grid.place(r), cell) for cell in grid.row(r) if cell] for r in range(len(grid))]
+        is_wide = len(lines) > 1 and max(map(len, lines)) > 1
+        if is_wide and not (layout or are_marks(line[-1].name for line in lines)):
             raise InputError("no column is named set")
         return chosen_sets(lines, positions, layout or ("values" if is_wide else None), "names")
-    header = next((r for r in headers if len(rows[r]) == 1), headers[0])  # a title may hold the word too
-    headings = grid.row(header)
-    if len(headings) == 1 and source.is_text:
+    if len(table.headings) == 1 and source.is_text:  # its names may hold what was taken for the delimiter
         texts = source.text.split("\n")
-        top = next((k for k, line in enumerate(texts, 1) if columns_for("set", [line])), 0)
-        lines = lines_of("\n" * top + "\n".join(texts[top:]), positions, False)[0]
-        below, column = [[mention] for line in lines for mention in line], 0
-    else:
-        column = columns_for("set", headings)[0]
-        padded = (row + [Mention(row[0].place, "")] * (len(headings) - len(row)) for row in rows[header + 1 :])
-        below = [row for row in padded if row[column].name]
-    if below and below[-1][column].name not in positions and totals(source, [below[-1][column].name]):
-        below.pop()
-    is_chosen = _chosen_rows(headings, below, column, layout)
-    return [row[column] for row, is_on in zip(below, is_chosen, strict=True) if is_on]
+        top = next((k for k, line in enumerate(texts, 1) if _is_header([line])), 0)
+        return chosen_sets(lines_of("\n" * top + "\n".join(texts[top:]), positions, False)[0], positions, "names")
+    key = table.column_of(positions, columns_for("set", table.headings) or range(len(table.headings)))
+    table = table.keyed_by([key], positions)
+    table = table._replace(rows=table.rows[grid.column(key, table.rows) > 0])
+    switch = _switch_column(table, key, layout)
+    table.name_unused([key, switch, *(c for c, text in enumerate(table.headings) if normal(text) in ("cost", "size"))])
+    sets = _mentions(table, key)
+    return sets if switch is None else list(itertools.compress(sets, are_on(_mentions(table, switch))))
 
 
-def _chosen_rows(headings: list[str], rows: Lines, set_column: int, layout: str | None) -> list[bool]:
+def _is_header(row: Sequence[str]) -> bool:
+    return bool(columns_for("set", row))
+
+
+def _mentions(table: Table, column: int) -> list[Mention]:
+    return list(map(Mention, map(table.grid.place, table.rows), table.texts(column)))
+
+
+def _switch_column(table: Table, key: int, layout: str | None) -> int | None:
     """A table may list every set, and say in another column which are chosen."""
     if layout not in (None, "names", "values"):
         raise InputError(f"a table with a set column has 'names' or 'values', not {layout!r}")
-    others = [c for c, heading in enumerate(headings) if heading and c != set_column and layout != "names"]
-    headed = [
-        c for c in others if _CHOSEN.fullmatch(normal(headings[c])) and are_marks(row[c].name for row in rows[:1])
-    ]
-    if headed:
-        return are_on([row[headed[0]] for row in rows])
-    for c in others:
-        name, cells = normal(headings[c]), [row[c] for row in rows]
+    others = {c: normal(text) for c, text in enumerate(table.headings) if text and c != key and layout != "names"}
+    if headed := [c for c, name in others.items() if _CHOSEN.fullmatch(name) and are_marks(table.texts(c)[:1])]:
+        return headed[0]
+    for c, name in others.items():
         is_described = name == "size" or MAYBE_COST.fullmatch(name) or NAME.fullmatch(name)
-        if is_described or not are_marks(cell.name for cell in cells) or not any(are_on(cells)):
-            continue
-        if layout is None and not all(are_on(cells)):
+        if not is_described and are_marks(table.texts(c)) and len(set(are_on(_mentions(table, c)))) == 2:
+            if layout is not None:
+                return c
             choices = [
-                Choice({"solution_format": "values"}, f"only the sets for which {headings[c]!r} is on are chosen"),
+                Choice(
+                    {"solution_format": "values"}, f"only the sets for which {table.headings[c]!r} is on are chosen"
+                ),
                 Choice({"solution_format": "names"}, "every set in the table is chosen"),
             ]
-            raise QuestionError(f"column {headings[c]!r} may say which sets are chosen", choices)
-        if not all(are_on(cells)):
-            return are_on(cells)
-    return [True] * len(rows)
+            raise QuestionError(f"column {table.headings[c]!r} may say which sets are chosen", choices)
+    return None

@@ -2,21 +2,32 @@
 
 import contextlib
 import copy
+import io
 import logging
+import operator
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from wsc.errors import InputError
+import numpy as np
+
+from wsc._support.extras import install_command
+from wsc._support.wording import listing, suggestion
+from wsc.arrays import Array, Labels
+from wsc.builders.limits import MAX_UNUSED
+from wsc.errors import InputError, MissingExtraError
 from wsc.formats import archives
 from wsc.formats.archives import ARCHIVE_SUFFIXES, COMPRESSIONS, MAX_BYTES
 from wsc.formats.decoding import Decoded, decode
 from wsc.formats.options import ReadOptions
-from wsc.formats.questions import QuestionError
+from wsc.formats.questions import QuestionError, settle
+from wsc.instance import Instance
 
 T = TypeVar("T")
 
+COST_FILE_OPTIONS = ("encoding", "decimal", "set_column", "cost_column", "ignore")
+_FENCED = re.compile(rb"(\s*)```[\w-]* *(\n.*\n)```\s*", re.DOTALL)  # as text comes from a README or a chat
 _HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--|title|meta|script)\b", re.IGNORECASE)
 
 
@@ -31,18 +42,19 @@ class Source:
     """One file or DataFrame being read.
 
     Readers add to `notes` how they read it, to `parts` and `left_out` what each column and row is, and to
-    `warnings` what they doubt, if that cannot change the cover.
+    `warnings` what they doubt. Each ends in `build`, which applies the options that hold for any format.
     """
 
     def __init__(self, data: bytes, path: Path, options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
         self.data, self.member = archives.unpacked(data, path, self.options.member)
+        self.name, self.kind = str(path), archives.kind_of(self.data)
         self.stem, self.suffix = split_name(path)
         if self.member:
             inner_stem, inner_suffix = split_name(Path(self.member))
             self.stem = inner_stem if self.options.member else self.stem
             self.suffix = inner_suffix or self.suffix
-        self.frame: Any = None  # a DataFrame, which stands in for the bytes
+        self.frame = _parquet_frame(self.data) if self.kind == "parquet" else None  # it stands in for the bytes
         self.costs_follow = False  # true when the costs are given apart
         self.shares_options = False  # true when the options are for a second file too
         self._takes_options = options is not None
@@ -55,18 +67,64 @@ class Source:
     def open(cls, path: Path, options: ReadOptions | None = None) -> "Source":
         return cls(read_bytes(path), path, options)
 
-    @classmethod
-    def of_frame(cls, frame: Any, options: ReadOptions) -> "Source":
-        source = cls(b"", Path("instance"), options)
-        source.frame = frame
-        return source
-
     def under(self, options: ReadOptions) -> "Source":
         """The same input, to be read afresh under other options."""
         other = copy.copy(self)
         other.options = options
         other._begin_account()
         return other
+
+    def settle(self, read: Callable[["Source"], T], same: Callable[[T, T], bool] = operator.eq) -> T:
+        """The one reading that fits, whose account becomes this source's. If several do, the user is asked."""
+
+        def attempt(options: ReadOptions) -> tuple[T, Source]:
+            return read(source := self.under(options)), source
+
+        outcome, source = settle(attempt, self.options, lambda one, other: same(one[0], other[0]))
+        vars(self).update(vars(source))
+        return outcome
+
+    def allow(self, used: Iterable[str], reading: str) -> None:
+        """Refuse the options that neither this reading nor a file of costs can use."""
+        shared = COST_FILE_OPTIONS if self.shares_options else ()
+        self.options.allow([*used, *shared, "member", *["encoding"] * self.is_text], reading)
+
+    def defer(self, unfound: Iterable[str], kinds: str, names: Iterable[str]) -> None:
+        """Take the names under --ignore that this file lacks. Only a file of costs may still have them."""
+        self.unfound = tuple(unfound)
+        if self.unfound and not self.shares_options:
+            near = suggestion(self.unfound[0], list(names)[:20_000])
+            raise InputError(f"--ignore names {self.unfound[0]!r}, but no {kinds} has that name{near}")
+
+    def tell_costs(self, kind: str | None, name: str) -> None:
+        """Enter in the account which column, row or array holds the costs, if any does."""
+        if not self.costs_follow:
+            self.notes.append(f"costs from {name!r}" if kind else "every cost 1")
+        if kind:
+            account = self.left_out if self.costs_follow else self.parts
+            account.append(Part(f"{kind} {name!r}", "the costs are elsewhere" if self.costs_follow else "the costs"))
+
+    def check_counts(self, sets: Labels, elements: Labels, items: Array) -> None:
+        """Numbered sets and elements that a file never mentions cost it no bytes, so there may be only so many."""
+        if isinstance(elements, range) and len(elements) > len(items) + MAX_UNUSED:
+            bare = np.setdiff1d(np.arange(len(items) + 3), items)[:3] + elements.start
+            cause = f"the header promises {len(elements):,} elements, but no set holds element {listing(bare.tolist())}"
+            raise InputError(f"there is no cover: {cause}")
+        if isinstance(sets, range) and len(sets) > len(items) + MAX_UNUSED:
+            raise InputError(f"the header promises {len(sets):,} sets, but the file lists {len(items):,} at most")
+
+    def build(
+        self, start: Array, items: Array, costs: Array | None, sets: Labels, elements: Labels, by_set: bool = True
+    ) -> Instance:
+        """The instance of these lists, which are those of `Instance.from_lists`. With no costs, each is 1."""
+        self.check_counts(sets, elements, items)
+        if self.options.transpose:
+            if costs is not None and (costs != 1).any() and not self.costs_follow:
+                self.warnings.append("its costs belong to what are now the elements; without --costs, each set costs 1")
+            self.notes.append("transposed")
+            costs, sets, elements, by_set = None, elements, sets, not by_set
+        costs, skip = np.ones(len(sets)) if costs is None else costs, self.options.skip_uncoverable
+        return Instance.from_lists(start, items, costs, sets, elements, by_set=by_set, skip_uncoverable=skip)
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Work that all readings of this input share."""
@@ -75,12 +133,8 @@ class Source:
         return self._cache[key]
 
     @property
-    def is_workbook(self) -> bool:
-        return archives.is_workbook(self.data)
-
-    @property
     def is_text(self) -> bool:
-        return self.frame is None and not self.is_workbook
+        return self.frame is None and self.kind == "text"
 
     @property
     def utf8(self) -> bytes:
@@ -106,11 +160,12 @@ class Source:
         self.warnings: list[str] = []
         self.parts: list[Part] = []
         self.left_out: list[Part] = []
+        self.unfound = self.options.ignore
 
     def _normalised(self) -> tuple[bytes, Decoded]:
         data, decoded = self.data, Decoded("")
-        if self.is_workbook:
-            raise InputError("this is a workbook, not a text file")
+        if not self.is_text:
+            raise InputError(f"this is a {self.kind} file, not a text file")
         if self.options.encoding or not data.isascii() or b"\0" in data:
             decoded = decode(data, self.options.encoding, may_ask=self._takes_options, prefer_utf8=self.shares_options)
             data = decoded.text.lstrip("\ufeff").replace("\xa0", " ").encode("utf-8", "replace")
@@ -119,18 +174,25 @@ class Source:
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+        if fenced := _FENCED.fullmatch(data):
+            data = fenced[1] + fenced[2]
         if not data or data.isspace():
             raise InputError("the file is empty")
         return (data if data.endswith(b"\n") else data + b"\n"), decoded._replace(text="")
 
 
 @contextlib.contextmanager
-def opened(path: Path, options: ReadOptions | None = None) -> Iterator[Source]:
-    """A file to read. Its name goes before any complaint, and its warnings are logged if all goes well."""
-    with about(path):
-        source = Source.open(path, options)
+def opened(given: Any, options: ReadOptions | None = None, is_second: bool = False) -> Iterator[Source]:
+    """A path or a DataFrame to read. Its name goes before any complaint, and its warnings are logged if all goes well.
+
+    A second file, such as one of costs, shares its options with the instance's.
+    """
+    is_path = isinstance(given, Path)
+    with about(name := str(given) if is_path else "the DataFrame"):
+        source = Source.open(given, options) if is_path else Source(b"", Path("instance"), options)
+        source.name, source.frame, source.shares_options = name, source.frame if is_path else given, is_second
         yield source
-    source.warn(path)
+    source.warn(name)
 
 
 @contextlib.contextmanager
@@ -164,3 +226,17 @@ def split_name(path: Path) -> tuple[str, str]:
         if path.suffix.lower() in wrappers:
             path = path.with_suffix("")
     return path.stem, path.suffix.lower()
+
+
+def _parquet_frame(data: bytes) -> Any:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        command = install_command(["pyarrow>=14.0.1"])  # earlier ones may unpickle
+        raise MissingExtraError(f"a Parquet file needs pyarrow; install it with: {command}") from None
+    with archives.library_errors("not a readable Parquet file; it may be damaged or cut short"):
+        file = parquet.ParquetFile(io.BytesIO(data))
+        groups = [file.metadata.row_group(k) for k in range(file.num_row_groups)]
+        size = sum(max(group.total_byte_size, 8 * group.num_rows * group.num_columns) for group in groups)
+        archives.check_expansion(size, len(data))
+        return file.read().to_pandas()

@@ -17,8 +17,7 @@ def parse(tokens: Tokens) -> Reading:
     if (sizes != 3).any():
         e = int(np.argmax(sizes != 3))
         raise tokens.misfit(tokens.line_starts[e + 1], f"element {e + 1} lists {sizes[e]} sets, not three")
-    heads, start, items = tokens.line_lists(m, 0, "element", n, 1)
-    return Reading(lambda: numbered_elements(start, items, None, n), heads)
+    return numbered_elements(tokens.line_lists(m, 0, "element", n, 1), None, n)
 
 
 def write(instance: Instance) -> Iterator[str]:

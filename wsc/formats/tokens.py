@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from wsc._support.numbers import plain
-from wsc._support.wording import listing
 from wsc.arrays import INDEX, Array
-from wsc.builders.limits import MAX_COST, MAX_UNUSED, bad_cost, check_size
+from wsc.builders.limits import MAX_COST, bad_cost, check_size
 from wsc.errors import InputError
+from wsc.formats.source import Source
 from wsc.instance import Instance
 from wsc.kernels.tokens import ODD, copy_ids, find_heads, scan
 
+NO_ACCIDENT = 6  # lines on which a count must be right, for no other reading to be worth a question
+_COMMENT = re.compile(rb"^[ \t]*c.*", re.MULTILINE | re.IGNORECASE)
 _TOKEN = re.compile(rb"[^\0- ]+")
 _MEMBERS = {"element": ("set", "sets"), "set": ("element", "elements"), "edge": ("vertex", "vertices")}
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -29,17 +31,38 @@ class Misfit(InputError):
 
 
 class Reading(NamedTuple):
-    """A file that fits a format."""
+    """A file that fits a format: the token that begins each list, and then the arguments of `Source.build`."""
 
-    build: Callable[[], Instance]
-    heads: Array  # the token that begins each list
+    heads: Array
+    start: Array
+    items: Array
+    costs: Array | None
+    set_labels: range
+    element_labels: range
+    by_set: bool
+
+    @property
+    def has_cover(self) -> bool:
+        if not self.by_set:
+            return bool(np.diff(self.start).all())
+        m = len(self.element_labels)
+        return m <= len(self.items) and bool(np.bincount(self.items, minlength=m).all())
+
+    @property
+    def has_repeats(self) -> bool:
+        pairs = np.sort(np.repeat(np.arange(len(self.heads)) << 32, np.diff(self.start)) | self.items)
+        return bool((pairs[1:] == pairs[:-1]).any())
+
+    def is_same(self, other: "Reading") -> bool:
+        return self[4:] == other[4:] and all(map(np.array_equal, self[1:4], other[1:4]))  # type: ignore[arg-type]
 
 
 class Tokens:
     """The numbers of a file, with the lines that they stand on."""
 
-    def __init__(self, utf8: bytes, skip_uncoverable: bool = False) -> None:
-        self._text, self.skip_uncoverable = utf8, skip_uncoverable
+    def __init__(self, utf8: bytes) -> None:
+        self._text = utf8
+        self._readings: dict[object, Reading] = {}
         self.values, self._line_ends, self._odd_starts = scan(utf8)
 
     def __len__(self) -> int:
@@ -50,6 +73,9 @@ class Tokens:
         """The first token of each line that has any, and last the number of tokens."""
         ends = np.concatenate([[0], self._line_ends], dtype=np.int64)
         return ends[np.concatenate([[True], ends[1:] > ends[:-1]])]
+
+    def parsed(self, parse: Callable[["Tokens"], Reading]) -> Reading:
+        return self._readings.get(parse) or self._readings.setdefault(parse, parse(self))
 
     def begin_lines(self, positions: Array) -> bool:
         """Whether each of these tokens is the first of its line."""
@@ -138,24 +164,30 @@ class Tokens:
         return (next(_TOKEN.finditer(self._text, at))[0] for at in self._odd_starts[ranks].tolist())
 
 
-def numbered_sets(start: Array, items: Array, costs: Array, n_elements: int, base: int, skip: bool) -> Instance:
-    """An instance from each set's elements, both named by their numbers. `skip` is `skip_uncoverable`."""
-    if n_elements > len(items) + MAX_UNUSED:  # name some that are in no set, without an array of them all
-        bare = np.setdiff1d(np.arange(min(len(items) + 3, n_elements)), items)[:3] + base
-        cause = f"the header promises {n_elements:,} elements, but no set holds element {listing(bare.tolist())}"
-        raise InputError(f"there is no cover: {cause}")
-    labels = range(base, len(costs) + base), range(base, n_elements + base)
-    return Instance.from_lists(start, items, costs, *labels, skip_uncoverable=skip)
+def tokens_of(source: Source) -> Tokens:
+    return source.cached("tokens", lambda: Tokens(source.utf8))
 
 
-def numbered_elements(start: Array, items: Array, costs: Array | None, n_sets: int, skip: bool = False) -> Instance:
-    """An instance from each element's sets, both named by their numbers from 1."""
-    if costs is None:
-        if n_sets > len(items) + MAX_UNUSED:
-            raise InputError(f"the header promises {n_sets:,} sets, but the file lists {len(items):,} at most")
-        costs = np.ones(n_sets)
-    labels = range(1, n_sets + 1), range(1, len(start))
-    return Instance.from_lists(start, items, costs, *labels, by_set=False, skip_uncoverable=skip)
+def read_numbers(source: Source, parse: Callable[[Tokens], Reading]) -> Instance:
+    return source.build(*tokens_of(source).parsed(parse)[1:])
+
+
+def numbered_sets(tokens: Tokens, lists: tuple[Array, ...], n_elements: int, base: int, has_costs: bool) -> Reading:
+    """From each set's elements, both named by their numbers. A list's first token may be its cost."""
+    heads, start, items = lists
+    costs = tokens.costs(heads, base) if has_costs else None
+    return Reading(heads, start, items, costs, range(base, len(heads) + base), range(base, n_elements + base), True)
+
+
+def numbered_elements(lists: tuple[Array, ...], costs: Array | None, n_sets: int) -> Reading:
+    """From each element's sets, both named by their numbers from 1."""
+    heads, start, items = lists
+    return Reading(heads, start, items, costs, range(1, n_sets + 1), range(1, len(start)), False)
+
+
+def without_comments(text: bytes) -> bytes:
+    """Blank the lines that begin with c. Most files have none, and looking for the letter is far quicker."""
+    return _COMMENT.sub(b"", text) if b"c" in text or b"C" in text else text
 
 
 def line(*parts: float | Array) -> str:

@@ -20,7 +20,7 @@ from wsc.instance import Instance
 
 _NAME_ELEMENTS = ("table", "json", "fimi")  # these number the elements as they first appear
 _AS_WRITTEN: dict[str, dict[str, Any]] = {"table": {"separator": "none", "decimal": "."}, "json": {"universe": "none"}}
-_READ_ONLY_SUFFIXES = (*ARCHIVE_SUFFIXES, ".xls", ".xlsm", ".ods")
+_READ_ONLY_SUFFIXES = (*ARCHIVE_SUFFIXES, ".xls", ".xlsm", ".ods", ".parquet")
 
 
 def save(instance: Instance, path: str | Path, format: str | None = None) -> None:

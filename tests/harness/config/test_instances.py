@@ -64,7 +64,7 @@ def test_a_value_is_not_given_to_a_variant_or_to_a_namesake(bench):
     [
         ("file,value\na.json,1\n", "line 1: it needs the column best_known"),
         ("name,best_known\na,many\n", "line 2: best_known must be a number"),
-        ("name,best_known\na,1,234\n", "line 2: there are more cells"),
+        ("name,best_known\na,1,234\n", "line 2: 3 cells under 2 headings"),
         ('name,best_known\na,"1,234"\n', "line 2: 1,234 can be read in two ways"),
         ("name,best_known\na,1\n\na,2\n", "line 4: a has another value on line 2"),
         ("name;best_known;optimal\na;1,5;perhaps\n", "line 2: optimal must be"),

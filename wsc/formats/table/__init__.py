@@ -1,6 +1,6 @@
 """Tables: CSV files, workbooks and DataFrames.
 
-`opening` turns each into a `Grid` of cells. A grid is then read as `pairs` (columns of sets and of elements, with
+`reader` turns each into a `Grid` of cells. A grid is then read as `pairs` (columns of sets and of elements, with
 perhaps costs, flags and distances beside them), as a `matrix` either way round, or as a graph's `edges`. Each of
 these readers accounts for every column and row. Where more than one account fits, it raises a question, and
 `wsc.formats.questions` collects the readings that the answers lead to.
@@ -16,7 +16,7 @@ from wsc.formats.table import edges, matrix, pair_headings, pairs
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import columns_for, named
 from wsc.formats.table.numbers import any_number, are_marks
-from wsc.formats.table.reader import read_grid
+from wsc.formats.table.reader import NO_HEADER, read_grid
 from wsc.formats.table.writing import write, write_workbook
 from wsc.instance import Instance
 
@@ -30,11 +30,12 @@ def read(source: Source) -> Instance:
     )
     if source.frame is not None and options.header is False:
         raise InputError("its columns have names, so --no-header would do nothing")
+    is_matrix = options.rows or options.from_column
     if options.problem:
         return edges.read(source, grid)
     if options.header is False and options.set_column and options.element_column:
-        return pairs.read(source, grid, pairs.NO_HEADER)
-    header = None if options.rows or options.header is False else _find_header(source, grid)
+        return pairs.read(source, grid, NO_HEADER)
+    header = None if is_matrix or options.header is False else _find_header(source, grid)
     if header is not None:
         if header:
             source.left_out.append(Part("the title", f"{' '.join(grid.row(0)):.60}"))
@@ -44,10 +45,10 @@ def read(source: Source) -> Instance:
     try:
         return matrix.read(source, grid)
     except UnfitError as error:
-        choices = [] if options.rows else pair_headings.pair_choices(source, grid)
+        choices = [] if is_matrix else pair_headings.pair_choices(source, grid)
         if not choices:
             raise
-        if all(any_number(cell) >= 0 for cell in grid.row(len(grid) - 1)) and options.radius is None:
+        if all(any_number(cell) >= 0 for cell in grid.row(len(grid) - 1)) and not options.threshold:
             choices.append(Choice({"quantities": True}, "it is a matrix of quantities", needs_consent=True))
         raise QuestionError(f"{error}; it may list sets and elements in columns", choices) from None
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from wsc.formats.names import spelling
+from wsc.builders.names import spelling
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.table import printed_lists
 

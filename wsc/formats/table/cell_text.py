@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from wsc.builders.foreign import is_missing
+
 
 def shown(value: Any, decimal: str | None = None) -> str:
     """A number takes the decimal mark that the user has given for the cells that are text."""
@@ -12,7 +14,7 @@ def shown(value: Any, decimal: str | None = None) -> str:
         return str(value)
     if isinstance(value, np.generic):
         value = value.item()
-    if value is None or value != value:
+    if value is None or is_missing(value):
         return ""
     if isinstance(value, float):
         text = str(int(value)) if value.is_integer() and abs(value) <= 2**53 else repr(value)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.builders.graphs import Graph
+from wsc.builders.graphs import Graph, from_graph
 from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
@@ -16,15 +16,11 @@ from wsc.formats.table.numbers import are_marks
 from wsc.instance import Instance
 
 _END = re.compile(r"source|target|src|dst|from|to|tail|head|start|end|origin|destination|(node|vertex|id) ?[12abuv]")
-_OPTIONS = ("problem", "header", "format", "member", "encoding", "delimiter", "sheet")
 
 
 def read(source: Source, grid: Grid) -> Instance:
     options = source.options
-    if idle := options.unused(
-        [*_OPTIONS, *(("decimal", "set_column", "cost_column") if source.shares_options else ())]
-    ):
-        raise InputError(f"it is read as a list of edges, where {idle} would do nothing")
+    source.allow(("problem", "header", "delimiter", "sheet"), "it is read as a list of edges")
     first = 1 if source.frame is not None and has_plain_index(source.frame) else 0
     head = grid.head()
     # Comments and a title come first.
@@ -45,7 +41,7 @@ def read(source: Source, grid: Grid) -> Instance:
     source.parts.append(Part(f"columns {columns[0] + 1 - first} and {columns[1] + 1 - first}", "the ends of the edges"))
     if is_wide:
         source.left_out.append(Part("the other columns", "what an edge weighs plays no part"))
-    return Instance.from_graph(_graph(grid, ends, columns), str(options.problem))
+    return source.build(*from_graph(_graph(grid, ends, columns), str(options.problem), None))
 
 
 def _graph(grid: Grid, ends: Array, columns: list[int]) -> Graph:

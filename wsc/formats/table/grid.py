@@ -10,8 +10,8 @@ import numpy as np
 
 from wsc._support.spreadsheet import unguarded
 from wsc.arrays import Array
+from wsc.builders.names import spelling, visible
 from wsc.errors import InputError
-from wsc.formats.names import spelling, visible
 from wsc.kernels.cells import copy_column, recode_rows
 from wsc.kernels.distinct import by_first_use
 
@@ -32,6 +32,7 @@ class Grid:
         `is_distinct` promises that no text is in `raw` twice.
         """
         self.note = ""  # how the cells were found, in words
+        self.warnings: list[str] = []
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
         # Of a DataFrame: for each column the objects behind its texts, and what its columns are called together.
         self.originals: Mapping[int, Callable[[], dict[str, Hashable]]] = {}
@@ -70,6 +71,9 @@ class Grid:
         cells = np.empty(len(rows), np.int32)
         copy_column(self._cells, self._starts, self.widths, c, np.ascontiguousarray(rows, np.int32), cells)
         return cells
+
+    def texts_in(self, c: int, rows: Array) -> list[str]:
+        return [self.texts[code] for code in self.column(c, rows).tolist()]
 
     def cells_from(self, c: int, rows: Array) -> tuple[Array, Array, Array]:
         """The cells from column c on that are not blank: their places in `rows`, columns and codes."""

@@ -13,7 +13,7 @@ from wsc.formats.source import Source
 _HEADINGS = {
     "set": ("sets?|set s", r"(sub)?sets?( ?(name|id|label)s?)?", r"covered by( sets?)?|covering sets", r"sets? ?\d+"),
     "element": (r"elements?|element s", r"elements? ?(name|id|label|covered|\d+)s?|covered elements"),
-    "cost": ("costs?", r"(.* )?costs?( .*)?"),
+    **{noun: (f"{noun}s?", f"(.* )?{noun}s?( .*)?") for noun in ("cost", "demand", "value")},
 }
 
 

@@ -9,7 +9,7 @@ from wsc.arrays import Array
 from wsc.builders.lists import from_pairs
 from wsc.builders.vocabulary import COST, normal
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError, UnfitError
+from wsc.formats.questions import QuestionError, UnfitError
 from wsc.formats.source import Part, Source
 from wsc.formats.table import matrix_guesses, matrix_lines, thresholds
 from wsc.formats.table.costs import set_costs
@@ -19,35 +19,36 @@ from wsc.formats.table.matrix_layout import UNITS, layout_of
 from wsc.formats.table.matrix_lines import Axis, Body, Line
 from wsc.instance import Instance
 
-_AS_QUANTITIES = Choice({"quantities": True}, "they are quantities, and any positive one means 'covers'")
-
 
 def read(source: Source, grid: Grid) -> Instance:
     options = source.options
     body = Body(source, grid, layout_of(source, grid))
     matrix_lines.apply_options(body)
     cost_line = _take_cost_line(body)
+    needs_costs = cost_line is None and not source.costs_follow
+    if options.from_column is not None:
+        matrix_lines.leave_out_before(body, options.from_column, needs_costs)
     matrix_lines.leave_out_descriptions(body)
     matrix_lines.leave_out_totals(body)
     _check_is_matrix(body)
+    matrix_guesses.doubt_leading_columns(body, needs_costs)
     matrix_guesses.doubt_odd_lines(body, cost_line)
     sets = body.rows if matrix_guesses.sets_are_rows(body, cost_line) else body.columns
     elements = body.other(sets)
     _tell(body, sets, cost_line)
 
-    if options.radius is not None:
-        pair_sets, pair_elements, lengths = _distances(body, sets)
-        covers = thresholds.within(options.radius, lengths, pair_elements, elements.labels, options.skip_uncoverable)
+    needy = sets if options.transpose else elements
+    if options.threshold:
+        lines, values = _measures(body)
+        covers = thresholds.covering(source, values, lines[needy], needy.labels)
     elif options.quantities is False or (options.quantities is None and matrix_guesses.looks_like_distances(body)):
-        raise _distance_question(body, sets)
+        raise _distance_question(body, needy)
     else:
-        pair_sets, pair_elements = _positions(body, sets), _positions(body, elements)
-        covers = _marked(body)
-    costs = np.ones(len(sets.lines)) if cost_line is None or source.costs_follow else _costs(body, sets, cost_line)
+        lines, covers = _positions(body), _marked(body)
+    costs = None if cost_line is None or source.costs_follow else _costs(body, sets, cost_line)
     origin = {body.rows: body.layout.name_column, body.columns: HEADINGS}
     labels = grid.labels(sets.labels, origin[sets]), grid.labels(elements.labels, origin[elements])
-    lists = from_pairs(pair_sets[covers], pair_elements[covers], costs, *labels)
-    return Instance.from_lists(*lists, skip_uncoverable=options.skip_uncoverable)
+    return source.build(*from_pairs(lines[sets][covers], lines[elements][covers], costs, *labels))
 
 
 def _take_cost_line(body: Body) -> Line | None:
@@ -89,11 +90,11 @@ def _check_is_matrix(body: Body) -> None:
     has_text = columns.names[0] != "" and any(part.role == "it holds text" for part in body.source.left_out)
     has_text = has_text and not columns.headed(UNITS).any()
     is_narrow = len(columns.lines) == 1 and (has_quantities or has_text)
-    if len(columns.lines) in (2, 3) and body.layout.name_column is None and options.radius is None:
+    if len(columns.lines) in (2, 3) and body.layout.name_column is None and not options.threshold:
         # Two full columns of whole numbers, with no names beside them, are ids.
         is_id = body.count(columns, (body.values == np.floor(body.values)) & ~body.is_word) == len(body.rows.lines)
         is_narrow = (is_id & (body.count(columns, body.is_quantity) > 0))[columns.lines[:2]].all()
-    if not len(columns.lines) or (is_narrow and not (options.rows or options.quantities)):
+    if not len(columns.lines) or (is_narrow and not (options.rows or options.quantities or options.from_column)):
         raise UnfitError("no columns are named set and element, and it is no 0/1 matrix")
     if not len(body.rows.lines):
         raise InputError("the file has no data: no row of the matrix is left")
@@ -105,7 +106,7 @@ def _check_is_matrix(body: Body) -> None:
 
 
 def _tell(body: Body, sets: Axis, cost_line: Line | None) -> None:
-    source, radius = body.source, body.source.options.radius
+    source = body.source
     if body.layout.title:
         source.left_out.insert(0, Part("the title", f"{body.layout.title:.60}"))
     if body.layout.name_column is not None:
@@ -113,22 +114,15 @@ def _tell(body: Body, sets: Axis, cost_line: Line | None) -> None:
     for axis in body.axes:
         role = "the sets" if axis is sets else "the elements"
         source.parts.append(Part(f"{axis.kind}s {listing(axis.labels, 4)}", role))
-    if source.costs_follow:
-        source.left_out += [Part(str(cost_line), "the costs are elsewhere")] if cost_line else []
-    elif cost_line is None:
-        source.notes.append("every cost 1")
-    else:
-        source.parts.append(Part(str(cost_line), "the costs"))
-        source.notes.append(f"costs from {cost_line.name!r}")
+    source.tell_costs(cost_line.axis.kind if cost_line else None, cost_line.name if cost_line else "")
     source.notes.append(f"a matrix with the {'sets' if sets is body.rows else 'elements'} as rows")
-    if radius is not None:
-        source.parts.append(Part("the cells", "the distances"))
-        source.notes.append(f"distances of at most {radius:.12g} cover")
+    if source.options.threshold:
+        source.parts.append(Part("the cells", "the scores" if source.options.radius is None else "the distances"))
 
 
-def _positions(body: Body, axis: Axis) -> Array:
-    """For each cell of the matrix, its line's place among those that are left."""
-    return (np.cumsum(axis.is_in) - 1)[axis.of_cell[body.is_in]]
+def _positions(body: Body) -> dict[Axis, Array]:
+    """For each cell of the matrix, the places of its row and its column among those that are left."""
+    return {axis: (np.cumsum(axis.is_in) - 1)[axis.of_cell[body.is_in]] for axis in body.axes}
 
 
 def _marked(body: Body) -> Array:
@@ -139,40 +133,31 @@ def _marked(body: Body) -> Array:
     return body.values[body.is_in] > 0
 
 
-def _distances(body: Body, sets: Axis) -> tuple[Array, Array, Array]:
-    """The set, the element and the distance of each pair."""
-    cells = np.flatnonzero(body.is_in)
-    lengths = thresholds.distances_in(
-        body.grid, body.codes[cells], body.source.options.decimal, lambda k: body.place(cells[k])
-    )
-    pair_sets, pair_elements = _positions(body, sets), _positions(body, body.other(sets))
-    if body.rows.labels != body.columns.labels:
-        return pair_sets, pair_elements, lengths
-    # Between the same places, a table often leaves out the diagonal, and one of the two triangles.
-    is_known = np.isfinite(lengths)
-    tails, heads, lengths, own = (
-        pair_sets[is_known],
-        pair_elements[is_known],
-        lengths[is_known],
-        np.arange(len(sets.lines)),
-    )
-    own = np.setdiff1d(own, tails[tails == heads])
+def _measures(body: Body) -> tuple[dict[Axis, Array], Array]:
+    """The row and the column of each pair, and its distance or score."""
+    cells, lines, options = np.flatnonzero(body.is_in), _positions(body), body.source.options
+    values = thresholds.measures_in(body.grid, body.codes[cells], options, lambda k: body.place(cells[k]))
+    if body.rows.labels != body.columns.labels or options.at_least is not None:
+        return lines, values
+    # Between the same places, a table of distances often leaves out the diagonal, and one of the two triangles.
+    tails, heads, values = (array[np.isfinite(values)] for array in (lines[body.rows], lines[body.columns], values))
+    own = np.setdiff1d(np.arange(len(body.rows.lines)), tails[tails == heads])
     if (tails <= heads).all() or (tails >= heads).all():
-        tails, heads, lengths = np.append(tails, heads), np.append(heads, tails), np.tile(lengths, 2)
-    return np.append(tails, own), np.append(heads, own), np.append(lengths, np.zeros(len(own)))
+        tails, heads, values = np.append(tails, heads), np.append(heads, tails), np.tile(values, 2)
+    return {body.rows: np.append(tails, own), body.columns: np.append(heads, own)}, np.append(values, 0 * own)
 
 
-def _distance_question(body: Body, sets: Axis) -> QuestionError:
+def _distance_question(body: Body, needy: Axis) -> QuestionError:
     try:
-        _, pair_elements, lengths = _distances(body, sets)
+        lines, values = _measures(body)
     except QuestionError:
         raise
     except InputError:
         _marked(body)  # if the cells are no quantities either, that is the plainer thing to say
         raise
-    choices = [thresholds.radius_choice(lengths, pair_elements, body.other(sets).labels, "they are")]
+    choices = [thresholds.radius_choice(values, lines[needy], needy.labels, "they are")]
     if body.source.options.quantities is None and not np.isnan(body.values[body.is_in]).any():
-        choices.append(_AS_QUANTITIES)
+        choices.append(thresholds.AS_QUANTITIES)
     return QuestionError("the numbers of the matrix look like distances", choices)
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from wsc._support.wording import listing
 from wsc.builders import vocabulary
 from wsc.builders.vocabulary import CUSTOMER_WORDS, SITE_WORDS, normal
 from wsc.formats.questions import Choice, QuestionError
@@ -28,12 +29,26 @@ def doubt_odd_lines(body: Body, cost_line: Line | None) -> None:
     for line in _odd_lines(body):
         would_be_element = cost_line is not None and line.axis is cost_line.axis
         is_positive = body.count(line.axis, body.values > 0)[line.number] == body.other(line.axis).is_in.sum()
-        if would_be_element and is_positive and body.source.options.radius is None:
+        if would_be_element and is_positive and not body.source.options.threshold:
             continue  # every set would cover it, so it changes no cover
         choices = [as_ignored(line.name), as_kept(line)]
         if needs_costs and body.count(line.axis, body.is_quantity)[line.number]:
             choices.insert(0, as_cost(line.name))
         raise QuestionError(f"{line} is unlike the other {line.axis.kind}s of the matrix", choices)
+
+
+def doubt_leading_columns(body: Body, needs_costs: bool) -> None:
+    """Ask once about several columns of numbers that stand before a block of 0 and 1, and not about each in turn."""
+    columns, options = body.columns, body.source.options
+    numeric = columns.doubtful(body.count(columns, body.is_quantity) > 0)
+    block = [c for c in columns.lines.tolist() if c > max(numeric, default=0)]
+    if len(numeric) < 2 or len(block) < 2 or options.threshold or options.quantities or not _odd_lines(body):
+        return
+    first, names = columns.names[block[0]], tuple(columns.names[c] for c in numeric)
+    start = Choice({"from_column": first}, f"the matrix starts at {first!r}")
+    keep = Choice({"keep": names, "quantities": True}, "they are quantities, and part of the matrix")
+    costs = [start.then(as_cost(name)) for name in names[:2] if needs_costs]
+    raise QuestionError(f"the columns {listing(names)} are unlike those from {first!r} on", [start, *costs, keep])
 
 
 def _odd_lines(body: Body) -> list[Line]:
@@ -42,7 +57,7 @@ def _odd_lines(body: Body) -> list[Line]:
         has_quantities = body.count(axis, body.is_quantity) > 0
         is_headed = axis.headed(vocabulary.MAYBE_COST, vocabulary.ATTRIBUTE)
         found += [Line(axis, k) for k in axis.doubtful(is_headed & has_quantities)]
-    if body.source.options.radius is not None or body.columns.headed(UNITS).any():
+    if body.source.options.threshold or body.columns.headed(UNITS).any():
         return found  # among distances or measured quantities, only its name can set a line apart
     return found or _numbers_among_marks(body) or _words_among_numbers(body)
 
@@ -112,14 +127,9 @@ def looks_like_distances(body: Body) -> bool:
 
 def is_square(body: Body) -> bool:
     """Whether the rows and the columns are the same places: by their names, or by a diagonal of zeros."""
-    rows, columns = body.rows.lines, body.columns.lines
-    if len(rows) != len(columns):
-        return False
     zeros = body.is_in & (body.values == 0) & ~body.is_word
-    is_diagonal = np.array_equal(body.rows.of_cell[zeros], rows) and np.array_equal(
-        body.columns.of_cell[zeros], columns
-    )
-    return (is_diagonal and len(rows) > 2) or body.rows.labels == body.columns.labels
+    is_diagonal = all(np.array_equal(axis.of_cell[zeros], axis.lines) for axis in body.axes)
+    return (is_diagonal and len(body.rows.lines) > 2) or body.rows.labels == body.columns.labels
 
 
 def sets_are_rows(body: Body, cost_line: Line | None) -> bool:
@@ -128,7 +138,7 @@ def sets_are_rows(body: Body, cost_line: Line | None) -> bool:
     if options.rows:
         return options.rows == "sets"
     corner = "" if name_column is None else body.columns.names[name_column]
-    by_corner = _side_named(corner, options.radius is not None)
+    by_corner = _side_named(corner, bool(options.threshold))
     by_columns = {"sets": "elements", "elements": "sets"}.get(_side_named(body.grid.across, True) or "")
     if cost_line is not None:
         if cost_line.axis is body.columns and _side_named(corner, False) == "elements":

@@ -13,6 +13,7 @@ from wsc.formats.source import Source
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import HEAD_ROWS, Grid
 from wsc.formats.table.numbers import values_of
+from wsc.formats.table.reader import table_under
 
 NAMING = re.compile(r"(element|set)s?( (name|id|label))?|(.* )?(name|id|label)|index|unnamed 0")
 UNITS = re.compile(r"units?( of .*)?|uom")
@@ -46,10 +47,10 @@ def layout_of(source: Source, grid: Grid) -> Layout:
     first = grid.row(top)
     if not _is_header(source, first, grid.place(top)):
         rows = np.arange(top, len(grid))
-        is_named = _first_column_names(source, None, _texts(grid, 0, rows))
+        is_named = _first_column_names(source, None, grid.texts_in(0, rows))
         numbers = [str(c + 1) for c in range(grid.widths[rows].max() - is_named)]
         return Layout(["", *numbers], rows, 0, title) if is_named else Layout(numbers, rows, None, title)
-    rows = np.arange(top + 1, len(grid))
+    rows = table_under(source, grid, top).keyed_by([0], None, "row").rows
     if not len(rows):
         raise grid.fault(top, "the file has no data: no rows follow the header")
     if (grid.written_widths[rows] == grid.written_widths[top] + 1).all() and first[0]:
@@ -65,19 +66,13 @@ def counts_up(cells: Sequence[str]) -> bool:
     return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
-def _texts(grid: Grid, column: int, rows: Array) -> list[str]:
-    return [grid.texts[code] for code in grid.column(column, rows).tolist()]
-
-
 def _are_distinct(cells: Sequence[str]) -> bool:
     return len(set(cells)) == len(cells) and all(cells)
 
 
 def _is_header(source: Source, row: list[str], place: str) -> bool:
-    if source.frame is not None:
-        return True
-    if source.options.header is not None:
-        return source.options.header
+    if source.frame is not None or source.options.header is not None:
+        return source.options.header is not False
     corner, cells = normal(row[0]), row[1:]
     is_value = ~np.isnan(values_of(row))
     if COST.fullmatch(corner) and is_value[1:].all():
@@ -99,7 +94,7 @@ def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -
     """The first column, unless that is data or a bare count of the rows, and another column has names."""
     if source.options.row_names is not None:
         return 0 if source.options.row_names else None
-    first = _texts(grid, 0, rows)
+    first = grid.texts_in(0, rows)
     is_count = has_plain_index(source.frame) if source.frame is not None else not headings[0] and counts_up(first)
     has_words = bool(np.isnan(values_of(first)).any())
     is_headed = bool(_CORNER.fullmatch(normal(headings[0])) or NAMING.fullmatch(normal(headings[0])))
@@ -109,15 +104,15 @@ def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -
         if c and heading and not UNITS.fullmatch(heading) and _holds_names(grid, c, heading, rows):
             return c
     if is_count and source.frame is not None and not any(UNITS.fullmatch(normal(name)) for name in headings):
-        return int(np.isnan(values_of(_texts(grid, 1, rows))).any())  # as in the file that has no index
+        return int(np.isnan(values_of(grid.texts_in(1, rows))).any())  # as in the file that has no index
     return 0 if is_count or _first_column_names(source, headings, first) else None
 
 
 def _holds_names(grid: Grid, column: int, heading: str, rows: Array) -> bool:
     is_headed = NAMING.fullmatch(heading) or (CUSTOMER.fullmatch(heading) and heading != "demand")
-    if not is_headed and not np.isnan(values_of(_texts(grid, column, rows[:HEAD_ROWS]))).any():
+    if not is_headed and not np.isnan(values_of(grid.texts_in(column, rows[:HEAD_ROWS]))).any():
         return False
-    return _are_distinct(_texts(grid, column, rows))
+    return _are_distinct(grid.texts_in(column, rows))
 
 
 def _first_column_names(source: Source, headings: list[str] | None, texts: list[str]) -> bool:

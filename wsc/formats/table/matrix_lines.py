@@ -1,19 +1,20 @@
 """The rows and columns of a matrix, which are treated alike, and those among them that are no part of it."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from wsc._support.wording import suggestion
+from wsc._support.wording import unknown
 from wsc.arrays import Array
-from wsc.builders.vocabulary import COORDINATE, MAYBE_COST, NAME, TOTAL, Words, normal
+from wsc.builders.vocabulary import COORDINATE, MAYBE_COST, NAME, TOTAL, Words, has_margins, normal
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
 from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.headings import as_ignored, named, totals
+from wsc.formats.table.headings import as_ignored, check_no_other_cost, named, totals
 from wsc.formats.table.matrix_layout import NAMING, UNITS, Layout
 from wsc.formats.table.numbers import MARKS, values_of
 from wsc.formats.table.thresholds import NO_WAY, WITH_UNIT
@@ -65,7 +66,7 @@ class Body:
         if layout.name_column is None:
             names = [str(r + 1) for r in range(len(layout.rows))]
         else:
-            names = [grid.texts[code] for code in grid.column(layout.name_column, layout.rows).tolist()]
+            names = grid.texts_in(layout.name_column, layout.rows)
         if not all(names):
             raise grid.fault(layout.rows[names.index("")], "the row has no name")
         headings = layout.headings + [""] * (columns.max(initial=0) + 1 - len(layout.headings))
@@ -119,18 +120,26 @@ def as_kept(line: Line) -> Choice:
 
 def apply_options(body: Body) -> None:
     """Follow --ignore and --keep."""
-    options = body.source.options
-    for option, names in (("--ignore", options.ignore), ("--keep", options.keep)):
-        for name in names:
-            lines = list(body.find(name))
-            if not lines:
-                near = suggestion(name, [*body.columns.names, *body.rows.names][:20_000])
-                raise InputError(f"{option} names {name!r}, but no row or column has that name{near}")
-            for line in lines:
-                if option == "--keep":
-                    line.axis.is_kept[line.number] = True
-                else:
-                    body.leave_out(line, option)
+    options, names = body.source.options, body.columns.names + body.rows.names
+    body.source.defer([name for name in options.ignore if not list(body.find(name))], "row or column", names)
+    for line in (line for name in options.ignore for line in body.find(name)):
+        body.leave_out(line, "--ignore")
+    for name in options.keep:
+        if not (lines := list(body.find(name))):
+            raise InputError(f"--keep: {unknown('row or column', name, names)}")
+        for line in lines:
+            line.axis.is_kept[line.number] = True
+
+
+def leave_out_before(body: Body, first: str, needs_costs: bool) -> None:
+    """Follow --from-column. A column before it that is headed like costs is not dropped unasked."""
+    if not (found := named(first, body.columns.names)):
+        raise InputError(f"--from-column: {unknown('column', first, filter(None, body.columns.names))}")
+    before = [Line(body.columns, c) for c in body.columns.lines.tolist() if c < found[0] and body.columns.names[c]]
+    if needs_costs:
+        check_no_other_cost([line.name for line in before])
+    for line in before:
+        body.leave_out(line, "it stands before the matrix")
 
 
 def leave_out_descriptions(body: Body) -> None:
@@ -177,6 +186,10 @@ def _leave_out_if_text(body: Body, line: Line, is_described: bool) -> None:
 def leave_out_totals(body: Body) -> None:
     """A line that is called a sum is one, unless it holds only 0 and 1 and does not add up."""
     lines = [Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(TOTAL))]
+    if has_margins(body.rows.labels, body.columns.labels):
+        for line in (Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(re.compile("all")))):
+            body.source.warnings.append(f"{line} is taken for a sum, and left out")
+            body.leave_out(line, "it is a sum")
     for line in lines:
         across, is_own = body.other(line.axis), line.axis.of_cell == line.number
         own, rest = (

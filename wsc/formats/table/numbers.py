@@ -16,6 +16,9 @@ _ON = "t,on,in,active,open,include,included,enabled,covers,hit,pass,si,sim,tak,�
 _OFF = "f,off,out,inactive,closed,exclude,excluded,disabled,misses,miss,fail,não,nie,нет"
 FLAGS = MARKS | dict.fromkeys(_ON.split(","), 1.0) | dict.fromkeys(_OFF.split(","), 0.0)
 _CURRENCY = "$€£¥₹ "
+_FULL_WIDTH = {
+    code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)
+}  # signs and digits, as East Asian keyboards type them
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
@@ -31,7 +34,7 @@ def number(text: str, decimal: str) -> float:
     """The value of a cell under one decimal mark, or NaN if it is no number."""
     if text.isascii() and text.isdigit():
         return float(text)
-    text = text.strip(_CURRENCY)
+    text = text.translate(_FULL_WIDTH).strip(_CURRENCY)
     if not (match := _PATTERNS[decimal].fullmatch(text)):
         return np.nan
     return float(text.replace(match["gap"] or " ", "").replace(decimal, "."))
@@ -67,6 +70,11 @@ def numbers(texts: Sequence[str], decimal: str | None, usual: str | None) -> Arr
         choices = [Choice({"decimal": mark}, f"{texts[k]} is {readings[mark][k]:g}") for mark in ".,"]
         raise QuestionError(f"the number {texts[k]} can be {point[k]:g} or {comma[k]:g}", choices)
     return readings[usual or "."]
+
+
+def evident_numbers(texts: Sequence[str], usual: str | None) -> Array:
+    """`numbers` for a file that takes no options. Unless commas part its cells, the mark that it uses is decimal."""
+    return numbers(texts, None, usual or ("." if any("." in text for text in texts) else ","))
 
 
 def _plain_numbers(texts: Sequence[str]) -> Array | None:

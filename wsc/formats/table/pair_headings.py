@@ -15,6 +15,7 @@ from wsc.formats.table.matrix_layout import counts_up, top_row
 from wsc.formats.table.numbers import any_numbers, are_marks
 
 _NO_NAMES = (vocabulary.MAYBE_COST, vocabulary.DISTANCE, vocabulary.COORDINATE)
+_AS_GMT = Choice({"format": "gmt"}, "each line is a set, a description and the elements", needs_consent=True)
 _WIDEST = 4  # columns of numbers; a wider table of them is a matrix
 
 
@@ -22,7 +23,7 @@ def site_columns(row: Sequence[str], options: ReadOptions) -> tuple[str, str] | 
     """The headings of the sites and the customers, if this row heads a list of distances between them."""
     row = without(row, options.ignore)
     has_distances = options.distance_column or matching(row, vocabulary.DISTANCE)
-    if not has_distances and (options.radius is None or sum(map(bool, row)) > _WIDEST):
+    if not has_distances and (not options.threshold or sum(map(bool, row)) > _WIDEST):
         return None
     sites, customers = _sides(row, options)
     others = [c for c in _free(row, options) if c not in sites + customers]
@@ -36,6 +37,11 @@ def site_columns(row: Sequence[str], options: ReadOptions) -> tuple[str, str] | 
 def pair_choices(source: Source, grid: Grid) -> list[Choice]:
     """The ways in which two of the columns could be the sets and the elements."""
     options, head = source.options, grid.head()
+    seconds, later = {cell for row in head for cell in row[1:2]}, {cell for row in head for cell in row[2:]}
+    choices = [_AS_GMT] if grid.note.endswith("tabs") and later and seconds.isdisjoint(later - {""}) else []
+    if choices and len(head) > 1 and (len(seconds) == 1 or all(cell.startswith("http") for cell in seconds)):
+        return choices  # such a column describes the sets, and is no element
+    choices *= len(set(map(len, head))) > 1
     top = top_row(source, grid)
     if top and len(head[top - 1]) > 1:
         top -= 1  # the rows below run on beyond a short header
@@ -44,7 +50,6 @@ def pair_choices(source: Source, grid: Grid) -> list[Choice]:
     is_data = np.isfinite(any_numbers(first)).any() or any(map(list.__contains__, columns, first))
     words = (*_NO_NAMES, vocabulary.SITE, vocabulary.CUSTOMER, vocabulary.NAME)
     is_known = source.frame is not None or any(matching(first, known) for known in words) or any(_sides(first, options))
-    choices = []
     if options.header or source.frame is not None or (options.header is None and (is_known or not is_data)):
         choices += _choices(without(first, options.ignore), columns, options, {})
     if options.header is False or (options.header is None and not is_known and first[0]):

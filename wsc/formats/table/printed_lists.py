@@ -80,7 +80,7 @@ def members(cell: str, separator: str) -> list[str]:
         raise PrintedListError("was printed cut short; save the whole list")
     if cell[0] == "{" and any(re.match(rf"({_STRING}|\d+): ", piece) for piece in pieces):
         raise PrintedListError("is a dict; give a list of the elements")
-    return [name for name in map(_name, pieces) if name]
+    return [name for piece in pieces if piece not in ("nan", "NaN", "<NA>") and (name := _name(piece))]
 
 
 def _is_one_group(cell: str) -> bool:

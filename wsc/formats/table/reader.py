@@ -1,32 +1,117 @@
-"""From a source of any kind to its grid."""
+"""The one way into a table: from a source of any kind to its grid, and on to its header and its rows of data."""
 
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wsc._support.wording import listing
+from wsc.arrays import Array
+from wsc.builders.names import Names
 from wsc.errors import InputError
-from wsc.formats.source import Source
+from wsc.formats.source import Part, Source
 from wsc.formats.table.delimited import text_grid
 from wsc.formats.table.frames import frame_grid
 from wsc.formats.table.grid import Grid, IsHeader
+from wsc.formats.table.headings import totals
+from wsc.formats.table.numbers import any_numbers, values_of
 from wsc.formats.table.workbook import sheet_grid
+
+NO_HEADER = -1
+
+
+class Table(NamedTuple):
+    """Rows of data under their headings. Without a header, the columns go by their numbers from 1."""
+
+    source: Source
+    grid: Grid
+    header: int
+    headings: list[str]
+    rows: Array
+
+    def texts(self, column: int) -> list[str]:
+        return self.grid.texts_in(column, self.rows)
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return self.grid.fault(self.rows[row], cause)
+
+    def keyed_by(self, keys: Sequence[int], names: Container[str] | None = (), noun: str = "set") -> "Table":
+        """Without the rows that are no data, as the columns of names show: units, a repeated header, and a total.
+
+        One of the `names` is no total, and with None nothing is.
+        """
+        source, grid, rows = self.source, self.grid, self.rows
+        if self.header != NO_HEADER and len(rows):
+            alike = np.flatnonzero(grid.column(keys[0], rows) == grid.column(keys[0], np.array([self.header])))
+            if repeats := [k for k in alike.tolist() if grid.row(rows[k]) == grid.row(self.header)]:
+                rows = np.delete(rows, repeats)  # files that were joined together repeat their header
+        if self.header != NO_HEADER and len(rows) > 1:
+            cells = [cell for cell in grid.row(rows[0]) if cell.strip(":-")]  # Markdown rules its header off
+            if not any(grid.texts_in(c, rows[:1])[0] in cells for c in keys) and np.isnan(values_of(cells)).all():
+                source.warnings += [f"{grid.place(rows[0])} names no {noun}, and is left out"] * bool(cells)
+                rows = rows[1:]
+        if names is not None and len(rows) and sum(grid.column(c, rows[-1:])[0] > 0 for c in keys) < 2:
+            labels = grid.row(rows[-1])[: max(keys) + 1]
+            if not any(map(names.__contains__, labels)) and (sums := totals(source, labels)):
+                source.left_out.append(Part(f"row {sums[0]!r}", "it is a sum"))
+                rows = rows[:-1]
+        return self._replace(rows=rows)
+
+    def check_widths(self, advice: str = "") -> None:
+        if len(long := np.flatnonzero(self.grid.widths[self.rows] > len(self.headings))):
+            cells = self.grid.widths[self.rows[long[0]]]
+            raise self.fault(long[0], f"{cells} cells under {len(self.headings)} headings{advice}")
+
+    def column_of(self, names: Names, columns: Sequence[int]) -> int:
+        """The first of these columns that has the most of the names. A DataFrame's bare index comes last."""
+        return max(columns, key=lambda c: (names.count(self.texts(c)), bool(self.headings[c])))
+
+    def name_unused(self, used: Container[int | None]) -> None:
+        """A second file has no account of its own, so what it loses is said in a warning."""
+        if unused := [repr(text) for c, text in enumerate(self.headings) if text and c not in used]:
+            self.source.warnings.append(f"these columns are not used: {listing(unused)}")
 
 
 def read_grid(source: Source, is_header: IsHeader) -> Grid:
     """The cells of a CSV file, a worksheet or a DataFrame. All readings of the source share them."""
     options = source.options
-    if options.sheet is not None and not source.is_workbook:
-        raise InputError("it is no workbook, so --sheet would do nothing")
-    if options.delimiter is not None and not source.is_text:
-        raise InputError("it is no text file, so --delimiter would do nothing")
+    options.refuse(["sheet"] * (source.kind != "workbook"), "it is no workbook")
+    options.refuse(["delimiter"] * (not source.is_text), "it is no text file")
     if source.frame is not None:
-        grid = source.cached(
-            ("grid", options),
-            lambda: frame_grid(source.frame, options.decimal, is_header),
-        )
-    elif source.is_workbook:
+        grid = source.cached(("grid", options), lambda: frame_grid(source.frame, options.decimal, is_header))
+    elif source.kind == "workbook":
         grid = source.cached(("grid", options.sheet, options.decimal), lambda: sheet_grid(source, is_header))
     else:
-        text = source.utf8
-        key = "grid", options.encoding, options.delimiter
+        text, key = source.utf8, ("grid", options.encoding, options.delimiter)
         grid = source.cached(key, lambda: text_grid(text, options.delimiter, is_header))
     if not len(grid):
         raise InputError("the table is empty")
     source.notes.append(grid.note)
+    source.warnings += grid.warnings
     return grid
+
+
+def table_under(source: Source, grid: Grid, header: int) -> Table:
+    headings = [str(c + 1) for c in range(grid.widths.max())] if header == NO_HEADER else grid.row(header)
+    return Table(source, grid, header, headings, np.arange(header + 1, len(grid), dtype=np.int32))
+
+
+def find_table(source: Source, grid: Grid, is_header: IsHeader, names: Container[str] = ()) -> Table:
+    """The table below any title. Its header is the last row above the data that is known, or else the fullest.
+
+    The data begins with a row that has one of the `names`, or only numbers.
+    """
+    if source.frame is not None:
+        return table_under(source, grid, 0)
+    ranks, width = [], int(np.median(grid.widths[-3:]))
+    for r, row in enumerate(head := grid.head()):
+        is_number = np.isfinite(any_numbers(cells := list(filter(None, row))))
+        if not is_header(row) and (is_number.all() or any(map(names.__contains__, cells))):
+            break
+        if (is_header(row) or not is_number.any()) and row not in head[:r]:
+            ranks.append((is_header(row), width if is_header(row) else min(len(cells), width), r))
+    is_known, filled, header = max(ranks, default=(False, 0, NO_HEADER))
+    if is_known or filled >= min(width, 2):
+        return table_under(source, grid, header)
+    bare = table_under(source, grid, NO_HEADER)
+    return bare._replace(rows=bare.rows[header + 1 :])

@@ -2,63 +2,67 @@
 
 import importlib
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from wsc._support.wording import listing, unknown
-from wsc.errors import InputError, WscError
-from wsc.formats.archives import expansion_limit, too_large
+from wsc.errors import InputError
+from wsc.formats.archives import library_errors
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
 from wsc.formats.table.cell_text import shown
 from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader
-from wsc.formats.table.sheets import Fault, Sheet, Sheets, check_cells
+from wsc.formats.table.sheets import Fault, Sheet, check_cells
 
 
 def sheet_grid(source: Source, is_header: IsHeader) -> Grid:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            sheets = importlib.import_module(f"wsc.formats.table.sheets.{_kind(source.data)}").sheets(source.data)
-            name = _choose_sheet(sheets, source.options.sheet, is_header)
-            sheet = sheets[name](None)
-    except WscError:
-        raise
-    except Exception as error:  # the libraries pass on whatever their zip and XML readers raise
-        raise InputError(f"not a readable workbook; it may be damaged, encrypted or cut short ({error})") from None
+    with library_errors("not a readable workbook; it may be damaged, encrypted or cut short"):
+        sheets = importlib.import_module(f"wsc.formats.table.sheets.{_kind(source.data)}").sheets(source.data)
+        heads = {name: read(HEAD_ROWS) for name, read in sheets.items()}
+        name = _choose_sheet(heads, source.options.sheet, is_header)
+        sheet = sheets[name](None)
     _spread_merged(sheet)
     grid = Grid.of_rows(_texts(sheet, name, source.options.decimal), lambda r: f"sheet {name}, row {r + 1:,}")
-    grid.note = f"sheet {name}"
+    grid.note, grid.warnings = f"sheet {name}", list(_unseen(heads, name, sheet))
     return grid
 
 
 def _kind(data: bytes) -> str:
     if not data.startswith(b"PK"):
         return "xls"
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limit = expansion_limit(len(data))
-        if sum(member.file_size for member in archive.infolist()) > limit:
-            raise too_large(limit)
-        if "xl/workbook.bin" in archive.namelist():
-            raise InputError("this is a binary workbook (.xlsb); save it as .xlsx")
-        return "ods" if "content.xml" in archive.namelist() else "xlsx"
+    parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    if "xl/workbook.bin" in parts:
+        raise InputError("this is a binary workbook (.xlsb); save it as .xlsx")
+    return "ods" if "content.xml" in parts else "xlsx"
 
 
-def _choose_sheet(sheets: Sheets, wanted: str | None, is_header: IsHeader) -> str:
-    if not sheets:
-        raise InputError("the file has no worksheet")
-    if wanted is not None:
-        if wanted not in sheets:
-            raise InputError(unknown("sheet", wanted, sheets))
-        return wanted
-    heads = {name: [list(map(shown, row)) for row in read(HEAD_ROWS).rows] for name, read in sheets.items()}
-    filled = [name for name, rows in heads.items() if any(map(any, rows))] or list(heads)[:1]
-    fitting = [name for name in filled if any(map(is_header, heads[name]))] or filled
+def _choose_sheet(heads: dict[str, Sheet], wanted: str | None, is_header: IsHeader) -> str:
+    if wanted is not None and wanted not in heads:
+        raise InputError(unknown("sheet", wanted, heads))
+    texts = {name: [list(map(shown, row)) for row in head.rows] for name, head in heads.items()}
+    filled = [name for name, rows in texts.items() if any(map(any, rows))] or list(heads)[:1]
+    fitting = [wanted] if wanted else [name for name in filled if any(map(is_header, texts[name]))] or filled
     if len(fitting) > 1:
-        choices = [Choice({"sheet": name}, f"the data is on sheet {name}", needs_consent=True) for name in fitting]
-        raise QuestionError(f"the sheets {listing(fitting)} all hold data; choose one with --sheet", choices)
+        kinds = {name: "the hidden sheet" if heads[name].is_hidden else "sheet" for name in fitting}
+        choices = [Choice({"sheet": name}, f"the data is on {kind} {name}", True) for name, kind in kinds.items()]
+        raise QuestionError(f"the sheets {listing(fitting, 30)} all hold data; choose one with --sheet", choices)
+    if not fitting:
+        raise InputError("the file has no worksheet")
     return fitting[0]
+
+
+def _unseen(heads: dict[str, Sheet], name: str, sheet: Sheet) -> Iterator[str]:
+    """What someone who looks at the workbook does not see."""
+    for other in (other for other, head in heads.items() if head.is_hidden):
+        yield f"sheet {other} is hidden, and is {'the one that is read' if other == name else 'not read'}"
+    width = max(map(len, sheet.rows), default=0)
+    rows = {r: row for r, row in enumerate(sheet.rows) if r in sheet.hidden_rows}
+    columns = {c: [row[c] for row in sheet.rows if c < len(row)] for c in sorted(sheet.hidden_columns) if c < width}
+    for kind, lines, spell in (("rows", rows, lambda r: r + 1), ("columns", columns, _letters)):
+        firsts = {k: next(filter(None, map(shown, line)), "") for k, line in lines.items()}
+        if names := [f"{spell(k)} ({first:.30})" for k, first in firsts.items() if first]:
+            yield f"sheet {name} has hidden {kind}, which are read like the others: {listing(names)}"
 
 
 def _spread_merged(sheet: Sheet) -> None:

@@ -33,7 +33,8 @@ def instance_files(folder: Path, taken: Collection[Path]) -> list[Path]:
 
 
 def is_note(path: Path) -> bool:
-    return bool(_NOTE_NAMES.fullmatch(path.name))
+    """Whether it is a README or the like, or the lock file of a workbook that is open in Excel."""
+    return bool(_NOTE_NAMES.fullmatch(path.name)) or path.name.startswith("~$")
 
 
 def needs_problem(path: Path) -> bool:

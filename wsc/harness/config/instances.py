@@ -66,7 +66,7 @@ class _Expansion:
     def __init__(self, document: Document, entries: list[InstanceEntry], common: BestKnownTable | None) -> None:
         self._document, self._folder, self._common = document, document.folder, common
         self.unlisted: list[str] = []
-        self._users: dict[tuple[Path, int], InstanceSource] = {}  # of each row that was matched by a name
+        self._users: dict[tuple[Path, str], InstanceSource] = {}  # of each row that was matched by a name
         tables = [
             word
             for entry in entries
@@ -163,7 +163,7 @@ class _Expansion:
         if row and row.problem and source.path and needs_problem(source.path):
             given = source.arguments.get("problem", row.problem)
             if ReadOptions.of(problem=given) != ReadOptions.of(problem=row.problem):
-                raise ConfigError(f"{table.path}: line {row.line} is for {row.problem}, but {source.name} is {given}")
+                raise ConfigError(f"{table.path}: {row.place} is for {row.problem}, but {source.name} is {given}")
             source = replace(source, arguments=source.arguments | {"problem": given})
         return source
 
@@ -174,12 +174,12 @@ class _Expansion:
         elif by_file and source.kind == "catalogue":
             row = row or table.row_named(source.arguments["source"])
         if row is not None:
-            first = self._users.setdefault((table.path, row.line), source)
+            first = self._users.setdefault((table.path, row.place), source)
             if any(
                 getattr(first, key) != getattr(source, key) for key in ("arguments", "unicost", "cost_file", "rules")
             ):
                 both = " and ".join(relative(s.path, self._folder) if s.path else s.name for s in (first, source))
-                raise ConfigError(f"{table.path}: line {row.line} fits both {both}; give each a line of its own")
+                raise ConfigError(f"{table.path}: {row.place} fits both {both}; give each a line of its own")
         return row
 
 

@@ -2,20 +2,28 @@
 
 import copy
 import hashlib
-import io
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from wsc._support.numbers import plain
 from wsc._support.validation import Place
 from wsc._support.version import __version__
+from wsc.builders.points import axes_among, columns_of
+from wsc.builders.vocabulary import COST, MAYBE_COST, normal
 from wsc.datasets import catalogue
 from wsc.errors import InputError
-from wsc.formats.options import ReadOptions
-from wsc.formats.rule_files import problem_from
+from wsc.formats.named_numbers import problem_from
+from wsc.formats.options import ReadOptions, as_entry
+from wsc.formats.questions import QuestionError
 from wsc.formats.source import about, opened, read_bytes
+from wsc.formats.table.numbers import evident_numbers
+from wsc.formats.table.reader import NO_HEADER, find_table, read_grid
 from wsc.harness.config.paths import relative
 from wsc.instance import Instance
 from wsc.problem import Problem, instance_of
@@ -66,10 +74,13 @@ class InstanceSource:
             problem = copy.copy(self.instance)
             problem.instance = replace(problem.instance, name=self.name)
             return problem
-        instance = self._load_instance()
         files: dict[str, Any] = {key: Path(path) for key, path in self._rule_files().items()}
         reading = self.arguments.get("encoding"), self.arguments.get("decimal")
-        return problem_from(instance, *reading, **self.rules | files) if self.rules else instance
+        try:
+            instance = self._load_instance()
+            return problem_from(instance, *reading, **self.rules | files) if self.rules else instance
+        except QuestionError as question:
+            raise question.put("a config", as_entry) from None
 
     def _load_instance(self) -> Instance:
         from wsc import loading
@@ -78,10 +89,7 @@ class InstanceSource:
         if self.instance is not None:
             instance = instance_of(self.instance)
         elif self.kind == "file":
-            try:
-                instance = loading.load(**self.arguments, costs=self.cost_file)
-            except InputError as error:
-                raise InputError(_for_a_config(str(error))) from None
+            instance = loading.load_with_account(**self.arguments, costs=self.cost_file).instance
         elif self.kind == "catalogue":
             options = dict(self.arguments)
             instance = loading.load_named(options.pop("source"), self.cost_file, ReadOptions.of(**options))
@@ -125,40 +133,41 @@ class InstanceSource:
         return json.loads(json.dumps(self.arguments | paths))
 
 
-def _for_a_config(message: str) -> str:
-    """The readers speak of the command line's flags."""
-    flag = re.search(r"(?<![\w-])--([a-z][a-z-]+)", message)
-    if flag is None:
-        return message
-    key = flag[1].replace("-", "_")
-    written = (
-        f"{key}: ..."
-        if key in ("costs", "format", "problem", "radius", "skip_uncoverable")
-        else f"options: {{{key}: ...}}"
-    )
-    return f"{message}\nIn a config, {flag[0]} is written {{path: ..., {written}}}"
-
-
 def _from_points(sites: str, customers: str, **options: Any) -> Instance:
-    return Instance.from_points(_points_in(Path(sites)), _points_in(Path(customers)), **options)
+    return Instance.from_points(_points_in(Path(sites), "site"), _points_in(Path(customers), "demand point"), **options)
 
 
-def _points_in(path: Path) -> Any:
+def _points_in(path: Path, kind: str) -> Any:
+    """A table of points as a DataFrame. "NA" is a name, and names such as 007 keep their zeros."""
     import pandas as pd
 
+    def has_axes(row: Sequence[str]) -> bool:
+        return axes_among(row) is not None
+
     with opened(path) as source:
-        delimiter = max(",;\t", key=source.text.partition("\n")[0].count)
-        try:
-            # "NA" is a name, and names such as 007 keep their zeros.
-            table = pd.read_csv(io.StringIO(source.text), sep=delimiter, dtype=str, keep_default_na=False)
-        except ValueError as error:
-            raise InputError(str(error).strip()) from None
-        if not isinstance(table.index, pd.RangeIndex):
-            raise InputError("its rows have more cells than its header")
-        if pd.to_numeric(table.columns, errors="coerce").notna().any():
+        table = find_table(source, read_grid(source, has_axes), has_axes)
+        if table.header == NO_HEADER:
             raise InputError("its first line must name the columns, such as name, x and y")
-    for column in table:
-        cells = table[column].str.strip()
-        numbers = pd.to_numeric(cells if delimiter == "," else cells.str.replace(",", "."), errors="coerce")
-        table[column] = numbers if numbers.notna().all() and not cells.str.match(r"0\d").any() else cells
-    return table
+        table.check_widths()
+        axes = axes_among(table.headings) or []
+        keys = [
+            c
+            for c, heading in enumerate(table.headings)
+            if heading not in axes and not MAYBE_COST.fullmatch(normal(heading))
+        ]
+        table, frame = table.keyed_by(keys or [0], noun=kind), pd.DataFrame()
+        for c, heading in enumerate(table.headings):
+            texts = table.texts(c)
+            values = evident_numbers(texts, table.grid.usual_decimal)
+            is_needed = heading in axes or (kind == "site" and COST.fullmatch(normal(heading)))
+            if is_needed and np.isnan(values).any():
+                k = int(np.isnan(values).argmax())
+                raise table.fault(k, f"column {heading!r} holds {texts[k]!r:.40}, not a number")
+            if is_needed or not (np.isnan(values).any() or any(re.match(r"0\d", text) for text in texts)):
+                frame[heading or f"Unnamed: {c}"] = list(map(plain, values))
+            elif any(texts):
+                frame[heading or f"Unnamed: {c}"] = texts
+        costs = [name for name in frame if kind == "site" and MAYBE_COST.fullmatch(normal(name))][:1]
+        axes, names = columns_of(frame.drop(columns=costs), kind)
+        table.name_unused([c for c, heading in enumerate(table.headings) if heading in (*axes, names, *costs)])
+    return frame

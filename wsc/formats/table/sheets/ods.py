@@ -9,10 +9,10 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from wsc.formats.table.sheets import Fault, Merge, Sheet, Sheets, check_cells
+from wsc.formats.table.sheets import UNCALCULATED, Fault, Sheet, Sheets, check_cells
 
-_TABLE, _OFFICE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
@@ -22,27 +22,35 @@ def sheets(data: bytes) -> Sheets:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         content = ElementTree.fromstring(archive.read("content.xml"))
     tables = content.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
-    return {table.get(f"{_TABLE}name", ""): functools.partial(_read, table) for table in tables}
+    hidden = {style.get(f"{_STYLE}name") for style in content.iterfind(f".//*[@{_TABLE}display='false']/..")} - {None}
+    return {table.get(f"{_TABLE}name", ""): functools.partial(_read, table, hidden) for table in tables}
 
 
-def _read(table: Element, most_rows: int | None) -> Sheet:
+def _read(table: Element, hidden_styles: set[Any], most_rows: int | None) -> Sheet:
     """Equal rows and cells stand once, with a count. The blank ones that pad a sheet are never spelt out."""
-    rows: list[list[Any]] = []
-    merges: list[Merge] = []
-    r = cells = 0
+    sheet = Sheet([], [], set(), set(), table.get(f"{_TABLE}style-name") in hidden_styles)
+    r = c = cells = 0
     for row in table.iter(f"{_TABLE}table-row"):
         if most_rows is not None and r >= most_rows:
             break
-        values, repeats = _row(row, r, merges), _count(row, "number-rows-repeated")
+        values, repeats = _row(row, r, sheet.merges), _count(row, "number-rows-repeated")
         if values:
-            cells += r - len(rows) + repeats * (len(values) + 1)
-            check_cells(cells)
-            rows += [[] for _ in range(r - len(rows))] + [values.copy() for _ in range(repeats)]
+            check_cells(cells := cells + r - len(sheet.rows) + repeats * (len(values) + 1))
+            sheet.rows.extend([[] for _ in range(r - len(sheet.rows))] + [values.copy() for _ in range(repeats)])
+            sheet.hidden_rows.update(range(r, r + repeats * _is_hidden(row)))
         r += repeats
-    return Sheet(rows, merges)
+    for column in table.iter(f"{_TABLE}table-column"):
+        check_cells(end := c + _count(column, "number-columns-repeated"))
+        sheet.hidden_columns.update(range(c, end * _is_hidden(column)))
+        c = end
+    return sheet
 
 
-def _row(row: Element, r: int, merges: list[Merge]) -> list[Any]:
+def _is_hidden(line: Element) -> bool:
+    return line.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+def _row(row: Element, r: int, merges: list[tuple[range, range]]) -> list[Any]:
     values: list[Any] = []
     c = 0
     for cell in row:
@@ -53,7 +61,7 @@ def _row(row: Element, r: int, merges: list[Merge]) -> list[Any]:
             values += [""] * (c - len(values)) + [value] * repeats
             height, width = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
             if height * width > 1:
-                merges.append(Merge(range(r, r + height), range(c, c + width)))
+                merges.append((range(r, r + height), range(c, c + width)))
         c += repeats
     return values
 
@@ -66,6 +74,8 @@ def _value(cell: Element) -> Any:
     text = "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
     if cell.get(_CALC_TYPE) == "error" or (cell.get(f"{_TABLE}formula") and _ERROR.fullmatch(text)):
         return Fault(f"holds the error {text}")
+    if cell.get(f"{_TABLE}formula") and not len(cell) and not cell.get(f"{_OFFICE}value-type"):
+        return UNCALCULATED
     match cell.get(f"{_OFFICE}value-type"):
         case "float" | "percentage" | "currency":
             return text if re.fullmatch(r"0\d+", text) else float(cell.attrib[f"{_OFFICE}value"])

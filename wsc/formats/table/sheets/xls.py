@@ -6,7 +6,7 @@ from typing import Any
 
 import xlrd
 
-from wsc.formats.table.sheets import Fault, Merge, Sheet, Sheets
+from wsc.formats.table.sheets import Fault, Sheet, Sheets, padded
 
 
 def sheets(data: bytes) -> Sheets:
@@ -16,7 +16,9 @@ def sheets(data: bytes) -> Sheets:
 
 def _read(sheet: Any, most_rows: int | None) -> Sheet:
     rows = [[_value(cell, sheet.book) for cell in sheet.row(r)] for r in range(sheet.nrows)[:most_rows]]
-    return Sheet(rows, [Merge(range(top, end), range(left, right)) for top, end, left, right in sheet.merged_cells])
+    merges = [(range(top, end), range(left, right)) for top, end, left, right in sheet.merged_cells]
+    hidden = [{k for k, line in lines.items() if line.hidden} for lines in (sheet.rowinfo_map, sheet.colinfo_map)]
+    return Sheet(rows, merges, hidden[0], hidden[1], bool(sheet.visibility))
 
 
 def _value(cell: Any, book: Any) -> Any:
@@ -25,4 +27,9 @@ def _value(cell: Any, book: Any) -> Any:
     if cell.ctype == xlrd.XL_CELL_DATE:
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
         return moment.time() if cell.value < 1 else moment
-    return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return (
+        bool(cell.value)
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN
+        else padded(cell.value, (style and style.format_str) or "")
+    )

@@ -1,0 +1,181 @@
+"""A number for each set or element in a file of its own: costs, demands or values.
+
+The file is a table of names and numbers, in columns or in rows, or a JSON object. Or it gives only numbers, in order.
+"""
+
+import itertools
+import json
+import re
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsc._support.numbers import plain
+from wsc._support.wording import listing
+from wsc.builders.limits import MAX_COST
+from wsc.builders.names import Names
+from wsc.builders.vocabulary import ATTRIBUTE, COORDINATE, MAYBE_COST, NAME, STATUS, normal
+from wsc.errors import InputError
+from wsc.formats import json_sets
+from wsc.formats.options import ReadOptions, flag_of
+from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.source import Source, opened
+from wsc.formats.table.grid import Grid
+from wsc.formats.table.headings import as_ignored, column_for, columns_for, matching, named, without
+from wsc.formats.table.numbers import FLAGS, any_numbers, numbers, values_of
+from wsc.formats.table.reader import NO_HEADER, Table, find_table, read_grid
+from wsc.instance import Instance
+from wsc.problem import Problem
+
+_DESCRIBING = (NAME, COORDINATE, ATTRIBUTE, MAYBE_COST, re.compile("x|y"))
+
+
+class _Entries(NamedTuple):
+    places: list[str]
+    names: list[str] | None  # None if the numbers are in order
+    texts: list[str]
+    usual_decimal: str | None = "."
+
+
+def with_costs_from(instance: Instance, source: Source) -> Instance:
+    return instance.with_costs(_numbers(source, Names(instance.set_labels), "cost", instance.n_sets))
+
+
+def problem_from(instance: Instance, encoding: str | None = None, decimal: Any = None, **rules: Any) -> Problem:
+    """The rules are `Problem`'s. `demand` and `values` may be paths, with `demand_column` and `values_column`."""
+    for key, noun in (("demand", "demand"), ("values", "value")):
+        column = rules.pop(option := f"{key}_column", None)
+        if isinstance(rules.get(key), Path):
+            options = ReadOptions(encoding=encoding, decimal=decimal, cost_column=column)
+            rules[key] = _of_elements(instance, rules[key], options, noun, option)
+        elif column is not None:
+            raise InputError(f"{flag_of(option)} says how to read a file of {noun}s, but none is given")
+    return Problem(instance, **rules)
+
+
+def _of_elements(instance: Instance, path: Path, options: ReadOptions, noun: str, option: str) -> dict[Hashable, float]:
+    """The numbers' column goes by `cost_column` while the file is read, and by `option` in a question."""
+    skipped = instance.skipped
+    names = Names([*instance.element_labels, *skipped] if skipped else instance.element_labels, "element")
+    with opened(path, options, is_second=True) as source:
+        try:
+            return source.settle(lambda attempt: _numbers(attempt, names, noun, instance.n_elements))
+        except QuestionError as question:
+            for choice in question.choices:
+                if "cost_column" in choice.options:
+                    choice.options[option] = choice.options.pop("cost_column")
+            raise
+
+
+def _numbers(source: Source, names: Names, noun: str, count: int) -> dict[Hashable, float]:
+    """By label. A price list may have sets to spare, and give a cost only once, but a rule's names must all fit."""
+    is_json = source.is_text and json_sets.recognises(source)
+    places, given, texts, usual = _from_json(source, noun) if is_json else _from_table(source, names, noun)
+    if not texts:
+        raise InputError(f"it gives no {noun}s")
+    if given is None and not len(texts) == count == len(names.labels):
+        raise InputError(f"it names no {names.kind}s, and has {len(texts):,} numbers for {count:,}")
+    found: dict[Hashable, float] = {}
+    spare = []
+    for k, number in enumerate(numbers(texts, source.options.decimal, usual).tolist()):
+        position = k if given is None else names.get(given[k])
+        if position is None:
+            if noun != "cost":
+                raise InputError(f"{places[k]}: {names.unknown(given and given[k], given or ())}")
+            found[given and given[k]] = number  # type: ignore[index]
+            spare.append(given and given[k])
+        elif texts[k] or noun != "cost":
+            label, kind = names.labels[position], "a whole number" if noun == "demand" else "a number"
+            if not 0 <= number <= MAX_COST or (noun == "demand" and number % 1):
+                rule = f"the {noun} of {names.kind} {label} must be {kind} that is 0 or more"
+                raise InputError(f"{places[k]}: {rule}, not {texts[k]!r:.40}")
+            if found.setdefault(label, plain(number)) != number:
+                raise InputError(
+                    f"{places[k]}: {names.kind} {label} has the {noun} {texts[k]}, and {found[label]} above"
+                )
+    source.warnings += [f"the instance has no set {listing(spare)}"] if spare else []
+    return found
+
+
+def _from_json(source: Source, noun: str) -> _Entries:
+    document = json_sets.parse_json(source)
+    if isinstance(document, dict) and len(document) == 1:
+        ((key, inner),) = document.items()
+        is_wrapper = isinstance(inner, dict | list) and (noun in normal(key) or MAYBE_COST.fullmatch(normal(key)))
+        document = inner if is_wrapper else document
+    keys, values = (list(document), document.values()) if isinstance(document, dict) else (None, document)
+    places = [f"key {key!r}" for key in keys] if keys else [f"item {k + 1}" for k in range(len(values))]
+    return _Entries(places, keys, [value if isinstance(value, str) else json.dumps(value) for value in values])
+
+
+def _from_table(source: Source, names: Names, noun: str) -> _Entries:
+    options = source.options
+
+    def is_header(row: Sequence[str]) -> bool:
+        return sum(map(bool, map(str.strip, row))) > 1 and bool(columns_for(noun, row, options.cost_column))
+
+    grid = _upright(read_grid(source, is_header), names, noun)
+    table = find_table(source, grid, is_header, names)
+    table.check_widths()
+    grid, rows, headings = table.grid, table.rows, without(table.headings, options.ignore)
+    source.unfound = tuple(name for name in options.ignore if not named(name, table.headings))
+    if len(headings) == 1:
+        return _Entries(list(map(grid.place, rows)), None, table.texts(0), grid.usual_decimal)
+    is_bare = table.header == NO_HEADER and len(headings) == 2  # then --cost-column is for the instance's own file
+    chosen = columns_for(noun, headings, None if is_bare else options.cost_column)
+    if not chosen and not is_bare:
+        column_for(noun, headings, options.cost_column)  # which refuses an unknown heading
+    by_heading = (options.set_column and named(options.set_column, headings)) or columns_for(names.kind, headings)
+    key = table.column_of(names, by_heading or [c for c in range(len(headings)) if [c] != chosen])
+    table = table.keyed_by([key], names, names.kind)
+    if not (cells := grid.column(key, table.rows)).all():
+        source.warnings.append(f"{grid.place(table.rows[cells.argmin()])} names no {names.kind}, and is left out")
+        table = table._replace(rows=table.rows[cells > 0])
+    others = [c for c, heading in enumerate(headings) if c != key and (heading or len(headings) == 2)]
+    numeric = [c for c in others if np.isfinite(any_numbers(table.texts(c))).any()]
+    priced = [c for c in matching(headings, MAYBE_COST) if c in numeric and noun == "cost"]
+    if not (likely := [c for c in chosen if c != key] or priced or numeric or others):
+        raise InputError(f"no column holds {noun}s")
+    if len(likely) > 1:
+        choices = [Choice({"cost_column": headings[c]}, f"{headings[c]!r} holds the {noun}s", True) for c in likely]
+        raise QuestionError(f"each of {listing([repr(headings[c]) for c in likely])} can hold the {noun}s", choices)
+    if noun == "cost" and options.cost_column is None:
+        _ask_about_status(table, [c for c in others if c != likely[0]])
+    table._replace(headings=headings).name_unused([key, likely[0]])
+    return _Entries(list(map(grid.place, table.rows)), table.texts(key), table.texts(likely[0]), grid.usual_decimal)
+
+
+def _ask_about_status(table: Table, columns: list[int]) -> None:
+    """A column beside the costs that has 0 or no for some sets, or that is headed so, may bar or force them."""
+    for c in columns:
+        heading, texts = table.headings[c], list(set(table.texts(c)))
+        has_off = bool((values_of(list(filter(None, texts)), FLAGS) == 0).any())
+        is_described = any(words.fullmatch(normal(heading)) for words in _DESCRIBING)
+        if len(texts) > 1 and (STATUS.fullmatch(normal(heading)) or (has_off and not is_described)):
+            remark = "wsc does not act on such a column; --require and --forbid force and bar sets."
+            choice = as_ignored(heading)._replace(needs_consent=True, remarks=(remark,))
+            raise QuestionError(f"column {heading!r} may bar or force a set", [choice])
+
+
+def _upright(grid: Grid, names: Names, noun: str) -> Grid:
+    """The table with a row for each name. It is turned if a row has them and no column does, or if it is one row."""
+    head, size = grid.head(), len(names.labels)
+    if len(grid) > len(head):
+        return grid
+    if len(head) == 1:  # numbers in order, perhaps after a heading
+        words = int(np.isnan(any_numbers(head[0][:1]))[0] and head[0][0] not in names)
+        is_pair = len(head[0]) == 2 and head[0][0] in names and (noun != "cost" or np.isnan(any_numbers(head[0])[0]))
+        top = 0 if len(head[0]) == size + words and not is_pair else None
+    else:
+        in_a_column = max(map(names.count, itertools.zip_longest(*head, fillvalue="")))
+        top = next((r for r, row in enumerate(head[:-1]) if names.count(row) == size > in_a_column), None)
+    if top is None:
+        return grid
+    columns = list(itertools.zip_longest(*head[top:], fillvalue=""))
+    is_data = [column[0] in names or bool(np.isfinite(any_numbers(column)).any()) for column in columns]
+    order = sorted(range(len(columns)), key=is_data.__getitem__)  # headings and remarks go on top
+    turned = Grid.of_rows([columns[c] for c in order], lambda r: f"column {order[r] + 1}")
+    turned.usual_decimal = grid.usual_decimal
+    return turned
