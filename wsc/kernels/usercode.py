@@ -6,6 +6,7 @@ values of the globals and closures that it names, which may be functions in turn
 """
 
 import contextlib
+import functools
 import hashlib
 import os
 import pickle
@@ -19,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import serialize
+from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
@@ -28,9 +29,15 @@ from numba.core.registry import cpu_target
 
 from wsc._support.callables import describe
 from wsc.errors import WscError
+from wsc.kernels.handle import CoverType
 from wsc.kernels.jit import cache_folder, compiling
 
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+_PYTHON_FOLDER = sysconfig.get_path("stdlib") + os.sep
+_PLAIN_TYPES = (
+    *(numba.types.Number, numba.types.Boolean, numba.types.NoneType, numba.types.UnicodeType, numba.types.Record),
+    *(numba.types.NumPyRandomGeneratorType, CoverType),
+)
 _SUFFIX = re.compile(r"__[0-9a-f]{32}")
 _INNER_OPTIONS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _KEPT_OPTIONS = ("fastmath", "error_model")  # of those that the user gave to `numba.njit`
@@ -105,22 +112,49 @@ def without_suffixes(text: str) -> str:
 
 
 class _Cache(NullCache):
-    """What a Numba function asks before it compiles, and tells afterwards."""
+    """What a user's own Numba function asks before it compiles, and tells afterwards."""
 
     def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-        self._digests: dict[str, str | None] = {}
+        self._dispatcher, self._compile = dispatcher, dispatcher._compiler.compile
+        dispatcher._compiler.compile = self._compile_renamed
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        digest = self._digests[repr(signature)] = _digest(self._dispatcher, repr(signature))
-        if compiled := digest and _read(digest):
-            return compiled
-        self._dispatcher._compiler.py_func = _copy(self._dispatcher.py_func)
-        return None
+        digest = self._digest(signature)
+        return _read(digest) if digest else None
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
-        if digest := self._digests.get(repr(signature)):
+        if digest := self._digest(signature):
             _written(digest, compiled)
+
+    def _digest(self, signature: Any) -> str | None:
+        """Loading imports the function's module, so that is part of it."""
+        if not all(map(_is_told_by_its_name, sigutils.normalize_signature(signature)[0])):
+            return None
+        return _digest(self._dispatcher, (repr(signature), self._dispatcher.py_func.__module__))
+
+    def _compile_renamed(self, *signature: Any) -> CompileResult:
+        function = self._dispatcher.py_func
+        name, function.__qualname__ = function.__qualname__, _unique_name(function)
+        try:
+            return self._compile(*signature)
+        finally:
+            function.__qualname__ = name
+
+
+def _is_told_by_its_name(kind: Any) -> bool:
+    """Whether a type's name says all about it. That of a function, a class or a named tuple does not."""
+    if isinstance(kind, numba.types.BaseAnonymousTuple):
+        return all(map(_is_told_by_its_name, kind))
+    if isinstance(kind, numba.types.Array | numba.types.List | numba.types.ListType | numba.types.Set):
+        return _is_told_by_its_name(kind.dtype)
+    if isinstance(kind, numba.types.Omitted):  # the digest has the defaults
+        return True
+    return isinstance(kind, _PLAIN_TYPES)
+
+
+def _unique_name(function: Any) -> str:
+    """Numba's symbols are made of a function's name and a counter, so code from two processes could share one."""
+    return f"{function.__name__}__{uuid.uuid4().hex}"
 
 
 def _load_or_build(digest: str, code: types.CodeType, build: Callable[[], CompileResult]) -> None:
@@ -137,14 +171,10 @@ def _load_or_build(digest: str, code: types.CodeType, build: Callable[[], Compil
 
 
 def _copy(function: Any, closure: tuple[types.CellType, ...] | None = None) -> Any:
-    """Copy a function and its globals.
-
-    Numba's symbols are made of a function's name and a counter, so code from two processes could share one. Hence
-    the suffix. And Numba imports the module of the code that it loads, which must not run the user's script.
-    """
+    """Copy a function and its globals. Numba imports the module of code that it loads, which must not be a script."""
     scope, cells = function.__globals__ | {"__name__": __name__}, closure or function.__closure__
     copy = types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
-    copy.__kwdefaults__, copy.__qualname__ = function.__kwdefaults__, f"{function.__name__}__{uuid.uuid4().hex}"
+    copy.__kwdefaults__, copy.__qualname__ = function.__kwdefaults__, _unique_name(function)
     return copy
 
 
@@ -212,7 +242,7 @@ def _digest(function: Any, purpose: Any) -> str | None:
         plain = getattr(value, "py_func", value)
         if value is function or _is_own_function(value, function):
             options = getattr(value, "targetoptions", None), repr(getattr(value, "locals", None))
-            part: Any = plain.__code__, plain.__defaults__, plain.__kwdefaults__, options
+            part: Any = _digest_of_code(plain.__code__), plain.__defaults__, plain.__kwdefaults__, options
         elif isinstance(value, types.ModuleType):
             part = _is_own_module(value, function) or (value.__name__, _version_of(value.__name__))
         elif callable(value) and _is_own(getattr(value, "__wrapped__", value), function):
@@ -227,6 +257,11 @@ def _digest(function: Any, purpose: Any) -> str | None:
         except Exception:  # Numba cannot use such a value either, and will say so
             return None
     return sha.hexdigest()[:32]
+
+
+@functools.lru_cache(maxsize=256)
+def _digest_of_code(code: types.CodeType) -> str:
+    return describe(code).digest
 
 
 def _version_of(module: str) -> str:
@@ -298,5 +333,5 @@ def _is_own(value: Any, user: Any) -> bool:
         file = value.__code__.co_filename
     else:
         file = getattr(value if is_module else sys.modules.get(home), "__file__", None) or ""
-    is_python = file.startswith((sysconfig.get_path("stdlib") + os.sep, "<frozen"))
+    is_python = file.startswith((_PYTHON_FOLDER, "<frozen"))
     return bool(file) and not is_python and not _LIBRARY_FOLDERS & set(Path(file).parts)
