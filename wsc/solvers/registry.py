@@ -25,7 +25,7 @@ SOLVERS = {
             "auto",
             "The best cover in the time, and a bound",
             "AutoParameters",
-            kernels=(*_SEARCH, "chain", "highs"),
+            kernels=(*_SEARCH, "planners", "highs"),
             rules_kernels=_RULES_SEARCH,
         ),
         Solver(
@@ -33,7 +33,7 @@ SOLVERS = {
             "exact",
             "HiGHS, after search and reduced-cost fixing",
             "HighsParameters",
-            kernels=(*_SEARCH, "chain", "highs"),
+            kernels=(*_SEARCH, "planners", "highs"),
             rules_kernels=_RULES_SEARCH,
         ),
         Solver(

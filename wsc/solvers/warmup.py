@@ -89,6 +89,18 @@ def _sampling_moves() -> None:
     _chain_with_plugins().uphill_rises(1, [0.0], 1.0)
 
 
+def _toolkit() -> None:
+    from wsc.toolkit import Cover
+
+    cover = Cover(example(), [0])
+    cover.add(cover.below(1))
+    cover.remove(int(cover.uniform()))
+    cover.set_weight(0, 1)
+    cover.complete()
+    cover.prune()
+    cover.keep()
+
+
 def _relaxation() -> None:
     from wsc.kernels.sparse import submatrix
     from wsc.search.relaxation import Relaxation
@@ -99,24 +111,15 @@ def _relaxation() -> None:
 
 
 def _search() -> None:
-    from wsc.kernels import components, reduce, sparse
-    from wsc.search.construction import initialise, lagrangian_cover
-    from wsc.search.operators import branch_and_bound as branching
-    from wsc.search.operators import swap, weighting
-    from wsc.search.relaxation import Relaxation
-    from wsc.search.subproblem import Subproblem
+    from wsc.search.rehearsal import rehearse_searches
 
-    matrix = example().matrix
-    relaxation = Relaxation(matrix)
-    lagrangian_cover(relaxation)
-    sparse.set_sums(matrix, relaxation.shares)
-    reduce.reduce(matrix, sparse.cheapest_sets(matrix))
-    components.components(matrix)
-    weighting.Weighting(initialise(_tracker()), relaxation, new_rng(0)).run(1)
-    swap.Swap(initialise(_tracker()), relaxation, new_rng(0), swap.Style()).run(1)
-    subproblem = Subproblem.of(_tracker())
-    subproblem.offer(np.arange(5))
-    branching.Branching(subproblem).run(1)
+    rehearse_searches(_tracker)
+
+
+def _planners() -> None:
+    from wsc.search.rehearsal import rehearse_planners
+
+    rehearse_planners(_tracker)
 
 
 def _problem() -> None:
@@ -170,10 +173,12 @@ GROUPS = {
         _pruning,
         _chain,
         _sampling,
+        _toolkit,
         _plugins,
         _sampling_moves,
         _relaxation,
         _search,
+        _planners,
         _problem,
         _rules_greedy,
         _rules_search,

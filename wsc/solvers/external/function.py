@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,6 +58,10 @@ class FunctionSolver(Solver):
         _check_arguments(self._loaded(), parameters or {})
         keep_machine_code(self._loaded())
         super().prepare(None)
+        if "wsc.toolkit" in sys.modules and not self.given:  # or each run's process would load its kernels anew
+            from wsc.solvers.warmup import warm_up
+
+            warm_up("toolkit")
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
         from wsc._support.seeding import seeded
