@@ -69,6 +69,7 @@ FIGURES = {
     "schedules": lambda runs: analysis.plot_heat_map(runs, "schedule", "t_start"),
     "temperature": lambda runs: analysis.plot_heat_map(runs, "t_start", "drops"),
     "neighbourhoods": analysis.plot_gaps,
+    "acceptance": analysis.plot_gaps,
     "tempering": lambda runs: analysis.plot_parameter(runs, "steps"),
     "greedy-race": plot_greedy_race,
 }
