@@ -245,6 +245,8 @@ def beyond(cover):
 def fine(rise, height=1.0): return rise < height
 def called(cover):
     cover.remove(cover.size() - 1)
+def unimported(rise):
+    return math.exp(rise) < 2
 """
 
 
@@ -266,6 +268,7 @@ def called(cover):
         ({"neighbourhood": "real"}, "line 31: .*cover.add takes whole numbers, not float64"),
         ({"neighbourhood": "beyond"}, "line 34: the move beyond raised IndexError: there is no set 300"),
         ({"neighbourhood": "called"}, "line 37: Numba cannot compile the move called"),
+        ({"accept": "unimported"}, "line 39: .*name 'math' is not defined"),
         ({"accept": "fine", "hieght": 2}, "unknown key 'hieght'; did you mean height. The functions take height"),
         ({"accept": "fine", "height": True}, "height: must be a number"),
     ],
@@ -311,13 +314,18 @@ def test_code_is_compiled_once_for_all_processes_and_again_after_an_edit_to_what
     assert min(wsc.solve(INSTANCE, "anneal", **given).details["acceptance"]) > 0.9
 
 
+def test_a_parameter_that_the_functions_leave_without_effect_is_told(caplog):
+    wsc.solve(INSTANCE, "sa", mix={drop_some: 1})
+    assert "mix makes no difference" in caplog.text
+
+
 def test_a_limit_that_cuts_the_cooling_short_is_told(caplog):
     for limits in ({}, {"iterations": 10**6}, {"target": 10**6, "iterations": 10}):
         assert "cooled" not in wsc.solve(INSTANCE, "anneal", steps=1000, **limits).details
     assert not caplog.text
     assert wsc.solve(INSTANCE, "anneal", steps=1000, iterations=250).details["cooled"] == 0.25
     assert wsc.solve(INSTANCE, "anneal", steps=10**12, time_limit=0.01).details["cooled"] < 0.01
-    assert "time_limit: 0.01 ended the run before the cooling had its steps: 1000000000000" in caplog.text
+    assert "the time limit of 0.01 s cut short a cooling over 1,000,000,000,000 steps; leave out steps" in caplog.text
 
 
 def test_a_run_tells_its_start_its_tenths_and_the_step_of_each_find():
@@ -328,4 +336,4 @@ def test_a_run_tells_its_start_its_tenths_and_the_step_of_each_find():
     for (_, cost), step in list(zip(result.trace, result.trace_iterations, strict=True))[1:]:
         costs = [wsc.solve(INSTANCE, "anneal", steps=5000, iterations=at, **given).cost for at in (step, step - 1 or 1)]
         assert costs[0] == cost and (costs[1] > cost or step == 1)
-    assert len(wsc.solve(INSTANCE, "anneal", time_limit=0.05, reheats=0).details["energy"]) == 10
+    assert len(wsc.solve(INSTANCE, "anneal", time_limit=0.3, reheats=0, core=0).details["energy"]) == 10

@@ -4,6 +4,7 @@ The loop calls every rule in one way, and every move in another. An adapter of o
 names. Numbers reach it in an array, so that a sweep over them compiles nothing again.
 """
 
+import dis
 import linecache
 import re
 import types
@@ -95,7 +96,7 @@ def _compiled_alone(role: Role, function: Callable[..., Any], signature: Signatu
     try:
         copy = usercode.checked(function, kinds)
     except Exception as error:
-        raise ConfigError(_account_of(error, title, signature)) from None
+        raise ConfigError(_account_of(error, title, function)) from None
     returned = copy.overloads[kinds].signature.return_type
     if role is RULE and not isinstance(returned, numba.types.Boolean):
         raise ConfigError(f"{signature.place}: {title} must return True or False, but {_returning(returned)}")
@@ -114,11 +115,15 @@ def _returning(kind: Any) -> str:
     return "it returns nothing" if kind == numba.types.none else f"it returns {getattr(kind, 'literal_type', kind)}"
 
 
-def _account_of(error: Exception, title: str, signature: Signature) -> str:
+def _account_of(error: Exception, title: str, function: Any) -> str:
     """Numba's message can fill a screen. Its cause comes first, and the first place in it is the innermost."""
     text = re.sub(r"\x1b\[[\d;]*m", "", usercode.without_suffixes(str(error))).replace(COVER.name, "Cover")
     places = [found for found in _PLACE.finditer(text) if not re.search(r"\b(numba|wsc.kernels)[/\\]", found[1])]
-    file, line = (places[0][1], int(places[0][2])) if places else (signature.file, signature.line)
+    code = function.__code__
+    file, line = (places[0][1], int(places[0][2])) if places else (code.co_filename, code.co_firstlineno)
+    if not places and (missing := re.search(r"name '(\w+)' is not defined", text)):  # Numba does not say where
+        uses = (at.positions for at in dis.get_instructions(code) if at.argval == missing[1])
+        line = next((use.lineno for use in uses if use and use.lineno), line)
     cause = _cause_in(text[: places[0].start()] if places else text)
     linecache.checkcache(file)
     shown = linecache.getline(file, line).strip()

@@ -126,14 +126,15 @@ class Annealing:
         if control.iterations >= steps or has_met_target or min(control.seconds_left, control.iterations_left) > 0:
             return
         control.details["cooled"] = float(f"{control.iterations / steps:.3g}")
-        limit = (
-            f"iterations: {limits.iterations}" if control.iterations_left <= 0 else f"time_limit: {limits.time_limit:g}"
-        )
-        planned = f"steps: {steps}" if self._parameters.steps else f"iterations: {steps}"
+        if control.iterations_left <= 0:
+            limit = f"the limit of {limits.iterations:,} iterations"
+        else:
+            limit = f"the time limit of {limits.time_limit:g} s"
+        planned = "steps" if self._parameters.steps else "iterations"
         logging.getLogger("wsc").warning(
-            "%s ended the run before the cooling had its %s, so the chain stopped while it was warm. "
-            "Without one of the two, the cooling fits the other",
+            "%s cut short a cooling over %s; leave out %s, and the cooling spans that limit",
             limit,
+            f"{steps:,} {planned}",
             planned,
         )
 

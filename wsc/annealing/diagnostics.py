@@ -19,6 +19,7 @@ class Tenths:
 
     def __init__(self, chain: Chain) -> None:
         self._chain, self._made, self._accepted = chain, chain.made, chain.accepted
+        self._rate: float | None = None  # of acceptance, when last measured
         self._acceptance: list[float] = []
         self._energy: list[float] = []
         chain.subproblem.tracker.details |= {"acceptance": self._acceptance, "energy": self._energy}
@@ -30,10 +31,14 @@ class Tenths:
     def record(self, progress: float) -> None:
         """Note each tenth that has ended. Under a time limit, one slice may span several."""
         chain = self._chain
-        if (ended := int(progress * self.COUNT + 1e-9) - len(self._energy)) > 0 and chain.made > self._made:
-            self._acceptance += [float(f"{(chain.accepted - self._accepted) / (chain.made - self._made):.3g}")] * ended
-            self._energy += [rounded(chain.energy * chain.subproblem.unit)] * ended
+        if (ended := int(progress * self.COUNT + 1e-9) - len(self._energy)) <= 0:
+            return
+        if chain.made > self._made:
+            self._rate = float(f"{(chain.accepted - self._accepted) / (chain.made - self._made):.3g}")
             self._made, self._accepted = chain.made, chain.accepted
+        if self._rate is not None:
+            self._acceptance += [self._rate] * ended
+            self._energy += [rounded(chain.energy * chain.subproblem.unit)] * ended
 
 
 class Diagnostics:

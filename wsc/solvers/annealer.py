@@ -34,6 +34,11 @@ class Annealer(Solver):
             return super().parse(given)
         parameters, arguments, own = self._examine(given, runs_code=True)
         self.check_names(given, own)
+        if parameters.rule or parameters.mix.own or callable(parameters.neighbourhood):
+            from wsc.annealing.usage import unused_parameters
+
+            for name in sorted(unused_parameters(parameters) & given.keys()):
+                _warn_once(f"{name} makes no difference with this rule and these moves")
         return parameters.model_copy(update={"arguments": arguments}) if arguments else parameters
 
     def identity(self, given: Mapping[str, Any]) -> dict[str, Any]:

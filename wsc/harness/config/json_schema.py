@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from wsc.harness.config.schema import Config
+from wsc.solvers.annealer import Annealer
 from wsc.solvers.registry import SOLVERS
 
 
@@ -16,9 +17,22 @@ def schema_text() -> str:
             own = model.model_json_schema()
             definitions |= own.pop("$defs", {}) | {solver.model: own}
             params = {"$ref": f"#/$defs/{solver.model}"}
+            if isinstance(solver, Annealer):
+                del own["additionalProperties"]
+                rules.append(_known_names_only(solver.name, list(own["properties"])))
         rules.append(
             {"if": {"properties": {"name": {"const": solver.name}}}, "then": {"properties": {"params": params}}}
         )
     definitions["SolverEntry"]["allOf"] = rules
     definitions["SolverEntry"]["properties"]["name"]["examples"] = list(SOLVERS)
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=1) + "\n"
+
+
+def _known_names_only(solver: str, names: list[str]) -> dict[str, Any]:
+    """An annealer's other parameters are the arguments of functions, so there are none unless it may have one."""
+    chooses = {"anyOf": [{"required": [key]} for key in ("accept", "neighbourhood", "mix", "schedule")]}
+    sections = [{"required": [key], "properties": {key: chooses}} for key in ("params", "sweep")]
+    return {
+        "if": {"properties": {"name": {"const": solver}}, "not": {"anyOf": [*sections, {"required": ["paired"]}]}},
+        "then": {"properties": {"params": {"propertyNames": {"enum": names}}}},
+    }
