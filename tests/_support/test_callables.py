@@ -1,5 +1,6 @@
 import pickle
 import random
+from pathlib import Path
 
 import numpy as np
 
@@ -17,3 +18,11 @@ def test_a_module_s_own_generator_is_not_copied():
         draws.append(draw())
     assert draws[0] == draws[1]
     assert describe(names["draw"]).digest == digest
+
+
+def test_a_pickled_function_knows_its_file_but_not_where_that_lay(tmp_path):
+    scope = {"__name__": "__main__"}
+    exec(compile("def outer():\n    return lambda: 1\n", str(tmp_path / "study" / "script.py"), "exec"), scope)
+    pickled = dumps(scope["outer"])
+    assert Path(pickle.loads(pickled)().__code__.co_filename) == Path("study/script.py")
+    assert tmp_path.name.encode() not in pickled

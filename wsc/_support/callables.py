@@ -9,11 +9,13 @@ import dis
 import functools
 import hashlib
 import io
+import marshal
 import pickle
 import pkgutil
 import sys
 import types
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str)
@@ -41,6 +43,8 @@ def dumps(function: Any) -> bytes:
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, _CACHED) and not _is_importable(value):  # cloudpickle would give only its name
                 return _cached, (value.__wrapped__, value.cache_parameters())
+            if isinstance(value, types.CodeType):  # cloudpickle would drop the file's name, which an error needs
+                return marshal.loads, (marshal.dumps(_with_short_file_name(value)),)
             if reference := _exported_method(value):
                 return pkgutil.resolve_name, (reference,)
             return super().reducer_override(value)
@@ -48,6 +52,14 @@ def dumps(function: Any) -> bytes:
     buffer = io.BytesIO()
     Pickler(buffer).dump(function)
     return buffer.getvalue()
+
+
+def _with_short_file_name(code: types.CodeType) -> types.CodeType:
+    """A pickle may be published in a bundle, so it holds no path of this machine."""
+    path, here = Path(code.co_filename), Path.cwd()
+    name = str(path.relative_to(here)) if path.is_relative_to(here) else path.name
+    inner = tuple(_with_short_file_name(each) if isinstance(each, types.CodeType) else each for each in code.co_consts)
+    return code.replace(co_filename=name, co_consts=inner)
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

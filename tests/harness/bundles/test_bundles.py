@@ -206,6 +206,15 @@ def test_bundling_keeps_the_user_s_readme_and_refuses_a_path_that_it_cannot_take
     assert "is of an earlier config" in caplog.text
 
 
+@posix
+def test_a_system_s_program_and_its_streams_are_named_and_not_copied():
+    command = ["/bin/cat", "/dev/stdin", "--to=/dev/null"]
+    sweep = bundled({"instances": ["example"], "solvers": [{"name": "p", "command": command}]})
+    assert sweep.settings[0].solver.command == ("cat", *command[1:])
+    assert list(read_manifest(Path("out")).files) == ["config.yaml"]
+    assert "on the PATH: cat." in " ".join(Path("out/README.md").read_text().split())
+
+
 def test_a_module_from_python_s_path_goes_beside_the_config(monkeypatch, tmp_path):
     write("elsewhere/bundled_package/__init__.py", "")
     write("elsewhere/bundled_package/search.py", "def solve(instance):\n    pass\n")

@@ -18,6 +18,7 @@ _NO_PATHS = {
     "instances": {"label", "family", "require", "forbid", "options"},
     "solvers": {"name", "label", "cover_line"},
 }
+STREAMS = {os.devnull, "/dev/stdin", "/dev/stdout", "/dev/stderr"}  # no files, though written like them
 _DOTTED_MODULE = re.compile(r"\.[\w.]*(?<!\.py):[\w.]+")  # its dots become slashes
 
 
@@ -57,7 +58,7 @@ def leads_out(word: str, folder: Path, root: Path) -> bool:
     """Whether a word, or a part of it such as the value in `--log=FILE`, is a path from `folder` to outside `root`."""
     if _DOTTED_MODULE.fullmatch(word.strip()):
         return True
-    for part in {word, word.rpartition(":")[0].strip(), *re.split(r"""[\s=:,;"'<>]+""", word)} - {"", os.devnull}:
+    for part in {word, word.rpartition(":")[0].strip(), *re.split(r"""[\s=:,;"'<>]+""", word)} - {"", *STREAMS}:
         if part == "/" and word.strip() != "/":
             continue  # a division in a script
         path = part.replace("\\", "/") if ".." in part or os.name == "nt" else part

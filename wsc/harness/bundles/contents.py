@@ -20,6 +20,7 @@ from wsc._support.files import is_file
 from wsc._support.imports import Module, imported_names, is_installed
 from wsc._support.scripts import is_system_program
 from wsc._support.usercode import UserFunction
+from wsc.harness.bundles.confinement import STREAMS
 from wsc.harness.bundles.instances import InstanceFiles
 from wsc.harness.config.loading import Sweep
 from wsc.harness.config.paths import files_under, located, matching, relative
@@ -181,7 +182,7 @@ class Contents:
 
     def _file_word(self, word: str, start: Path) -> str:
         """Take along the file that a word names, if it names one. It may be data that the solver reads."""
-        if not (word and is_file(path := located(word, start))):
+        if word in STREAMS or not (word and is_file(path := located(word, start))):
             return word
         self._add(path)
         if not word.startswith(("/", "~")) and not Path(word).is_absolute():
