@@ -1,6 +1,8 @@
-"""Keeping the time that Numba takes to compile or load machine code off a run's clock."""
+"""Keeping the time that it takes to compile or load code off a run's clock."""
 
 import contextlib
+import importlib._bootstrap
+import sys
 import threading
 from time import perf_counter
 from typing import Any
@@ -20,6 +22,19 @@ def compiling_off_the_clock(control: Control) -> contextlib.AbstractContextManag
 def counted_as_compiling() -> contextlib.AbstractContextManager[Any]:
     """For wsc's own preparations, when they happen within a user's function that calls `wsc.solve`."""
     return event.trigger_event(_COMPILING)
+
+
+def count_imports_as_compiling() -> None:
+    """From now on, for the rest of this process. Otherwise the first run of each worker would pay for a library."""
+    # Python calls this for an import statement whose module is not loaded yet, and has no public hook for its end.
+    bootstrap: Any = importlib._bootstrap
+    find_and_load = bootstrap._find_and_load
+
+    def off_the_clock(name: str, *arguments: Any) -> Any:
+        with contextlib.nullcontext() if name in sys.modules else counted_as_compiling():
+            return find_and_load(name, *arguments)
+
+    bootstrap._find_and_load = off_the_clock
 
 
 class _Pauser(event.Listener):

@@ -60,6 +60,7 @@ FUNCTIONS = """
         return two()
 
     def compiles(instance):
+        import slow_to_import
         return range(compiled())
 
     def calls_wsc(instance, seed):
@@ -71,6 +72,7 @@ FUNCTIONS = """
 @pytest.mark.skipif(sys.platform == "win32", reason="needs the program sleep")
 def test_only_a_function_s_covers_within_the_limit_count(caplog):
     write("f.py", FUNCTIONS)
+    write("slow_to_import.py", "import time\ntime.sleep(0.5)\n")
     names = ["late", "improves_late", "never_returns", "reaches_target", "compiles", "calls_wsc"]
     solvers = [{"name": name, "function": f"f.py:{name}", "seeds": 2 if name == "calls_wsc" else 1} for name in names]
     config = {"instances": [{"name": "example", "best_known": 2}], "time_limit": 0.3, "solvers": solvers}

@@ -29,6 +29,7 @@ from wsc.harness.execution.job import KILLED, PREPARING_SECONDS, Job, Logged, fo
 from wsc.harness.execution.rows import Fault, Prepared, attempt, cover_of, described, prepared, row_of
 from wsc.problem import Solvable
 from wsc.solvers import base
+from wsc.solvers.compile_time import count_imports_as_compiling
 from wsc.solvers.problem_tracker import tracker_for
 from wsc.solvers.solving import require_cover
 from wsc.solvers.tracker import Limits, Tracker
@@ -146,6 +147,7 @@ def _serve(pipe: Any, job: Job, ready: Prepared | None, instance: Solvable, seed
     multiprocessing.set_start_method(None, force=True)
     ready = ready or prepared_for_forks(job, instance)
     modules, preparations = len(sys.modules), len(base.PREPARATIONS)
+    count_imports_as_compiling()
     with seeded(seed):
         tracker = _reporting_tracker(job, instance, seed, send)
         fault = attempt(ready, tracker)
