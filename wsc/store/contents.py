@@ -41,7 +41,6 @@ RESERVED = {
 }
 RESERVED.remove("time_limit")  # it can be swept
 
-_SETTING_FIELDS = slice(Planned._fields.index("solver"), None)
 _CHUNK_ROWS = 50_000  # Python's objects take several times a frame's memory, so few are held at once
 
 
@@ -107,34 +106,41 @@ class Origin(NamedTuple):
 
 
 def read_plan(connection: sqlite3.Connection) -> Plan:
-    rows, evidence = plan_of(connection), Evidence(connection)
-    ceilings, identities = evidence.ceilings(rows), dict(connection.execute("SELECT id, identity FROM cases"))
-    firsts: list[tuple[Planned, Facts]] = []  # each instance's first row
-    best: list[tuple[float, float]] = []  # and its least cost and highest bound
+    """Of most rows of the plan, only what tells their instance and their setting is read."""
+    query = """SELECT case_id, instance, setting, seeds,
+        CASE WHEN json_valid(identity) THEN json_extract(identity, '$.limits') END
+        FROM plan CROSS JOIN cases ON id = case_id ORDER BY position"""
+    rows = connection.execute(query).fetchall()
     instances: dict[str, int] = {}
-    settings: dict[tuple[Any, ...], int] = {}
-    cases = []
-    for planned, facts in rows:
-        cost, bound = evidence.extremes(planned, ceilings[facts.digest])
-        at = instances.setdefault(planned.instance, len(instances))
-        if at == len(firsts):
-            firsts.append((planned, facts))
-            best.append((cost, bound))
-        elif cost < best[at][0] or bound > best[at][1]:
-            best[at] = min(cost, best[at][0]), max(bound, best[at][1])
-        key = planned[_SETTING_FIELDS], identities[planned.case_id]
-        cases.append((at, settings.setdefault(key, len(settings))))
+    settings: dict[tuple[str, str, str | None], int] = {}
+    cases = [
+        (instances.setdefault(row[1], len(instances)), settings.setdefault(row[2:], len(settings))) for row in rows
+    ]
+    firsts = plan_of(connection, "position IN (SELECT min(position) FROM plan GROUP BY instance)")
+    evidence = Evidence(connection)
+    by_digest = evidence.ceilings(firsts)
+    ceilings = [by_digest[facts.digest] for _, facts in firsts]
+    costs, bounds = [math.inf] * len(firsts), [-math.inf] * len(firsts)
+    for row, (at, _) in zip(rows, cases, strict=True):
+        cost, bound = evidence.extremes(row[0], row[3], ceilings[at])
+        if cost < costs[at]:
+            costs[at] = cost
+        if bound > bounds[at]:
+            bounds[at] = bound
+    query = "SELECT setting, solver, swept, parameters, time_limit, min(position) FROM plan GROUP BY setting"
+    named = {row[0]: row[:-1] for row in connection.execute(query)}
     return Plan(
-        [_instance(*first, *extremes, ceilings) for first, extremes in zip(firsts, best, strict=True)],
-        [_setting(identity, *fields) for fields, identity in settings],
+        [_instance(*first, *known) for first, *known in zip(firsts, costs, bounds, ceilings, strict=True)],
+        [_setting(*named[label], seeds, limits) for label, seeds, limits in settings],
         cases,
     )
 
 
-def plan_of(connection: sqlite3.Connection) -> list[tuple[Planned, Facts]]:
-    """The rows of the plan, each with its instance."""
+def plan_of(connection: sqlite3.Connection, condition: str = "1") -> list[tuple[Planned, Facts]]:
+    """The rows of the plan that meet a condition in SQL, each with its instance."""
     instances = {row[0]: Facts(*row) for row in connection.execute("SELECT * FROM instances")}
-    query = f"SELECT digest, {', '.join(Planned._fields)} FROM plan JOIN cases ON id = case_id ORDER BY position"
+    columns = ", ".join(Planned._fields)
+    query = f"SELECT digest, {columns} FROM plan JOIN cases ON id = case_id WHERE {condition} ORDER BY position"
     return [(Planned._make(row[1:]), instances[row[0]]) for row in connection.execute(query)]
 
 
@@ -152,7 +158,7 @@ def contradictions(folder: Path) -> list[Contradiction]:
         rows, evidence = plan_of(connection), Evidence(connection)
         ceilings, known, found = evidence.ceilings(rows), least_known(rows), []
         for planned, facts in rows:
-            _, bound = evidence.extremes(planned, math.inf)
+            _, bound = evidence.extremes(planned.case_id, planned.seeds, math.inf)
             if bound > ceilings[facts.digest]:
                 least = evidence.least_costs[facts.digest]
                 is_checked = bound > with_rounding(least)
@@ -232,30 +238,27 @@ def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Seque
 
 
 def _setting(
-    identity: str, solver: str, label: str, swept: str, parameters: str, time_limit: float | None, seeds: str
+    label: str, solver: str, swept: str, parameters: str, time_limit: float | None, seeds: str, limits: str | None
 ) -> PlannedSetting:
     fields = {"solver": solver, "setting": label, "time_limit": time_limit}
-    fields["parameters"] = _with_limits(parameters, identity)
+    fields["parameters"] = _with_limits(parameters, limits)
     by_column = {_column_name(name): value for name, value in json.loads(swept).items()}
     return PlannedSetting(fields, by_column, seed_collection(seeds))
 
 
-def _with_limits(parameters: str, identity: str) -> str:
+def _with_limits(parameters: str, limits: str | None) -> str:
     """The parameters, with those limits of a case that have no column. Together they are keywords of `wsc.solve`."""
-    try:
-        _, iterations, target = json.loads(identity)["limits"]
-    except (ValueError, KeyError):
-        return parameters
-    limits = {key: plain(value) for key, value in (("iterations", iterations), ("target", target)) if value is not None}
-    return json.dumps(json.loads(parameters) | limits) if limits else parameters
+    _, iterations, target = json.loads(limits) if limits else (None, None, None)
+    given = {key: plain(value) for key, value in (("iterations", iterations), ("target", target)) if value is not None}
+    return json.dumps(json.loads(parameters) | given) if given else parameters
 
 
-def _instance(planned: Planned, facts: Facts, cost: float, bound: float, ceilings: dict[str, float]) -> PlannedInstance:
+def _instance(planned: Planned, facts: Facts, cost: float, bound: float, ceiling: float) -> PlannedInstance:
     reference, kind = _reference(planned, cost, bound)
     fields = {"instance": planned.instance, "family": planned.family, "best_known": planned.best_known}
     fields |= {"reference": reference, "reference_kind": kind, "elements": facts.elements, "sets": facts.sets}
     fields |= {"nonzeros": facts.nonzeros, "largest_set": facts.largest_set, "unicost": bool(facts.unicost)}
-    return PlannedInstance(fields, ceilings[facts.digest], facts)
+    return PlannedInstance(fields, ceiling, facts)
 
 
 def _reference(planned: Planned, cost: float, bound: float) -> tuple[float | None, str]:

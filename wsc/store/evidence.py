@@ -4,19 +4,9 @@ import functools
 import math
 import sqlite3
 from collections.abc import Collection
-from typing import NamedTuple
 
 from wsc.store.database import seeds_from_json
 from wsc.store.schema import Facts, Planned
-
-
-class _Summary(NamedTuple):
-    """Of all the successful runs of a case."""
-
-    cost: float
-    bound: float | None
-    first_seed: int
-    last_seed: int
 
 
 class Evidence:
@@ -24,13 +14,14 @@ class Evidence:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
-        self._summaries: dict[int, _Summary] = {}
-        self.least_costs: dict[str, float] = {}  # by instance digest
-        query = """SELECT digest, summary.* FROM cases JOIN (SELECT case_id, min(cost), max(lower_bound), min(seed),
-            max(seed) FROM runs WHERE status = 'ok' GROUP BY case_id) AS summary ON id = case_id"""
-        for digest, case, *values in connection.execute(query):
-            summary = self._summaries[case] = _Summary._make(values)
-            self.least_costs[digest] = min(self.least_costs.get(digest, math.inf), summary.cost)
+        # Of all the successful runs of each case: the least cost, the highest bound, and the first and last seed.
+        query = """SELECT case_id, min(cost), max(lower_bound), min(seed), max(seed) FROM runs
+            WHERE status = 'ok' GROUP BY case_id"""
+        self._summaries = {row[0]: row for row in connection.execute(query)}
+        query = (
+            "SELECT digest, min(cost) FROM cases CROSS JOIN runs ON id = case_id WHERE status = 'ok' GROUP BY digest"
+        )
+        self.least_costs: dict[str, float] = dict(connection.execute(query))  # by instance digest
 
     def ceilings(self, rows: list[tuple[Planned, Facts]]) -> dict[str, float]:
         """By instance digest, the highest bound that contradicts nothing."""
@@ -40,18 +31,18 @@ class Evidence:
             for digest in {facts.digest for _, facts in rows}
         }
 
-    def extremes(self, planned: Planned, ceiling: float) -> tuple[float, float]:
+    def extremes(self, case: int, planned_seeds: str, ceiling: float) -> tuple[float, float]:
         """The least cost among a case's planned runs, and their highest bound that is not above the ceiling."""
-        if (summary := self._summaries.get(planned.case_id)) is None:
+        if (summary := self._summaries.get(case)) is None:
             return math.inf, -math.inf
-        seeds = seed_collection(planned.seeds)
-        all_planned = isinstance(seeds, range) and summary.first_seed in seeds and summary.last_seed in seeds
-        bound = -math.inf if summary.bound is None else summary.bound
-        if all_planned and bound <= ceiling:
-            return summary.cost, bound
+        _, cost, bound, first, last = summary
+        seeds = seed_collection(planned_seeds)
+        all_planned = (first == last or isinstance(seeds, range)) and first in seeds and last in seeds
+        if all_planned and (bound is None or bound <= ceiling):
+            return cost, -math.inf if bound is None else bound
         query = "SELECT seed, cost, lower_bound FROM runs WHERE case_id = ? AND status = 'ok'"
         least, highest = math.inf, -math.inf
-        for seed, cost, own_bound in self._db.execute(query, (planned.case_id,)):
+        for seed, cost, own_bound in self._db.execute(query, (case,)):
             if seed in seeds:
                 least = min(least, cost)
                 if own_bound is not None and own_bound <= ceiling:
