@@ -1,17 +1,27 @@
-"""What the harness and the report cost."""
+"""What the harness and the report cost.
 
+With names as its arguments, such as `reporting` or `million`, it measures only those parts.
+"""
+
+import contextlib
 import functools
 import json
 import signal
-import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 import wsc
 from experiments.common import WSC, Row, in_new_process, quietly, scratch, seconds_of, show
+from experiments.shapes import SHAPES, make_store
+from wsc.store.export import export_csv
+
+_SAMPLE_SECONDS = 0.25  # between two looks at the memory
 
 
 def config(folder: str, name: str, **content: Any) -> Path:
@@ -74,19 +84,52 @@ def stopping(folder: str) -> Iterator[Row]:
 
 
 def reporting(folder: str) -> Iterator[Row]:
+    for name, shape in SHAPES.items():
+        make_store(shape, out := Path(folder, name))
+        export_csv(out)  # as `wsc run` does
+        seconds, megabytes = timed_with_memory(*WSC, "report", out)
+        yield f"`wsc report`, {shape}", f"{seconds:.1f} s, {megabytes:.0f} MB"
+
+
+def million(folder: str) -> Iterator[Row]:
     sweep = {"t_start": [1, 3, 10, 30, 100], "drops": [1, 2, 5, 10, 20]}
-    annealer = {"name": "sa", "params": {"activity": 1, "keep": "best"}, "sweep": sweep}
-    path = config(folder, "grid", instances=["4", "5", "6", "A", "B", "C"], seeds=100, solvers=[annealer])
-    timed_run(path, "--no-report")
-    seconds = statistics.median(seconds_of(lambda: quietly(*WSC, "report", path.with_suffix(""))) for _ in range(3))
-    size = Path(path.with_suffix(""), "report.html").stat().st_size / 1e6
-    what = "`wsc report`, 100,000 runs of 25 settings on 40 instances, median of three"
-    yield what, f"{seconds:.1f} s, {size:.1f} MB"
-    yield "`wsc run` on that finished sweep", f"{timed_run(path):.1f} s"
+    annealer = {"name": "sa", "params": {"steps": 4, "activity": 1, "keep": "best"}, "sweep": sweep}
+    path = config(folder, "million", instances=["4", "5", "6", "A", "B", "C"], seeds=1000, solvers=[annealer])
+    out = path.with_suffix("")
+    commands = {
+        "`wsc run --no-report`, a million runs of `sa`: 40 instances, 25 settings, 1,000 seeds": (
+            "run",
+            path,
+            "--out",
+            out,
+            "--no-report",
+        ),
+        "`wsc report` on it": ("report", out),
+    }
+    for what, words in commands.items():
+        seconds, megabytes = timed_with_memory(*WSC, *words)
+        yield what, f"{seconds:.1f} s, {megabytes:,.0f} MB"
+
+
+def timed_with_memory(*words: object) -> tuple[float, float]:
+    """The seconds of a command, and the peak in MB of all its processes together. Shared pages count once."""
+    began, peak = time.perf_counter(), 0
+    with psutil.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_full_info().pss for each in [process, *process.children(True)]))
+            with contextlib.suppress(psutil.TimeoutExpired):
+                process.wait(_SAMPLE_SECONDS)
+    if process.returncode:
+        sys.exit(f"{words} failed")
+    return time.perf_counter() - began, peak / 2**20
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (overhead, scaling, reporting, million, stopping)}
+    if not set(sys.argv[1:]) <= parts.keys():
+        sys.exit(f"Choose from {', '.join(parts)}.")
     for solver in ("heuristic", "sa", "anneal"):
         wsc.solve(wsc.load("example"), solver)  # compiles
     with scratch() as name:
-        show("The harness", (row for part in (overhead, scaling, reporting, stopping) for row in part(name)))
+        show("The harness", (row for part in sys.argv[1:] or parts for row in parts[part](name)))
