@@ -35,11 +35,13 @@ class Naming:
         if not isinstance(names, Mapping | None):
             raise InputError(f"names must map each old name to a new one, such as {{'sa': 'Annealing'}}, not {names!r}")
         self._names = {shown(old): str(new) for old, new in (names or {}).items()}
+        self._entries: dict[frozenset[str], Entries] = {}
         # Only these are set as mathematics, so a dollar sign in any other name stays a dollar sign.
         self.formulas = formulas_in("\n".join(self._names.values())) if mathtext else ()
 
     def __call__(self, word: Any, default: str | None = None) -> str:
-        return self._names.get(shown(word), shown(word) if default is None else default)
+        text = word if isinstance(word, str) else shown(word)
+        return self._names.get(text, text if default is None else default)
 
     def values(self, values: Iterable[Any]) -> list[str]:
         """Those of one parameter. Long decimals are rounded, as far as they stay distinct."""
@@ -55,6 +57,12 @@ class Naming:
 
     def entries(self, settings: Iterable[str]) -> Entries:
         """If the same parameters vary among all settings, the title names them, and the labels give only the values."""
+        in_order = tuple(settings)
+        if (key := frozenset(in_order)) not in self._entries:  # several tables have the same, and may have thousands
+            self._entries[key] = self._new_entries(in_order)
+        return self._entries[key]
+
+    def _new_entries(self, settings: Sequence[str]) -> Entries:
         families: defaultdict[str, dict[str, dict[str, str]]] = defaultdict(dict)
         words: dict[str, dict[str, str]] = {setting: {} for setting in settings}  # the values that vary, by their keys
         for setting in words:

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from wsc._support.files import write_text
+from wsc._support.garbage import garbage_collection_paused
 from wsc._support.tables.table import Table
 from wsc.analysis import gallery, layouts
 from wsc.analysis.figures.context import Style, style_of
@@ -130,6 +131,7 @@ def report(
     return report_on(load_runs(target, missing=True), target, figure_style, naming)
 
 
+@garbage_collection_paused()  # it would search the runs again and again, and copy them into each forked process
 def report_on(runs: pd.DataFrame, folder: Path, style: Style | None = None, naming: Naming | None = None) -> Report:
     """The same for a folder whose runs are loaded already."""
     view, origin, figures = View(runs, naming), contents.provenance(folder), folder / "figures"

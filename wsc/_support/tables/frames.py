@@ -17,7 +17,8 @@ def frame_to_csv(frame: pd.DataFrame) -> str:
     cells = np.empty(frame.shape, object)
     is_float = (frame.dtypes == np.float64).to_numpy()
     codes, values = pd.factorize(frame.loc[:, is_float].to_numpy().ravel())
-    texts = np.array([*(repr(plain(value)) for value in values.tolist()), ""], object)
+    texts, is_whole = np.array([*map(repr, values.tolist()), ""], object), np.flatnonzero(values == np.floor(values))
+    texts[is_whole] = [repr(plain(value)) for value in values[is_whole].tolist()]
     cells[:, is_float] = texts[codes].reshape(len(frame), is_float.sum())
     for position in np.flatnonzero(~is_float):
         column = frame.iloc[:, position]

@@ -25,6 +25,7 @@ _REMEMBERED = 2**16  # escaped texts, since most cells of a long table repeat
 _FLOATS_AT_ONCE = 10  # LaTeX holds only so many that are still to be placed
 _BREAK_AFTER = 6  # letters of a long word
 _LONGEST_IN_A_CELL, _LONGEST_IN_A_LINE = 6, 22  # letters of a word that surely fits
+_HARMLESS = re.compile(r"(?:[A-Za-z0-9./=() ]|, )*")
 _CONTINUED = r"{\normalsize\tablename~\thetable{} (continued)\par}\medskip"
 _LATEX = str.maketrans(
     {
@@ -51,6 +52,8 @@ _LATEX |= {0x3B1 + k: rf"\ensuremath{{\{name}}}" for k, name in enumerate(_GREEK
 @functools.lru_cache(_REMEMBERED)
 def latex_text(text: str, formulas: tuple[str, ...] = (), longest: float = math.inf) -> str:
     """Text stays text, apart from the given formulas. A line may end inside a word of over `longest` letters."""
+    if len(text) <= longest and _HARMLESS.fullmatch(text):
+        return text
     parts = split_at_formulas(text, formulas)
     for k in range(0, len(parts), 2):
         words = parts[k].split(" ")

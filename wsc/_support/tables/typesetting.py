@@ -147,7 +147,8 @@ class Planner:
         return lines
 
     def _digits(self, text: str) -> float:
-        parts = split_at_formulas(text, self._table.formulas)
-        # A formula is about as wide as its letters, with each command as one.
-        parts[1::2] = [re.sub(r"[${}_^]", "", re.sub(r"\\[a-zA-Z]+", "=", part)).upper() for part in parts[1::2]]
-        return sum(_WIDTHS.get(letter, _OTHER_WIDTH) for letter in "".join(parts)) + text.startswith("-")
+        if "$" in text:  # a formula is about as wide as its letters, with each command as one
+            parts = split_at_formulas(text, self._table.formulas)
+            parts[1::2] = [re.sub(r"[${}_^]", "", re.sub(r"\\[a-zA-Z]+", "=", part)).upper() for part in parts[1::2]]
+            text = "".join(parts)
+        return sum(map(_WIDTHS.get, text, itertools.repeat(_OTHER_WIDTH))) + text.startswith("-")

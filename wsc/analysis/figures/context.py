@@ -130,10 +130,24 @@ def _shows_inline() -> bool:
 
 def save(figure: Any, stem: Path, suffixes: tuple[str, ...] = (".png", ".pdf"), style: Style | None = None) -> None:
     dpi = max(_LEAST_DPI, math.ceil(_LEAST_PIXELS / figure.get_figwidth()))
-    with report_style(style):
+    with report_style(style), _quick_font_subsets():
         if engine := figure.get_layout_engine():
             engine.execute(figure)  # once for both files, which saves a third of the time
             figure.set_layout_engine(None)
         for suffix in suffixes:
             with replacing(stem.with_name(stem.name + suffix)) as draft:
                 figure.savefig(draft, dpi=dpi)
+
+
+@contextlib.contextmanager
+def _quick_font_subsets() -> Iterator[None]:
+    """A third of a figure's time goes into subsetting the tables with which its font shapes text. A PDF needs none."""
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])  # matplotlib offers no way to say so
+    before = list(dropped)
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        dropped[:] = before

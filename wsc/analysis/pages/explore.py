@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotly.offline import get_plotlyjs
 
 from wsc.analysis.design import DEFAULT, Factor, factor_of
 from wsc.analysis.labels import short_labels, shown
@@ -20,7 +19,9 @@ _LARGEST_EXACT = 2**53  # in JavaScript
 
 def explore_page(runs: pd.DataFrame, origin: Provenance, parameters: Sequence[str]) -> str:
     """The page opens with the first of the swept parameters."""
-    instances, settings = runs.drop_duplicates("instance"), runs.drop_duplicates("setting")
+    from plotly.offline import get_plotlyjs  # slow to import, so it is left to the process that writes this page
+
+    instances, settings = (runs.loc[runs[name].drop_duplicates().index] for name in ("instance", "setting"))
     made = runs.loc[
         runs["status"] != "missing", ["instance", "setting", "seed", "status", "cost", "gap_percent", "seconds"]
     ]
