@@ -104,6 +104,8 @@ def test_what_the_user_changes_survives_a_new_size(grid):
         (["sa a=1 b=x", "sa a=2 b=x"], "a", ["1", "2"]),
         (["greedy", "sa a=1", "sa a=2"], "Solver, a", ["greedy", "sa, 1", "sa, 2"]),
         (["sa a=1", "sa a=2", "ts b=1", "ts b=2"], "Setting", ["sa, a = 1", "sa, a = 2", "ts, b = 1", "ts, b = 2"]),
+        (["sa r=old t=1", "sa r=my.py:new p=2 t=3"], "r, t", ["old, 1", "new, 3, p = 2"]),
+        (["sa r=a.py:rule", "sa r=b.py:rule"], "r", ["a.py:rule", "b.py:rule"]),
         (["sa a=0.123456", "sa a=0.123411", "sa a=3.141592"], "a", ["0.1235", "0.1234", "3.142"]),
     ],
 )

@@ -17,6 +17,7 @@ from wsc.datasets.features import FEATURES
 
 _MOST_PARAMETERS = 4  # with a figure of their own
 _MOST_CROSSED = 3  # parameters in heat maps
+_TELLING_RATIO = 1.2  # a feature that varies by less is the same throughout, but for chance
 _FEWEST_FOR_FEATURES = 4  # instances
 
 
@@ -113,7 +114,7 @@ def feature_plots(view: View, named: Sequence[str]) -> list[Plot]:
         return list(map(_feature_plot, named))
     gaps = view.grids.gaps[list(view.looks)].dropna()
     known = view.features.reindex(gaps.index)
-    known = known.loc[:, (known.nunique() > 1) & known.notna().all()]
+    known = known.loc[:, (known.max() > _TELLING_RATIO * known.min()) & known.notna().all()]
     if len(gaps) < _FEWEST_FOR_FEATURES or known.empty:
         return []
     with np.errstate(invalid="ignore", divide="ignore"):

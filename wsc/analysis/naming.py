@@ -13,7 +13,8 @@ from wsc.errors import InputError
 
 _FORMULA = re.compile(r"(?<!\\)\$.+?(?<!\\)\$")
 _LONG_DECIMAL = re.compile(r"-?\d{1,3}\.\d{4,}(e-\d+)?")
-_FEWEST_DIGITS = 3
+_FUNCTION = re.compile(r".*\.py:(\w+)")
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 7
 _MOST_LISTED = 12
 
 
@@ -44,19 +45,18 @@ class Naming:
         return self._names.get(text, text if default is None else default)
 
     def values(self, values: Iterable[Any]) -> list[str]:
-        """Those of one parameter. Long decimals are rounded, as far as they stay distinct."""
+        """Those of one parameter. Long decimals are rounded and a function loses its file, if they stay distinct."""
         full = list(map(shown, values))
-        distinct = set(full)
-        for digits in range(_FEWEST_DIGITS, 18):
-            rounded = {
-                text: f"{float(text):.{digits}g}" if _LONG_DECIMAL.fullmatch(text) else text for text in distinct
-            }
-            if len(set(rounded.values())) == len(distinct):
+        short = dict(zip(full, full, strict=True))
+        for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
+            shorter = {text: _shortened(text, digits) for text in short}
+            if len(set(shorter.values())) == len(short):
+                short = shorter
                 break
-        return [self(text, rounded[text]) for text in full]
+        return [self(text, self(short[text])) for text in full]
 
     def entries(self, settings: Iterable[str]) -> Entries:
-        """If the same parameters vary among all settings, the title names them, and the labels give only the values."""
+        """The title names the parameters that vary among all settings, and the labels give only the values of those."""
         in_order = tuple(settings)
         if (key := frozenset(in_order)) not in self._entries:  # several tables have the same, and may have thousands
             self._entries[key] = self._new_entries(in_order)
@@ -79,17 +79,19 @@ class Naming:
                     words[setting][self(key)] = word
             if fixed or len(families) == 1 < len(family):
                 shared.append(", ".join([self(label), *fixed]))
-        kinds = {tuple(own) for own in words.values() if own}
-        is_bare = len(kinds) == 1 and not any(setting in self._names for setting, own in words.items() if own)
+        swept = [own for own in words.values() if own]
+        is_renamed = any(setting in self._names for setting, own in words.items() if own)
+        common = [] if is_renamed or not swept else [key for key in swept[0] if all(key in own for own in swept)]
         has_label, parts = len(families) > 1, {}
         for setting, own in words.items():
-            said = list(own.values()) if is_bare else [f"{key} = {word}" for key, word in own.items()]
             first = [self(label_of(setting))] if has_label or not own else []
-            parts[setting] = [self(setting)] if setting in self._names else first + said
+            others = [f"{key} = {word}" for key, word in own.items() if key not in common]
+            said = [*first, *(own[key] for key in common if own), *others]
+            parts[setting] = [self(setting)] if setting in self._names else said
         solver = self("solver", "Solver")
-        if is_bare:
-            return Entries(", ".join([solver] * has_label + list(kinds.pop())), parts, "; ".join(shared))
-        return Entries(self("setting", "Setting") if kinds else solver, parts, "; ".join(shared))
+        if common:
+            return Entries(", ".join([solver] * has_label + common), parts, "; ".join(shared))
+        return Entries(self("setting", "Setting") if swept else solver, parts, "; ".join(shared))
 
 
 def formulas_in(text: str) -> tuple[str, ...]:
@@ -118,6 +120,12 @@ def with_settings(runs: pd.DataFrame, wanted: Sequence[str] | str | None) -> pd.
         raise InputError("settings is empty; name at least one, or leave it out")
     order = pd.DataFrame({"instance": pd.factorize(runs["instance"])[0], "place": pd.Series(codes).map(places)})
     return runs.iloc[order.dropna().sort_values(["instance", "place"], kind="stable").index]
+
+
+def _shortened(value: str, digits: int) -> str:
+    if function := _FUNCTION.fullmatch(value):
+        return function[1]
+    return f"{float(value):.{digits}g}" if _LONG_DECIMAL.fullmatch(value) else value
 
 
 def _words(setting: str) -> set[str]:
