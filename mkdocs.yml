@@ -30,6 +30,7 @@ nav:
       - OR-Library instances: instances.md
       - Configs: configs.md
       - Analysis: analysis.md
+      - For a paper: paper.md
       - Clusters: clusters.md
       - Publishing a sweep: publishing.md
       - Your own solver: own-solver.md
