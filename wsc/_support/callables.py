@@ -55,7 +55,7 @@ def dumps(function: Any) -> bytes:
 
 
 def _with_short_file_name(code: types.CodeType) -> types.CodeType:
-    """A pickle may be published in a bundle, so it holds no path of this machine."""
+    """Errors show this name on whichever machine runs the code, so it is relative."""
     path, here = Path(code.co_filename), Path.cwd()
     name = str(path.relative_to(here)) if path.is_relative_to(here) else path.name
     inner = tuple(_with_short_file_name(each) if isinstance(each, types.CodeType) else each for each in code.co_consts)

@@ -131,7 +131,7 @@ def read_plan(connection: sqlite3.Connection) -> Plan:
     named = {row[0]: row[:-1] for row in connection.execute(query)}
     return Plan(
         [_instance(*first, *known) for first, *known in zip(firsts, costs, bounds, ceilings, strict=True)],
-        [_setting(*named[label], seeds, limits) for label, seeds, limits in settings],
+        [_setting(named[label], seeds, limits) for label, seeds, limits in settings],
         cases,
     )
 
@@ -237,9 +237,8 @@ def _set_names(connection: sqlite3.Connection, fingerprint: str | None) -> Seque
     return seeds_from_json(row[0]) if row else None
 
 
-def _setting(
-    label: str, solver: str, swept: str, parameters: str, time_limit: float | None, seeds: str, limits: str | None
-) -> PlannedSetting:
+def _setting(row: tuple[Any, ...], seeds: str, limits: str | None) -> PlannedSetting:
+    label, solver, swept, parameters, time_limit = row
     fields = {"solver": solver, "setting": label, "time_limit": time_limit}
     fields["parameters"] = _with_limits(parameters, limits)
     by_column = {_column_name(name): value for name, value in json.loads(swept).items()}
