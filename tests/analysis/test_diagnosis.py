@@ -107,7 +107,7 @@ def test_a_cooling_that_a_limit_cut_short():
 
 @pytest.mark.parametrize(
     ("cost", "ending"),
-    [(np.nan, "Those answers do not count."), (109, "Those answers do not count."), (102, "than the limit gives.")],
+    [(np.nan, "those answers do not count."), (109, "those answers do not count."), (102, "count all the same.")],
 )
 def test_a_peer_that_answers_late(cost, ending):
     ours, peer = (planted_runs(lambda _: 0, [{}], 5, 1, solver=name) for name in ("auto", "peer"))
@@ -115,14 +115,14 @@ def test_a_peer_that_answers_late(cost, ending):
     peer.loc[peer["cost"].isna(), "status"] = "timeout"
     [said] = [each for each in analysis.finding(pd.concat([ours, peer]).assign(time_limit=1.0)) if " late " in each]
     assert said.startswith("peer answered late in 3 of 5 runs, after 1.4")
-    assert "for a limit of 1 s, with a mean gap of 2.00%." in said
+    assert "for a limit of 1 s, with a mean gap of 2.00%;" in said
     assert said.endswith(ending)
 
 
 def test_runs_csv_tells_of_a_peer_that_only_answers_late():
     ours, peer = (planted_runs(gap, [{}], 5, 1, solver=name) for name, gap in (("auto", abs), ("peer", {}.get)))
     runs = pd.concat([ours, peer.assign(status="timeout", error="it answered late, after 2 s")])
-    assert "peer answered late in 5 of 5 runs. Those answers do not count." in analysis.finding(runs)
+    assert "peer answered late in 5 of 5 runs; those answers do not count." in analysis.finding(runs)
 
 
 @pytest.mark.parametrize(

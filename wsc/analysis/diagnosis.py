@@ -1,4 +1,4 @@
-"""How the searches went: whether they improved on their first cover, why a chain fell short, and who answered late.
+"""How the searches went: whether they improved on their first cover, and why a chain fell short.
 
 An annealer records its chain's cost at the end of each tenth of its last cooling. From those figures, a chain was
 
@@ -14,7 +14,6 @@ import contextlib
 import numpy as np
 import pandas as pd
 
-from wsc.analysis.summaries import FAILED_STATUSES
 from wsc.store.contents import BEST_OF_RUNS
 
 TOO_HOT, FROZEN, IMPROVING = "too hot", "frozen early", "still improving"
@@ -24,7 +23,6 @@ _TENTHS, EARLY_TENTHS, LATE_TENTHS = 10, 3, 2
 # above. The cost of a frozen one still moves by a cheap set or two.
 WELL_ABOVE, _HARDLY = 0.05, 0.005
 _SAME_COST = 1e-9  # as a part of it; the annealer rounds what it records
-_LATE_ERROR = "it answered late"
 
 
 def diagnose(runs: pd.DataFrame) -> pd.DataFrame:
@@ -98,28 +96,3 @@ def _reports_its_course(runs: pd.DataFrame) -> np.ndarray:
 
 def _is_below(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return one < other * (1 - _SAME_COST)
-
-
-def late_answers(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each setting whose best cover came after the time limit in some runs, the most such runs first.
-
-    Of its `runs`, `late` counts those, and `counting` the ones whose late cover counts as their result. `seconds` and
-    `gap_percent` are the means of the late covers, if the runs hold them.
-    """
-    if "late_cost" in runs:
-        costs, times = runs["late_cost"], runs["late_seconds"]
-        is_late = costs.notna()
-    else:
-        costs = times = pd.Series(np.nan, runs.index)
-        errors = runs.get("error", costs)[runs["status"].isin(FAILED_STATUSES)]
-        is_late = errors.astype(str).str.startswith(_LATE_ERROR).reindex(runs.index, fill_value=False)
-    reference = runs["reference"].where(runs["reference"] > 0)
-    columns = {"runs": runs["status"] != "missing", "late": is_late, "counting": runs["cost"] == costs}
-    means = {
-        "seconds": times,
-        "gap_percent": 100 * (costs / reference - 1),
-        "time_limit": runs.get("time_limit", times),
-    }
-    by_setting = pd.DataFrame(columns | means).groupby(runs["setting"], sort=False)
-    table = by_setting.agg(dict.fromkeys(columns, "sum") | dict.fromkeys(means, "mean"))
-    return table[table["late"] > 0].sort_values("late", ascending=False, kind="stable")

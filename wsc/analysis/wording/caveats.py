@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from wsc._support.tables.cells import exact, percent_at_most, seconds
+from wsc._support.tables.cells import exact, percent_at_most
 from wsc._support.wording import counted, listing
-from wsc.analysis.diagnosis import detail_of, late_answers
-from wsc.analysis.labels import shown
+from wsc.analysis.diagnosis import detail_of
+from wsc.analysis.lateness import late_answers
 from wsc.analysis.wording.groups import group_in_words
 from wsc.analysis.wording.phrases import MOST_NAMED, share_text
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS, Contradiction
@@ -27,10 +27,9 @@ def refutation_sentences(refuted: Sequence[Contradiction]) -> Iterator[str]:
 def limit_sentences(runs: pd.DataFrame) -> Iterator[str]:
     """The answers that came after the time limit, the coolings that a limit cut short, and what runs.csv lacks."""
     late = late_answers(runs)
-    for setting, row in late.head(MOST_NAMED).iterrows():
-        yield _lateness(str(setting), row)
-    if len(late) > MOST_NAMED:
-        yield f"These also answered late: {group_in_words(late.index[MOST_NAMED:].tolist(), runs['setting'].unique())}."
+    yield from (f"{setting} {said}" for setting, said in list(late.items())[:MOST_NAMED])
+    if others := list(late)[MOST_NAMED:]:
+        yield f"These also answered late: {group_in_words(others, runs['setting'].unique())}."
     cooled = pd.Series(detail_of(runs, "cooled"), runs.index).dropna()
     if len(cooled):
         settings = runs["setting"][cooled.index].unique().tolist()
@@ -45,19 +44,6 @@ def limit_sentences(runs: pd.DataFrame) -> Iterator[str]:
             "These runs come without their traces, as from runs.csv, so nothing is said of whether a search improved "
             "on its first cover, or why not. wsc.load_runs gives the traces."
         )
-
-
-def _lateness(setting: str, late: pd.Series) -> str:
-    count, counting = int(late["late"]), int(late["counting"])
-    text = f"{setting} answered late in {count:,} of {counted(int(late['runs']), 'run')}"
-    if pd.notna(late["seconds"]):
-        text += f", after {seconds(late['seconds'])} s on average for a limit of {shown(float(late['time_limit']))} s"
-    if pd.notna(late["gap_percent"]):
-        text += f", with a mean gap of {late['gap_percent']:z.2f}%"
-    if not counting:
-        return f"{text}. Those answers do not count."
-    which = "Those answers count" if counting == count else f"Of those, {counting:,} count"
-    return f"{text}. {which} all the same, so it had more time than the limit gives."
 
 
 def caveat_sentences(instances: pd.DataFrame, compared: int) -> Iterator[str]:
