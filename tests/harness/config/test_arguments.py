@@ -7,6 +7,7 @@ from tests.conftest import write
 from wsc.annealing.usage import unused_parameters
 from wsc.datasets import generators
 from wsc.harness.config.loading import load_sweep
+from wsc.harness.tuning import tune
 from wsc.solvers.registry import SOLVERS
 
 INSTANCE = generators.random_instance(60, 300, 0.08, seed=1)
@@ -57,6 +58,8 @@ def test_settings_that_differ_only_in_what_they_do_not_use_are_one(caplog):
         "accept=threshold schedule=mine.py:cool power=2",
         "accept=threshold schedule=mine.py:cool power=3",
     ]
+    fixed = {"params": {"t_start": 2, "length": 7}, "sweep": {"accept": ["metropolis", "late"]}}
+    assert labels_of(**fixed) == ["accept=metropolis", "accept=late"]
     assert not caplog.text
     assert labels_of(params={"neighbourhood": "flip"}, sweep={"noise": [0, 2]}) == [""]
     assert "no setting of anneal uses noise" in caplog.text
@@ -128,3 +131,13 @@ def test_a_sweep_gives_the_covers_of_solve_and_an_edit_makes_its_runs_new():
     before = load_sweep(moved).settings[0].identity
     path.write_text(MINE.replace("count=2", "count=3"))
     assert load_sweep(moved).settings[0].identity != before
+
+
+def test_the_arguments_of_a_rule_and_of_a_move_in_a_mix_are_tuned():
+    pytest.importorskip("optuna")
+    write("mine.py", MINE)
+    space = {"accept": ["metropolis", "mine.py:late"], "length": {"from": 2, "to": 99}, "count": {"from": 1, "to": 6}}
+    params = {"mix": {"mine.py:drop_some": 1, "flip": 5}, "start": "heuristic"}
+    config = {"solver": "anneal", "params": params, "space": space, "train": "scpcyc06", "iterations": 60, "trials": 4}
+    tune(config, "tuned", jobs=1)
+    assert set(wsc.run("tuned/tuned.yaml", "again", jobs=1)["status"]) == {"ok"}

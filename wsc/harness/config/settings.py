@@ -44,6 +44,7 @@ class Setting:
     code: dict[str, UserFunction] = field(default_factory=dict)  # the functions that its parameters name
     written: dict[str, Any] = field(default_factory=dict)  # the keys of its entry that say what the solver is
     effect: dict[str, Any] | None = None  # the identity without the parameters that it does not use
+    left_out: frozenset[str] = frozenset()  # of those, the ones that are not in `params`
 
     def params_with(self, convert: Callable[[UserFunction], Any]) -> dict[str, Any]:
         """The parameters, with what `convert` makes of each function in place of its reference."""
@@ -100,7 +101,8 @@ def settings_of(
         own |= usage.own
         used |= params.keys() - usage.unused
         swept = {key: params.get(key, value) for key, value in swept.items() if key in params or key in LIMIT_KEYS}
-        settings.append(Setting(label, exact, params, limits, seeds, identity, swept, code, written, effect))
+        left_out = frozenset(usage.unused & {*entry.params, *pair, *entry.sweep} - params.keys())
+        settings.append(Setting(label, exact, params, limits, seeds, identity, swept, code, written, effect, left_out))
     if isinstance(solver, Annealer) and not lenient:
         for key, row in rows.items():
             with _placing_errors(entry, row, document, at):
@@ -189,7 +191,11 @@ def labelled(settings: list[Setting]) -> list[Setting]:
 def _told_apart(label: str, group: list[Setting]) -> list[Setting]:
     given = [setting.params | setting.limits for setting in group]
     keys = {key for values in given for key in values}
-    differing = sorted(key for key in keys if any(values.get(key) != given[0].get(key) for values in given))
+    differing = []
+    for key in sorted(keys):  # a fixed parameter does not vary just because some settings have no use for it
+        users = [values for setting, values in zip(group, given, strict=True) if key not in setting.left_out]
+        if any(values.get(key) != users[0].get(key) for values in users):
+            differing.append(key)
     marks = [
         setting.swept | {key: values[key] for key in differing if values.get(key) is not None}
         for setting, values in zip(group, given, strict=True)
