@@ -14,6 +14,7 @@ nav:
   - Getting started:
       - Installing: installing.md
       - The problem and its words: problem.md
+      - From an idea to a verdict: tutorial.md
       - Examples: examples/README.md
   - Solving:
       - Your own data: formats.md
@@ -33,6 +34,7 @@ nav:
       - For a paper: paper.md
       - Clusters: clusters.md
       - Publishing a sweep: publishing.md
+      - Your own rule, move or search: toolkit.md
       - Your own solver: own-solver.md
   - Reference:
       - Python API: reference/api.md

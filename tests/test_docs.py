@@ -11,7 +11,7 @@ import shlex
 
 import pytest
 
-from tests.conftest import PAGES, ROOT, write
+from tests.conftest import ORLIB, PAGES, ROOT, write
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ wsc (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
@@ -37,9 +37,14 @@ def test_shown_output_may_differ_only_in_times_and_where_it_has_dots():
 
 
 @each_page
-def test_examples_run_and_print_what_is_shown(page, cli):
+def test_examples_run_and_print_what_is_shown(page, cli, request):
+    text = page.read_text(encoding="utf-8")
+    if page.name == "tutorial.md" and ORLIB and (ORLIB / "scp41.txt").is_file():
+        request.getfixturevalue("orlib")
+    elif page.name == "tutorial.md":  # these instances need no files
+        text = text.replace("scp41", "scpcyc06").replace('["4", A]', "[scpcyc06, scpcyc07]")
     namespace = {"__name__": "example"}
-    for language, title, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, title, code in BLOCK.findall(text):
         if title:
             write(title, code)
         if language == "python":
