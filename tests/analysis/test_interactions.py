@@ -44,7 +44,7 @@ def test_the_best_value_is_not_the_one_that_is_least_bad_where_all_are_bad(insta
     assert best_values(runs) == {"t_start": 0.3, "schedule": "geometric"}
     said = said_of(runs)
     assert "The combination that does best is t_start=0.3 schedule=geometric" in said
-    assert re.search(r"geometric leads at t_start=0.3, but at 40, logarithmic beats it by (49\.|50\.)", said)
+    assert re.search(r"geometric leads at t_start=0.3, but at t_start=40, logarithmic beats it by (49\.|50\.)", said)
 
 
 def test_an_interaction_with_no_main_effect():
@@ -114,7 +114,7 @@ def test_each_rule_may_want_another_value_of_a_parameter_that_they_share():
     runs = planted_runs(lambda _, accept, t=0: {"late": 2, "a": 4 * (t - 1), "b": 1 + 4 * (3 - t)}[accept], settings)
     said = said_of(runs)
     assert re.search(r"% for a \(t=1\), [\d.]+% for b \(t=3\) and [\d.]+% for late\.", said)
-    assert "Which t is best depends on accept: 1 leads at accept=a, but at b, 3 beats it" in said
+    assert "Which t is best depends on accept: 1 leads at accept=a, but at accept=b, 3 beats it" in said
 
 
 def test_the_rule_with_the_most_settings_does_not_win_by_having_them():

@@ -30,6 +30,8 @@ def test_the_price_of_a_gap_that_falls_as_a_power(name):
 def test_gaps_from_the_best_of_the_runs_are_not_extrapolated():
     runs = timed(lambda value: 80 / math.sqrt(value)).assign(reference_kind="best of runs")
     assert "The gains have not ended. " in said_of(runs)
+    sets_the_reference = timed(lambda value: 6400 / value - 1, noise=0).assign(reference_kind="best of runs")
+    assert "The gains may go on" in said_of(sets_the_reference)
 
 
 def test_it_says_where_the_gains_end():

@@ -26,6 +26,8 @@ def price_sentences(price: Price, solver: str | None, company: str, has_referenc
     text += f" Each doubling of {name} gains {rounded(price.gain(1))} points {_span(rungs, 1)}"
     text += f", and {rounded(price.gain(price.end))} {_span(rungs, price.end)}." if price.end > 1 else "."
     end = shown(rungs[price.end].value)
+    if price.is_exhausted and price.end == last and not has_references:
+        return f"{text} The gains may go on: where gaps are from the best of these runs, a gap of 0 proves nothing."
     if price.is_exhausted:
         return f"{text} The gains end at {end}, where no gap is left."
     if price.end < last and rungs[last].gap < _CLEAR_FALL * rungs[price.end].gap:

@@ -45,7 +45,8 @@ def _of_one_label(label: str, members: list[str], kin: list[str]) -> str:
     )
     rest = [setting for setting in members if not set(whole) & set(given[setting].values())]
     count = len(members) - len(rest)
-    if whole and len(whole) <= MOST_NAMED and len(rest) <= min(count, _MOST_WRITTEN_OUT):
+    is_shorter = count > len(whole) or all(len(given[setting]) == 1 for setting in members)
+    if whole and is_shorter and len(whole) <= MOST_NAMED and len(rest) <= min(count, _MOST_WRITTEN_OUT):
         text = (
             f"{label} with {_any_of(whole)}"
             if count == len(whole)

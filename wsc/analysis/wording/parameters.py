@@ -45,14 +45,13 @@ def answer_sentences(importance: Importance, is_alone: bool, has_references: boo
             f"For {design.name}, the effect of {names} cannot be measured from these runs: no instance has results "
             "that separate it from the other parameters."
         )
+    yield from (parent_sentences(effect) for effect in effects if effect.is_parent and effect.factor.name not in prices)
     yield from combination_sentences(importance, set(prices))
-    described = [effect.factor.name for effect in _described(importance)]
-    for effect in sorted(effects, key=lambda effect: not effect.is_parent):
+    described = [effect.factor.name for effect in _described(importance) if not effect.is_parent]
+    for effect in effects:
         if price := prices.get(effect.factor.name):
             solver = design.name if is_only_a_budget or not is_alone else None
             yield price_sentences(price, solver, company_of(effect), has_references)
-        elif effect.is_parent:
-            yield parent_sentences(effect)
         elif effect.factor.name in described:
             yield best_value_sentences(effect)
 
@@ -71,7 +70,11 @@ def detail_sentences(importance: Importance) -> Iterator[str]:
 def _described(importance: Importance) -> list[Effect]:
     """A rule's own argument is what its user asks about, even if other rules make its share small."""
     real = [effect for effect in importance.effects if effect.is_significant]
-    chosen = [effect for effect in real if _matters(effect, importance) or effect.factor.unset is not None]
+    chosen = []
+    for effect in importance.effects:
+        is_real, matters = effect.is_significant, _matters(effect, importance)
+        if (is_real and matters) if effect.factor.unset is None else (is_real or matters):
+            chosen.append(effect)
     return (chosen or real)[:_MOST_DESCRIBED]
 
 

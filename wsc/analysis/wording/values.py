@@ -30,6 +30,7 @@ def combination_sentences(importance: Importance, budgets: set[str]) -> Iterator
             continue
         done |= group
         best = {effect.factor.name: effect.best_value} | effect.company(effect.best)
+        best = {factor.name: best[factor.name] for factor in importance.design.factors if factor.name in best}
         own.sort(key=lambda reversal: reversal.factor.name in budgets)
         text = f"The combination that does best is {assigned(best)}"
         if not math.isnan(gap := effect.mean_gaps[effect.best]):
@@ -41,7 +42,7 @@ def _dependence(reversal: Reversal) -> str:
     factor, cause = reversal.factor, reversal.cause
     usual = shown(factor.values[reversal.usual])
     cases = [
-        f"at {shown(cause.values[level])}, {shown(factor.values[winner])} beats it by {margin:z.2f} points"
+        f"at {cause.name}={shown(cause.values[level])}, {shown(factor.values[winner])} beats it by {margin:z.2f} points"
         for level, (winner, margin) in reversal.winners.items()
     ]
     if len(cases) > _MOST_REVERSALS:
