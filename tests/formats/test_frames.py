@@ -92,3 +92,8 @@ def test_costs_from_a_second_frame():
 def test_faults(frame, options, message):
     with pytest.raises(wsc.InputError, match=f"^the DataFrame: .*{message}"):
         wsc.load(frame, **options)
+
+
+def test_names_in_a_list_stay_as_they_are():
+    names = ["np.sum(x)", 'say "a", "b"', "it's\\", "...", "nan", "(1,2", "\U0001f600\n!"]
+    assert list(wsc.load(pd.DataFrame({"set": ["a"], "elements": [names]})).element_labels) == names

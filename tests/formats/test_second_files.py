@@ -115,3 +115,8 @@ def test_points_in_degrees_need_a_metric_and_a_lock_file_is_passed_over():
         load_sweep({"instances": [entry], "solvers": ["greedy"]}).sources[0].load()
     write("bench/a.json", '{"x": [1]}'), write("bench/~$book.xlsx", "ann")
     assert [source.name for source in load_sweep({"instances": ["bench"], "solvers": ["greedy"]}).sources] == ["a"]
+
+
+def test_families_that_look_alike_get_a_warning(caplog):
+    best_known(file("name,best_known,family / a,1,Big / b,2,BIG", "t.csv"))
+    assert "'Big' and 'BIG' look alike, but are read as two families" in caplog.text

@@ -54,6 +54,7 @@ MOVED: dict[str, dict[str, str]] = {
     "formats.cost_file": {"formats.named_numbers": "with_costs_from"},
     "formats.names": {"builders.names": "visible spelling Positions=Names", "formats.misreadings": "look_alikes"},
     "formats.source": {"formats.archives": "MAX_EXPANSION decompressed expansion_limit too_large"},
+    "formats.table.costs": {"formats.table.reader": "set_costs"},
     "formats.table.grid": {"formats.table.reader": "read_grid"},
     "harness.appendix": {"reproduction.experiment": "appendix_sweep"},
     "harness.cluster": {"harness.execution.cluster": "ClusterPool"},

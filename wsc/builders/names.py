@@ -55,13 +55,13 @@ class Names:
         """How many different ones are among these."""
         return len(set(map(self.get, set(names))) - {None})
 
-    def unknown(self, name: Any, given: Iterable[Any] = ()) -> str:
+    def unknown(self, name: Any, given: Iterable[Any] = (), opening: str = "there is") -> str:
         """Say that there is no such name. `given` are all the names that came with it."""
         if isinstance(self.labels, range):
             hint = f"; they are numbered {self.labels.start} to {self.labels.stop - 1}"
         else:
             hint = suggestion(name, map(str, self.labels[:_MOST_COMPARED]))
-        return f"there is no {self.kind} {name!r:.60}{hint}{self.mismatch(given)}"
+        return f"{opening} no {self.kind} {name!r:.60}{hint}{self.mismatch(given)}"
 
     def mismatch(self, given: Iterable[Any]) -> str:
         """A further line for an error, with a few names of each side, where several of the given ones may be wrong."""

@@ -8,17 +8,17 @@ import io
 import json
 import lzma
 import re
-import shlex
 import tarfile
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wsc._support.wording import counted, listing, unknown
 from wsc.errors import InputError, WscError
+from wsc.formats.options import as_flags
 
 MAX_BYTES = 2**30
 # Past _TRUSTED_BYTES, a compressed file may expand only so many times. The rail files expand 4 to 8 times.
@@ -69,12 +69,10 @@ def unpacked(data: bytes, path: Path, member: str | None = None) -> tuple[bytes,
     limit = expansion_limit(len(data))
     data, name = decompressed(data), None
     with library_errors("the archive or workbook is damaged, encrypted or cut short"):
-        if data.startswith(_ZIP):
-            data, name = _from_zip(data, path, member, limit)
-        elif data[257:262] == b"ustar" and b"\0" in data[:257]:
-            data, name = _from_tar(data, path, member, limit)
-        if name is not None and (data := decompressed(data, limit)).startswith(_ZIP):
-            data = _from_zip(data, path, None, limit)[0]
+        if (files := _files_in(data)) is not None:
+            name = _choose(list(files), path, member)
+            data = decompressed(read_at_most(files[name](), limit), limit)
+            _files_in(data)  # which checks the size of a workbook
     if member is not None and name is None and kind_of(data) not in ("npz", "mat"):
         raise InputError("--member picks a file of an archive, and this is no archive")
     return data, name
@@ -84,13 +82,8 @@ def decompressed(data: bytes, limit: int | None = None) -> bytes:
     """Undo gzip, bzip2 or xz, whatever the file is called."""
     for magic, opener in COMPRESSIONS.values():
         if re.match(magic, data):
-            try:
-                with opener(io.BytesIO(data)) as file:
-                    return read_at_most(file, limit or expansion_limit(len(data)))
-            except EOFError:
-                raise InputError("the compressed file is cut short") from None
-            except (OSError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"the compressed file is damaged: {error}") from None
+            with library_errors("the compressed file is damaged or cut short"), opener(io.BytesIO(data)) as file:
+                return read_at_most(file, limit or expansion_limit(len(data)))
     return data
 
 
@@ -132,36 +125,27 @@ def folder_error(folder: Path) -> InputError:
     )
 
 
-def _from_zip(data: bytes, path: Path, member: str | None, limit: int) -> tuple[bytes, str | None]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        files = [info for info in archive.infolist() if not info.is_dir()]
-        names = [info.filename for info in files]
-        if _WORKBOOK_PARTS.intersection(names) or kind_of(data) == "npz":
-            check_expansion(sum(info.file_size for info in files), len(data))
-            return data, None
-        chosen = _choose(names, path, member)
-        with archive.open(files[chosen]) as file:
-            return read_at_most(file, limit), names[chosen]
+def _files_in(data: bytes) -> dict[str, Callable[[], Any]] | None:
+    """What opens each file of an archive; None if this is no archive."""
+    if data.startswith(_ZIP):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if _WORKBOOK_PARTS.isdisjoint(archive.namelist()) and kind_of(data) != "npz":
+            return {info.filename: partial(archive.open, info) for info in archive.infolist() if not info.is_dir()}
+        check_expansion(sum(info.file_size for info in archive.infolist()), len(data))
+    elif data[257:262] == b"ustar" and b"\0" in data[:257]:
+        tar = tarfile.TarFile(fileobj=io.BytesIO(data))
+        return {str(PurePosixPath(info.name)): partial(tar.extractfile, info) for info in tar if info.isfile()}
+    return None
 
 
-def _from_tar(data: bytes, path: Path, member: str | None, limit: int) -> tuple[bytes, str]:
-    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
-        files = [info for info in archive if info.isfile()]
-        names = [str(PurePosixPath(info.name)) for info in files]
-        chosen = _choose(names, path, member)
-        return read_at_most(archive.extractfile(files[chosen]) or io.BytesIO(), limit), names[chosen]
-
-
-def _choose(names: list[str], path: Path, member: str | None) -> int:
-    if member is not None:
-        if member not in names:
-            raise InputError(unknown("member", member, names))
-        return names.index(member)
-    useful = [name for name in names if not _CLUTTER.search(name)]
+def _choose(names: list[str], path: Path, member: str | None) -> str:
+    if member is not None and member not in names:
+        raise InputError(unknown("member", member, names))
+    useful = [member] if member else [name for name in names if not _CLUTTER.search(name)]
     if not useful:
         raise InputError("the archive holds no data file")
     if len(useful) == 1:
-        return names.index(useful[0])
+        return useful[0]
     entries: list[Any] = [{"path": str(path), "label": name, "options": {"member": name}} for name in useful]
     step = ""
     if len(entries) > _MOST_ENTRIES:
@@ -169,7 +153,7 @@ def _choose(names: list[str], path: Path, member: str | None) -> int:
         step, entries = "unpack it into 'data', and ", [{"path": f"data/**/*{suffix}"} for suffix in suffixes]
     raise InputError(
         f"the archive holds {len(useful):,} files: {listing(useful)}\n"
-        f"Pick one, as with --member {shlex.quote(useful[0])}\nOr {step}{_config(entries)}"
+        f"Pick one, as with {as_flags({'member': useful[0]})}\nOr {step}{_config(entries)}"
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wsc._support.wording import unknown
+from wsc.builders.foreign import is_sparse
 from wsc.builders.limits import check_size
 from wsc.builders.lists import from_pairs
 from wsc.builders.vocabulary import MAYBE_COST, normal
@@ -26,20 +27,17 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Instance:
-    from scipy import sparse
-
     options, first = source.options, int(source.kind not in ("npy", "npz"))  # the others count from 1
     with library_errors("not a readable matrix; it may be damaged or cut short, or hold pickled objects"):
         arrays = source.cached("arrays", lambda: _arrays(source))
     numeric = {name: array for name, array in arrays.items() if array.dtype.kind in "biuf"}
-    name = _matrix_name(source, numeric)
-    matrix = numeric.pop(name)
-    source.left_out += [Part(f"array {other!r}", "it holds no numbers") for other in arrays.keys() - {name, *numeric}]
+    matrix = numeric[name := _matrix_name(source, numeric)]
+    others = {other: array for other, array in arrays.items() if other != name}
     matrix = matrix.T if options.rows == "sets" else matrix
     check_size(*matrix.shape)
-    entries = matrix.data if sparse.issparse(matrix) else matrix
+    entries = matrix.data if is_sparse(matrix) else matrix
     are_marks = not options.threshold and (options.quantities or not ((entries > 0) & (entries != 1)).any())
-    if sparse.issparse(matrix):
+    if is_sparse(matrix):
         elements, sets, values = matrix.row, matrix.col, matrix.data
     else:
         elements, sets = np.nonzero(matrix if are_marks else matrix == matrix)  # a distance may be 0
@@ -54,12 +52,12 @@ def read(source: Source) -> Instance:
         raise QuestionError("the matrix holds other numbers than 0 and 1", choices)
     covers = thresholds.covering(source, values, needy, names) if options.threshold else values > 0
     source.notes.append(f"a matrix with the {options.rows or 'elements'} as rows")
-    return source.build(*from_pairs(sets[covers], elements[covers], _costs(source, numeric, matrix.shape), *labels))
+    return source.build(*from_pairs(sets[covers], elements[covers], _costs(source, others, matrix.shape), *labels))
 
 
 def _arrays(source: Source) -> dict[str, Any]:
     """By their names. Sparse ones have their indices checked, since SciPy's compiled code trusts them."""
-    from scipy import io as formats
+    from scipy import io as formats  # only now, since `recognises` is asked about every file of text
     from scipy import sparse
 
     file = io.BytesIO(source.utf8.lstrip() if source.is_text else source.data)
@@ -109,18 +107,17 @@ def _costs(source: Source, others: dict[str, Any], shape: tuple[int, int]) -> An
     """The vector that has a number for each set. Its name or the user must say that those are costs."""
     options, chosen = source.options, None if source.costs_follow else source.options.cost_column
     source.defer([name for name in options.ignore if name not in others], "array", others)
-    if chosen is not None and chosen not in others:
-        raise InputError(unknown("array", chosen, others))
-    is_vector = {name: isinstance(a, np.ndarray) and a.size == max(a.shape, default=0) for name, a in others.items()}
-    rivals = [name for name, a in others.items() if is_vector[name] and a.size in shape and (a != 1).any()]
+    dense = {name: a for name, a in others.items() if isinstance(a, np.ndarray) and a.dtype.kind in "biuf"}
+    vectors = {name: a.ravel() for name, a in dense.items() if a.size in a.shape}
+    rivals = [name for name, vector in vectors.items() if len(vector) in shape and (vector != 1).any()]
     rivals = [name for name in rivals if name not in options.ignore and not source.costs_follow]
     if chosen is None and rivals:
         chosen = rivals[0]
         if len(rivals) > 1 or not (chosen in ("c", "w") or MAYBE_COST.fullmatch(normal(chosen))):
             raise QuestionError(f"{chosen!r} may hold the costs", [as_cost(chosen), as_ignored(chosen)])
-    if chosen is not None and not (is_vector[chosen] and others[chosen].size == shape[1]):
+    if chosen is not None and len(vectors.get(chosen, ())) != shape[1]:
         choices = [] if options.rows else [Choice({"rows": "sets"}, "each row is a set", True)]
-        raise QuestionError(f"{chosen!r} has no cost for each of the {shape[1]:,} sets", choices)
+        raise QuestionError(f"there is no vector {chosen!r} with a cost for each of the {shape[1]:,} sets", choices)
     source.left_out += [Part(f"array {name!r}", "it is not the costs") for name in others if name != chosen]
     source.tell_costs(chosen and "array", chosen or "")
-    return np.ones(shape[1]) if chosen is None else others[chosen].ravel()
+    return vectors.get(chosen or "")

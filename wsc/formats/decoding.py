@@ -5,6 +5,7 @@ western European language. Otherwise the user is shown what each likely code pag
 """
 
 import codecs
+import contextlib
 import itertools
 import re
 from typing import NamedTuple
@@ -12,12 +13,7 @@ from typing import NamedTuple
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 # Five bytes have no meaning in this code page; they must still keep two names apart.
 _WINDOWS = "cp1252", "backslashreplace"
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(*_WINDOWS) for byte in range(128, 256)}
@@ -70,11 +66,7 @@ def decode(data: bytes, encoding: str | None, *, may_ask: bool = True, prefer_ut
 
 
 def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+    return len(data.decode(errors="ignore").encode()) == len(data)
 
 
 def _check_is_western(data: bytes, is_mixed: bool) -> None:
@@ -100,11 +92,9 @@ def _code_pages(lines: list[bytes], example: bytes) -> list[Choice]:
     detected = [match.encoding for match in charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES)][:2]
     by_text: dict[str, Choice] = {}
     for encoding in (*_USUAL_CODE_PAGES, *detected, *_OTHER_CODE_PAGES):
-        try:
-            text, shown = sample.decode(encoding), example.decode(encoding).strip()
-        except UnicodeDecodeError:
-            continue
-        by_text.setdefault(text, Choice({"encoding": encoding}, f"a line reads {shown[:50]!r}"))
+        with contextlib.suppress(UnicodeDecodeError):
+            meaning = f"a line reads {example.decode(encoding).strip()[:50]!r}"
+            by_text.setdefault(sample.decode(encoding), Choice({"encoding": encoding}, meaning))
     return [by_text[text] for text in sorted(by_text, key=_oddities)]
 
 
@@ -115,8 +105,8 @@ def _oddities(text: str) -> int:
 
 
 def _announced_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     # UTF-16 with no mark shows in a zero for every other byte.
     even, odd = data[:200:2], data[1:200:2]

@@ -39,8 +39,7 @@ def detect_format(source: Source) -> str:
         return by_suffix or _numeric_format(source, tokens_of(source))
     if _TABLE_SIGNS.search(source.utf8[:_HEAD_BYTES]):
         return "table"
-    start = source.utf8[:1000].strip().split(b"\n")[0].decode(errors="replace")
-    raise _headless(source, f"no format begins with {start!r:.60}")
+    raise _headless(source)
 
 
 def _numeric_format(source: Source, tokens: Tokens) -> str:
@@ -51,13 +50,8 @@ def _numeric_format(source: Source, tokens: Tokens) -> str:
         except Misfit as misfit:
             # A traceback would tie the file's arrays into a cycle, and keep them until the next collection.
             misfits[name] = misfit.with_traceback(None)
-    has_lines = lists.has_header(tokens)
-    if (
-        "rail" in fits
-        and has_lines
-        and len(fits["rail"].heads) >= NO_ACCIDENT
-        and tokens.begin_lines(fits["rail"].heads)
-    ):
+    rail = fits.get("rail")
+    if rail and lists.has_header(tokens) and len(rail.heads) >= NO_ACCIDENT and tokens.begin_lines(rail.heads):
         return "rail"
     leads = {lead: fit for lead, fit in lists.sound_leads(tokens).items() if not any(map(fit.is_same, fits.values()))}
     if len(fits) + len(leads) > 1:
@@ -82,7 +76,7 @@ def _numeric_format(source: Source, tokens: Tokens) -> str:
 
 def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) -> InputError:
     if tokens.line_starts[1] > 2:
-        return _headless(source, "no format fits: the first line holds more than two counts")
+        return _headless(source)
     ranked = sorted(misfits, key=lambda name: -misfits[name].share)
     if len({str(misfit) for misfit in misfits.values()}) == 1:
         return misfits[ranked[0]]
@@ -95,7 +89,9 @@ def _no_format_fits(source: Source, tokens: Tokens, misfits: dict[str, Misfit]) 
     return QuestionError("no format fits that has a header", choices, ["With a header, nearest first:", *causes])
 
 
-def _headless(source: Source, cause: str) -> InputError:
+def _headless(source: Source) -> InputError:
+    start = source.utf8[:1000].strip().split(b"\n")[0].decode(errors="replace")
+    cause = f"no format fits that begins with {start!r:.60}"
     return QuestionError(cause, choices) if (choices := _without_header(source)) else InputError(cause)
 
 

@@ -7,9 +7,8 @@ import re
 
 import numpy as np
 
-from wsc.arrays import Array
 from wsc.builders.graphs import Graph, from_graph
-from wsc.builders.limits import MAX_UNUSED, bad_cost
+from wsc.builders.limits import MAX_UNUSED
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
@@ -46,7 +45,7 @@ def read(source: Source) -> Instance:
         text = _EDGE_MARK.sub(b"", _WEIGHT.sub(b"", text))
     graph = _graph(Tokens(text))
     source.notes.append(problem.replace("-", " "))
-    return source.build(*from_graph(graph, problem, _costs(weights, len(graph.vertices))))
+    return source.build(*from_graph(graph, problem, _costs(weights, len(graph.vertices)) if weights else None))
 
 
 def _graph(tokens: Tokens) -> Graph:
@@ -62,14 +61,8 @@ def _graph(tokens: Tokens) -> Graph:
     return Graph(ends[0::2], ends[1::2], range(1, n_vertices + 1))
 
 
-def _costs(weights: list[tuple[bytes, bytes]], n_vertices: int) -> Array:
-    costs = np.ones(n_vertices)  # as DIMACS has it for a vertex with no line of its own
-    for number, weight in weights:
-        vertex = int(number)
-        if not 1 <= vertex <= n_vertices:
-            raise InputError(f"vertex {vertex} has a weight, but the vertices are numbered 1 to {n_vertices}")
-        try:
-            costs[vertex - 1] = float(weight)
-        except ValueError:
-            raise InputError(bad_cost(vertex, weight.decode())) from None
-    return costs
+def _costs(weights: list[tuple[bytes, bytes]], n_vertices: int) -> list[str]:
+    given = {int(vertex): weight.decode() for vertex, weight in weights}
+    if strange := [vertex for vertex in given if not 1 <= vertex <= n_vertices]:
+        raise InputError(f"vertex {strange[0]} has a weight, but the vertices are numbered 1 to {n_vertices}")
+    return [given.get(vertex, "1") for vertex in range(1, n_vertices + 1)]  # 1 is DIMACS's default

@@ -22,9 +22,8 @@ class Model(NamedTuple):
     row_names: list[str]
     column_names: list[str]
     is_integer: bool
-    is_quadratic: bool
+    is_plain_sum: bool  # whether the objective has no square and no constant
     maximises: bool
-    offset: float
 
 
 def read_model(send: Send, path: Path) -> None:
@@ -51,9 +50,8 @@ def read_model(send: Send, path: Path) -> None:
                 lp.row_names_,
                 lp.col_names_,
                 lp.integrality_ == [highspy.HighsVarType.kInteger] * lp.num_col_,
-                highs.getHessianNumNz() > 0,
+                not (highs.getHessianNumNz() or lp.offset_),
                 lp.sense_ == highspy.ObjSense.kMaximize,
-                lp.offset_,
             )
     highs.setOptionValue("log_file", "")
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines()

@@ -17,7 +17,7 @@ from wsc.builders.matrices import from_matrix, numbers_of
 from wsc.builders.records import Family
 from wsc.builders.vocabulary import MAYBE_COST, normal
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import question
 from wsc.formats.source import Part, Source
 from wsc.instance import Instance
 
@@ -96,11 +96,8 @@ def _with_universe(source: Source, family: Family) -> Family:
         if isinstance(family.costs, dict) and key in family.costs:
             return family  # only a set has a cost
         if not is_sure:
-            choices = [
-                Choice({"universe": key}, f"{key!r} lists what must be covered"),
-                Choice({"universe": "none"}, f"{key!r} is a set like any other"),
-            ]
-            raise QuestionError(f"{key!r} holds every element, and may be the universe", choices)
+            meanings = {key: f"{key!r} lists what must be covered", "none": f"{key!r} is a set like any other"}
+            raise question(f"{key!r} holds every element, and may be the universe", "universe", meanings)
     if key is None or key == "none":
         return family
     if not isinstance(family.sets, dict) or key not in family.sets:
@@ -128,8 +125,8 @@ def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Lists | None:
     rows = source.options.rows
     if rows is None:
         if records.is_mask_matrix(list(lists.values())):
-            choices = [Choice({"rows": side}, f"the lists are the {side}", True) for side in ("sets", "elements")]
-            raise QuestionError("the lists look like the rows of a 0/1 matrix", choices)
+            meanings = {side: f"the lists are the {side}" for side in ("sets", "elements")}
+            raise question("the lists look like the rows of a 0/1 matrix", "rows", meanings, needs_consent=True)
         return None
     source.notes.append(f"a matrix with the {rows} as rows")
     matrix = numbers_of(list(lists.values()), "with --rows, the lists")
@@ -140,8 +137,7 @@ def _from_masks(source: Source, lists: dict[Any, list[Any]]) -> Lists | None:
 
 def _costs(costs: Any, labels: Labels) -> Any:
     if isinstance(costs, dict):
-        by_text = {str(name): json_cost(name, cost) for name, cost in costs.items()}  # JSON's keys are always text
-        return {label: by_text[str(label)] for label in labels if str(label) in by_text}
+        return {name: json_cost(name, cost) for name, cost in costs.items()}
     if not isinstance(costs, list):
         raise InputError(f"expected a list or an object of costs, not {json.dumps(costs):.40}")
     return [json_cost(labels[j] if j < len(labels) else j, cost) for j, cost in enumerate(costs)]

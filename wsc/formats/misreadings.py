@@ -36,8 +36,8 @@ def signs(instance: Instance) -> Iterator[tuple[str, list[Choice]]]:
         yield "no two sets share an element, so there is nothing to choose", mends
 
 
-def look_alike_names(instance: Instance) -> Iterator[str]:
-    for kind, labels in (("sets", instance.set_labels), ("elements", instance.element_labels)):
+def alike_names(**by_kind: Labels) -> Iterator[str]:
+    for kind, labels in by_kind.items():
         if not isinstance(labels, range) and (pair := look_alikes(labels)):
             yield f"{pair[0]!r} and {pair[1]!r} look alike, but are read as two {kind}"
 

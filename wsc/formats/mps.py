@@ -32,7 +32,7 @@ _MAXIMISES = re.compile(rb"^(OBJSENSE\s+|\* ?SENSE: ?)MAX", _FLAGS)  # the secon
 _OBJECTIVE_NAME = re.compile(rb"^OBJNAME\s+(\S+)", _FLAGS)
 _FREE_ROW = re.compile(rb"^ +N +(\S+)", _FLAGS)
 _FIXING_BOUND = re.compile(rb"^ +(FX .*|U[PI] .* 0\.?0*|L[OI] .* 1\.?0*) *$", _FLAGS)
-_CONSTANT = re.compile(r"(^|[\s:+-])\d+\.?\d*\s*[-+=]")
+_CONSTANT = re.compile(r"([^<>=\\]*[\s:+-])?\d+\.?\d*\s*([-+][^<>=\\]*)?[<>=]")
 # HiGHS takes brackets for a square term, so indices as in Gurobi's x[0] are spelt in hexadecimal while it reads.
 _INDEX = re.compile(rb"(?<=[\w\]])\[[^\s\[\]]*\]")
 _SPELT_INDEX = re.compile(r"_index_((?:[0-9a-f]{2})+)_")
@@ -88,18 +88,12 @@ def _check_nothing_lost(text: bytes, complaints: list[str]) -> None:
     """HiGHS only warns when it drops a part of the model."""
     for complaint in complaints:
         if "constant" in complaint:
-            raise InputError(f"not a covering model: {_constant_row(text.decode())}; move the constant to the right")
+            lines = enumerate(text.decode().split("\n"), 1)
+            rows = (f"line {k:,}: the row {line.strip()!r:.80}" for k, line in lines if _CONSTANT.match(line))
+            raise InputError(f"not a covering model: {next(rows, 'a row')} has a constant on its left side; move it")
         is_harmless = "BOUNDS" in complaint and not _FIXING_BOUND.search(text)  # such as both BV and UP 1
         if "ignored" in complaint and not is_harmless:
             raise InputError(f"a part of the model cannot be read: {complaint.removesuffix(': ignored')}")
-
-
-def _constant_row(text: str) -> str:
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line.partition("\\")[0].strip()
-        if re.search("[<>=]", line) and _CONSTANT.search(re.split("[<>=]", line)[0] + "="):
-            return f"line {number:,}: the row {line!r:.80} has a constant on its left side"
-    return "a row has a constant on its left side"
 
 
 def _read_model(text: bytes, suffix: str) -> tuple[Model | None, list[str]]:
@@ -125,7 +119,7 @@ def _covering_part(model: Model, columns: Array, variables: list[str], rows: lis
     (low, high), (least, most), values, at = model.row_bounds, model.column_bounds, model.values, model.rows
     if len(rows) != len(low) or len(variables) != len(least):
         raise InputError("two rows or two columns have the same name")
-    refuse(model.is_quadratic or model.offset, lambda _: "the objective must have no constant or square")
+    refuse(not model.is_plain_sum, lambda _: "the objective must have no constant or square")
     is_set = (least != 0) | (most != 0)
     lowest, highest = (np.bincount(at, end(values * is_set[columns], 0), len(low)) for end in (np.minimum, np.maximum))
     is_element = (lowest < low) | (highest > high)  # or else any choice of sets satisfies the row

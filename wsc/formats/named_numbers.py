@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -25,18 +25,13 @@ from wsc.formats.source import Source, opened
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import as_ignored, column_for, columns_for, matching, named, without
 from wsc.formats.table.numbers import FLAGS, any_numbers, numbers, values_of
-from wsc.formats.table.reader import NO_HEADER, Table, find_table, read_grid
+from wsc.formats.table.reader import NO_HEADER, find_table, read_grid
 from wsc.instance import Instance
 from wsc.problem import Problem
 
 _DESCRIBING = (NAME, COORDINATE, ATTRIBUTE, MAYBE_COST, re.compile("x|y"))
-
-
-class _Entries(NamedTuple):
-    places: list[str]
-    names: list[str] | None  # None if the numbers are in order
-    texts: list[str]
-    usual_decimal: str | None = "."
+# The places, the names (None if the numbers are in order), the numbers as text, and their usual decimal mark.
+_Entries = tuple[list[str], list[str] | None, list[str], str | None]
 
 
 def with_costs_from(instance: Instance, source: Source) -> Instance:
@@ -78,24 +73,21 @@ def _numbers(source: Source, names: Names, noun: str, count: int) -> dict[Hashab
     if given is None and not len(texts) == count == len(names.labels):
         raise InputError(f"it names no {names.kind}s, and has {len(texts):,} numbers for {count:,}")
     found: dict[Hashable, float] = {}
-    spare = []
+    spare = [name for name in given or () if name not in names]
+    if spare and given and noun != "cost":
+        raise InputError(f"{places[given.index(spare[0])]}: {names.unknown(spare[0], given)}")
+    source.warnings += [f"the instance has no set {listing(spare)}"] if spare else []
     for k, number in enumerate(numbers(texts, source.options.decimal, usual).tolist()):
-        position = k if given is None else names.get(given[k])
+        position = names.get(given[k]) if given else k
         if position is None:
-            if noun != "cost":
-                raise InputError(f"{places[k]}: {names.unknown(given and given[k], given or ())}")
-            found[given and given[k]] = number  # type: ignore[index]
-            spare.append(given and given[k])
+            found[given[k] if given else k] = number  # so that an error about a set without a cost can show it
         elif texts[k] or noun != "cost":
             label, kind = names.labels[position], "a whole number" if noun == "demand" else "a number"
             if not 0 <= number <= MAX_COST or (noun == "demand" and number % 1):
                 rule = f"the {noun} of {names.kind} {label} must be {kind} that is 0 or more"
                 raise InputError(f"{places[k]}: {rule}, not {texts[k]!r:.40}")
-            if found.setdefault(label, plain(number)) != number:
-                raise InputError(
-                    f"{places[k]}: {names.kind} {label} has the {noun} {texts[k]}, and {found[label]} above"
-                )
-    source.warnings += [f"the instance has no set {listing(spare)}"] if spare else []
+            if (earlier := found.setdefault(label, plain(number))) != number:
+                raise InputError(f"{places[k]}: {names.kind} {label} has the {noun} {texts[k]}, and {earlier} above")
     return found
 
 
@@ -107,7 +99,7 @@ def _from_json(source: Source, noun: str) -> _Entries:
         document = inner if is_wrapper else document
     keys, values = (list(document), document.values()) if isinstance(document, dict) else (None, document)
     places = [f"key {key!r}" for key in keys] if keys else [f"item {k + 1}" for k in range(len(values))]
-    return _Entries(places, keys, [value if isinstance(value, str) else json.dumps(value) for value in values])
+    return places, keys, [value if isinstance(value, str) else json.dumps(value) for value in values], "."
 
 
 def _from_table(source: Source, names: Names, noun: str) -> _Entries:
@@ -122,7 +114,7 @@ def _from_table(source: Source, names: Names, noun: str) -> _Entries:
     grid, rows, headings = table.grid, table.rows, without(table.headings, options.ignore)
     source.unfound = tuple(name for name in options.ignore if not named(name, table.headings))
     if len(headings) == 1:
-        return _Entries(list(map(grid.place, rows)), None, table.texts(0), grid.usual_decimal)
+        return list(map(grid.place, rows)), None, table.texts(0), grid.usual_decimal
     is_bare = table.header == NO_HEADER and len(headings) == 2  # then --cost-column is for the instance's own file
     chosen = columns_for(noun, headings, None if is_bare else options.cost_column)
     if not chosen and not is_bare:
@@ -141,22 +133,20 @@ def _from_table(source: Source, names: Names, noun: str) -> _Entries:
     if len(likely) > 1:
         choices = [Choice({"cost_column": headings[c]}, f"{headings[c]!r} holds the {noun}s", True) for c in likely]
         raise QuestionError(f"each of {listing([repr(headings[c]) for c in likely])} can hold the {noun}s", choices)
-    if noun == "cost" and options.cost_column is None:
-        _ask_about_status(table, [c for c in others if c != likely[0]])
-    table._replace(headings=headings).name_unused([key, likely[0]])
-    return _Entries(list(map(grid.place, table.rows)), table.texts(key), table.texts(likely[0]), grid.usual_decimal)
-
-
-def _ask_about_status(table: Table, columns: list[int]) -> None:
-    """A column beside the costs that has 0 or no for some sets, or that is headed so, may bar or force them."""
-    for c in columns:
-        heading, texts = table.headings[c], list(set(table.texts(c)))
-        has_off = bool((values_of(list(filter(None, texts)), FLAGS) == 0).any())
-        is_described = any(words.fullmatch(normal(heading)) for words in _DESCRIBING)
-        if len(texts) > 1 and (STATUS.fullmatch(normal(heading)) or (has_off and not is_described)):
+    for c in others if noun == "cost" and options.cost_column is None else ():
+        if c != likely[0] and _may_be_status(headings[c], set(table.texts(c))):
             remark = "wsc does not act on such a column; --require and --forbid force and bar sets."
-            choice = as_ignored(heading)._replace(needs_consent=True, remarks=(remark,))
-            raise QuestionError(f"column {heading!r} may bar or force a set", [choice])
+            cause = f"column {headings[c]!r} may bar or force a set"
+            raise QuestionError(cause, [as_ignored(headings[c], needs_consent=True)], [remark])
+    table._replace(headings=headings).name_unused([key, likely[0]])
+    return list(map(grid.place, table.rows)), table.texts(key), table.texts(likely[0]), grid.usual_decimal
+
+
+def _may_be_status(heading: str, texts: set[str]) -> bool:
+    """Whether a column beside the costs has 0 or no for some sets, or is headed like a status."""
+    has_off = (values_of(list(texts - {""}), FLAGS) == 0).any()
+    is_described = any(words.fullmatch(normal(heading)) for words in _DESCRIBING)
+    return len(texts) > 1 and bool(STATUS.fullmatch(normal(heading)) or (has_off and not is_described))
 
 
 def _upright(grid: Grid, names: Names, noun: str) -> Grid:

@@ -59,35 +59,40 @@ class UnfitError(InputError):
     """The input contradicts this reading. Other errors mean that the reading is possible, but the data is faulty."""
 
 
+def question(cause: str, option: str, meanings: dict[Any, str], needs_consent: bool = False) -> QuestionError:
+    """One that a single option answers, with what each of its values would mean."""
+    return QuestionError(cause, [Choice({option: value}, text, needs_consent) for value, text in meanings.items()])
+
+
 def settle(read: Callable[[ReadOptions], T], options: ReadOptions, same: Callable[[T, T], bool]) -> T:
     """Return the one reading that fits, or raise a `QuestionError` that lists the likeliest."""
     try:
         return read(options)
     except QuestionError as error:
-        question = error
-    ends = list(itertools.islice(_follow(question, Choice({}, ""), read, options), _MOST_TRIED))
+        asked = error
+    ends = list(itertools.islice(_follow(asked, Choice({}, ""), read, options), _MOST_TRIED))
     readings = [(choice, outcome) for choice, outcome in ends if not isinstance(outcome, InputError)]
     faults = [f"if {choice.meaning}, then {outcome}" for choice, outcome in ends if type(outcome) is InputError]
     if not readings:
-        raise InputError("\n  ".join([question.cause, *faults[:3]]))
+        raise InputError("\n  ".join([asked.cause, *faults[:3]]))
     first = readings[0][1]
     all_agree = all(not choice.needs_consent and same(first, other) for choice, other in readings)
     if all_agree and len(ends) < _MOST_TRIED and not faults:
         return first
     # The less that a reading needs to be told, the likelier it is.
     offered = sorted((choice for choice, _ in readings), key=lambda choice: len(choice.options))[:_MOST_OFFERED]
-    remarks = [*question.remarks, *dict.fromkeys(remark for choice in offered for remark in choice.remarks)]
+    remarks = [*asked.remarks, *dict.fromkeys(remark for choice in offered for remark in choice.remarks)]
     remarks += ["These are the likeliest of more readings that fit."] * (len(readings) > len(offered))
-    raise QuestionError(question.cause, offered, remarks + [f"Another reading fails: {fault}" for fault in faults[:2]])
+    raise QuestionError(asked.cause, offered, remarks + [f"Another reading fails: {fault}" for fault in faults[:2]])
 
 
 def with_answer(options: ReadOptions, choice: Choice) -> ReadOptions:
     return replace(options, **_joined(vars(options), choice.options))
 
 
-def _follow(question: QuestionError, so_far: Choice, read: Callable[..., Any], options: ReadOptions) -> Iterator[Any]:
+def _follow(asked: QuestionError, so_far: Choice, read: Callable[..., Any], options: ReadOptions) -> Iterator[Any]:
     """Each sequence of answers, with the reading or the error to which it leads."""
-    for choice in map(so_far.then, question.choices):
+    for choice in map(so_far.then, asked.choices):
         if choice.options == so_far.options:
             continue  # the answer was given already, and did not help
         try:

@@ -38,7 +38,7 @@ def read_input(given: Any, options: ReadOptions, cost_table: Any = None, costs_f
         source.costs_follow = costs_follow or cost_table is not None
         source.shares_options = cost_table is not None
         instance = read_source(source)
-        source.warnings += misreadings.look_alike_names(instance)
+        source.warnings += misreadings.alike_names(sets=instance.set_labels, elements=instance.element_labels)
         for sign, mends in misreadings.signs(instance):
             source.warnings.append("; ".join([sign, *_advice(source.under(options), sign, mends)]))
         if skipped := instance.skipped:

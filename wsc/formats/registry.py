@@ -1,6 +1,5 @@
 """The formats by name. A module is imported only when its format is needed."""
 
-import functools
 import importlib
 from types import ModuleType
 from typing import NamedTuple
@@ -58,6 +57,5 @@ def canonical(name: str) -> str:
     return found
 
 
-@functools.cache
 def module_of(name: str) -> ModuleType:
     return importlib.import_module(f"wsc.formats.{READABLE[name].module}")

@@ -6,6 +6,7 @@
 - values: a set and its value on each line, as MIP solvers write them.
 """
 
+import contextlib
 import csv
 from typing import NamedTuple
 
@@ -15,15 +16,9 @@ from wsc._support.spreadsheet import unguarded
 from wsc._support.wording import counted, unknown
 from wsc.builders.names import Names
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import question
 from wsc.formats.table.numbers import values_of
 
-LAYOUTS = {
-    "names": "every word is a chosen set",
-    "pace": "the first line is the number of sets",
-    "mask": "there is a 0 or a 1 for each set",
-    "values": "each line is a set and its value",
-}
 _TOLERANCE = 1e-5  # within which MIP solvers take a value for whole
 
 
@@ -60,23 +55,20 @@ def chosen_sets(lines: Lines, known: Names, layout: str | None, preferred: str |
     if layout is not None:
         if layout not in LAYOUTS:
             raise InputError(unknown("solution format", layout, LAYOUTS))
-        return _READERS[layout](lines, known)
+        return LAYOUTS[layout][0](lines, known)
     fits = {}
-    for name, read in _READERS.items():
-        try:
+    for name, (read, _) in LAYOUTS.items():
+        with contextlib.suppress(InputError):
             found = read(lines, known)
-        except InputError:
-            continue
-        names = [mention.name for mention in found]
-        if all(map(known.__contains__, names)) and len(set(names)) == len(names):
-            fits[name] = found
+            if known.count(mention.name for mention in found) == len(found):  # each is a set, and none is repeated
+                fits[name] = found
     if fits.keys() <= {"names", "pace"} and preferred == "pace" and lines:
         return _as_pace(lines, known)
     if fits.keys() == {"names", "pace"} and preferred == "names":
         return fits["names"]
     if len({frozenset(mention.name for mention in found) for found in fits.values()}) > 1:
-        choices = [Choice({"solution_format": name}, LAYOUTS[name]) for name in fits]
-        raise QuestionError("the cover can be read in more than one way", choices)
+        meanings = {name: LAYOUTS[name][1] for name in fits}
+        raise question("the cover can be read in more than one way", "solution_format", meanings)
     if fits:
         return next(iter(fits.values()))
     words = _as_names(lines, known)
@@ -123,4 +115,9 @@ def are_on(words: list[Mention]) -> list[bool]:
     return is_on.tolist()
 
 
-_READERS = {"names": _as_names, "pace": _as_pace, "mask": _as_mask, "values": _as_values}
+LAYOUTS = {
+    "names": (_as_names, "every word is a chosen set"),
+    "pace": (_as_pace, "the first line is the number of sets"),
+    "mask": (_as_mask, "there is a 0 or a 1 for each set"),
+    "values": (_as_values, "each line is a set and its value"),
+}

@@ -16,7 +16,7 @@ from wsc.builders.vocabulary import MAYBE_COST, NAME, normal
 from wsc.errors import InputError
 from wsc.formats import json_sets
 from wsc.formats.options import ReadOptions
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import question
 from wsc.formats.solution_text import Lines, Mention, are_on, chosen_sets, lines_of
 from wsc.formats.source import Source, opened
 from wsc.formats.table.headings import columns_for
@@ -59,9 +59,8 @@ def write_solution(instance: Instance, result: Result, path: Path, extras: dict[
         could_be_size = _is_from_pace(instance) and names.startswith(f"{len(result.labels) - 1}\n")
         text = f"# One set a line\n{names}" if could_be_size else names
     else:
-        rows = [
-            (str(instance.set_labels[j]), plain(instance.costs[j]), len(instance.elements_of(j))) for j in result.sets
-        ]
+        labels, costs = instance.set_labels, instance.costs
+        rows = [(str(labels[j]), plain(costs[j]), len(instance.elements_of(j))) for j in result.sets]
         text = csv_text([("set", "cost", "size"), *rows], "\t" if suffix == ".tsv" else ",")
         text = text if text.isascii() else "\ufeff" + text  # by which Excel knows UTF-8
     write_text(path, text)
@@ -91,7 +90,8 @@ def read_solution(
             mentions = _from_text(source, instance, positions, layout)
         for place, name in mentions:
             if name not in positions:
-                raise InputError(f"{place}: {positions.unknown(name, (mention.name for mention in mentions))}")
+                given = (mention.name for mention in mentions)
+                raise InputError(f"{place}: {positions.unknown(name, given, f'{instance.name} has')}")
     return sorted({positions.get(name) or 0 for _, name in mentions}), claimed
 
 
@@ -101,9 +101,8 @@ def _is_from_pace(instance: Instance) -> bool:
 
 def _from_text(source: Source, instance: Instance, positions: Names, layout: str | None) -> list[Mention]:
     is_sol, is_pace = source.suffix == ".sol", _is_from_pace(instance)
-    lines, comments = lines_of(
-        source.text, positions, is_sol or layout == "pace" or isinstance(instance.set_labels, range)
-    )
+    may_comment = is_sol or layout == "pace" or isinstance(instance.set_labels, range)
+    lines, comments = lines_of(source.text, positions, may_comment)
     has_size = bool(lines) and lines[0][0].name == str(len(lines) - 1)
     order = [positions.get(line[0].name) or 0 for line in lines]
     preferred = None
@@ -125,35 +124,21 @@ def _from_json(
         lines = [[Mention(f"key {key}", str(word)) for word in (key, value)] for key, value in document.items()]
         return lines, "values", None
     if isinstance(document, dict):
-        claimed = _claim(document.get("cost"), source)
-        key = _key_of_cover(document, instance, by_position)
+        claimed = document.get("cost")
+        if isinstance(claimed, str) and math.isfinite(value := number(claimed, ".")):
+            claimed = plain(value)
+        elif claimed is not None and type(claimed) not in (int, float):
+            source.warnings.append(f"its cost, {json.dumps(claimed):.40}, is no number, and is not checked")
+            claimed = None
+        # In wsc's own answers, `sets` holds positions and `labels` the names.
+        key = next((key for key in ("labels", "cover") if key in document and not by_position), "sets")
         document, layout = document.get(key), None if key == "cover" else "names"
+        has_numbers = isinstance(document, list) and not all(isinstance(item, str) for item in document)
+        if key == "sets" and has_numbers and positions.labels != range(instance.n_sets):
+            raise InputError('numbers under "sets" can be names or positions; add --positions, or call them "labels"')
     if not isinstance(document, list):
         raise InputError(f'expected a list of the sets of {instance.name}, or an object that has one under "labels"')
     return [[Mention(f"item {k}", str(item)) for k, item in enumerate(document, 1)]], layout, claimed
-
-
-def _key_of_cover(document: dict[str, Any], instance: Instance, by_position: bool) -> str:
-    """In wsc's own answers, `sets` holds positions and `labels` the names."""
-    if by_position:
-        return "sets"
-    for key in ("labels", "cover"):
-        if key in document:
-            return key
-    sets = document.get("sets")
-    has_numbers = isinstance(sets, list) and not all(isinstance(item, str) for item in sets)
-    if has_numbers and instance.set_labels != range(instance.n_sets):
-        raise InputError('numbers under "sets" can be names or positions; add --positions, or call them "labels"')
-    return "sets"
-
-
-def _claim(cost: Any, source: Source) -> float | None:
-    if cost is None or type(cost) in (int, float):
-        return cost
-    if isinstance(cost, str) and math.isfinite(value := number(cost, ".")):
-        return plain(value)
-    source.warnings.append(f"its cost, {json.dumps(cost):.40}, is no number, and is not checked")
-    return None
 
 
 def _from_table(source: Source, positions: Names, layout: str | None) -> list[Mention]:
@@ -201,11 +186,6 @@ def _switch_column(table: Table, key: int, layout: str | None) -> int | None:
         if not is_described and are_marks(table.texts(c)) and len(set(are_on(_mentions(table, c)))) == 2:
             if layout is not None:
                 return c
-            choices = [
-                Choice(
-                    {"solution_format": "values"}, f"only the sets for which {table.headings[c]!r} is on are chosen"
-                ),
-                Choice({"solution_format": "names"}, "every set in the table is chosen"),
-            ]
-            raise QuestionError(f"column {table.headings[c]!r} may say which sets are chosen", choices)
+            meanings = {"values": "only the sets for which it is on are chosen", "names": "every set is chosen"}
+            raise question(f"column {table.headings[c]!r} may say which sets are chosen", "solution_format", meanings)
     return None

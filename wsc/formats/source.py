@@ -46,8 +46,8 @@ class Source:
     """
 
     def __init__(self, data: bytes, path: Path, options: ReadOptions | None = None) -> None:
-        self.options = options or ReadOptions()
-        self.data, self.member = archives.unpacked(data, path, self.options.member)
+        self.data, self.member = archives.unpacked(data, path, options.member if options else None)
+        self._begin_account(options or ReadOptions())
         self.name, self.kind = str(path), archives.kind_of(self.data)
         self.stem, self.suffix = split_name(path)
         if self.member:
@@ -59,7 +59,6 @@ class Source:
         self.shares_options = False  # true when the options are for a second file too
         self._takes_options = options is not None
         self._cache: dict[Hashable, Any] = {}
-        self._begin_account()
         if _HTML.match(self.data):
             raise InputError("this is an HTML page, not data; a download may have saved an error page")
 
@@ -70,8 +69,7 @@ class Source:
     def under(self, options: ReadOptions) -> "Source":
         """The same input, to be read afresh under other options."""
         other = copy.copy(self)
-        other.options = options
-        other._begin_account()
+        other._begin_account(options)
         return other
 
     def settle(self, read: Callable[["Source"], T], same: Callable[[T, T], bool] = operator.eq) -> T:
@@ -155,12 +153,12 @@ class Source:
         for warning in self.warnings:
             logging.getLogger("wsc").warning("%s: %s", path, warning)
 
-    def _begin_account(self) -> None:
+    def _begin_account(self, options: ReadOptions) -> None:
+        self.options, self.unfound = options, options.ignore
         self.notes: list[str] = [f"{self.member} in the archive"] if self.member else []
         self.warnings: list[str] = []
         self.parts: list[Part] = []
         self.left_out: list[Part] = []
-        self.unfound = self.options.ignore
 
     def _normalised(self) -> tuple[bytes, Decoded]:
         data, decoded = self.data, Decoded("")

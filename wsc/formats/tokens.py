@@ -93,18 +93,15 @@ class Tokens:
 
     def header(self, first: str, second: str) -> tuple[int, int]:
         """The two counts that open the file, which are those of the things named."""
-        numbers = self.values[:2].tolist()
-        if len(numbers) < 2 or ODD in numbers:
-            words = [self.spelling(at) for at in range(len(numbers))]
-            if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
-                raise self.misfit(0, f"expected the numbers of {first} and {second}, not {' '.join(words)!r}")
-            numbers = list(map(int, words))
-        counts = dict(zip((first, second), numbers, strict=True))
+        words = [self.spelling(at) for at in range(min(len(self), 2))]
+        if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
+            raise self.misfit(0, f"expected the numbers of {first} and {second}, not {' '.join(words)!r}")
+        counts = int(words[0]), int(words[1])
         try:
-            check_size(counts.get("elements", numbers[1]), counts.get("sets", numbers[0]))
+            check_size(*(counts if first == "elements" else counts[::-1]))
         except InputError as error:
             raise self.misfit(0, f"the header's {error}") from None
-        return counts[first], counts[second]
+        return counts
 
     def costs(self, positions: Array, first_label: int) -> Array:
         costs = self.values[positions].astype(np.float64)

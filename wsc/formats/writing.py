@@ -1,7 +1,7 @@
 """From an Instance to a file, never with a silent loss."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -60,16 +60,12 @@ def save(instance: Instance, path: str | Path, format: str | None = None) -> Non
         if {ending.lower() for ending in path.suffixes[-2:]}.intersection(_READ_ONLY_SUFFIXES):
             raise InputError("such a file can be read, but not written; use .xlsx for a workbook, or .gz to compress")
         if name not in FORMATS:
-            raise InputError(
-                f"the suffix names no format that can be written; add --to with one of {', '.join(FORMATS)}"
-            )
+            raise InputError(f"the suffix names no format that can be written; add --to {' or '.join(FORMATS)}")
         flavour = suffix if format in (None, name) else f".{format}"
         with replacing(path) as draft:
-            try:
+            with about(f"{name} cannot hold this instance"):
                 _write(instance, draft, name, flavour)
                 copy = _read_back(instance, draft, name)
-            except InputError as error:
-                raise InputError(f"{name} cannot hold this instance: {error}") from None
             renamed = list(_renamed("set", instance.set_labels, copy.set_labels))
             if name not in _NAME_ELEMENTS:
                 renamed += _renamed("element", instance.element_labels, copy.element_labels)
@@ -79,23 +75,15 @@ def save(instance: Instance, path: str | Path, format: str | None = None) -> Non
                 logging.getLogger("wsc").warning("%s has no place for these names; they are in %s", name, key)
 
 
-def _write_lines(path: Path, lines: Iterable[str]) -> None:
-    opener = COMPRESSIONS[path.suffix.lower()][1] if path.suffix.lower() in COMPRESSIONS else open
-    with opener(path, "wt", encoding="utf-8", newline="") as file:
-        file.writelines(lines)
-
-
 def _write(instance: Instance, path: Path, name: str, suffix: str) -> None:
     module = module_of(name)
-    match name, suffix:
-        case "table", ".xlsx":
-            module.write_workbook(instance, path)
-        case "table", ".tsv":
-            _write_lines(path, module.write(instance, "\t"))
-        case "mps", ".lp":
-            _write_lines(path, module.write_lp(instance))
-        case _:
-            _write_lines(path, module.write(instance))
+    if (name, suffix) == ("table", ".xlsx"):
+        module.write_workbook(instance, path)
+        return
+    write = module.write_lp if (name, suffix) == ("mps", ".lp") else module.write
+    opener = COMPRESSIONS[path.suffix.lower()][1] if path.suffix.lower() in COMPRESSIONS else open
+    with opener(path, "wt", encoding="utf-8", newline="") as file:
+        file.writelines(write(instance, "\t") if (name, suffix) == ("table", ".tsv") else write(instance))
 
 
 def _read_back(instance: Instance, path: Path, name: str) -> Instance:

@@ -15,9 +15,9 @@ from wsc.formats.source import Part, Source
 from wsc.formats.table import edges, matrix, pair_headings, pairs
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import columns_for, named
-from wsc.formats.table.numbers import any_number, are_marks
+from wsc.formats.table.numbers import any_numbers, are_marks
+from wsc.formats.table.pairs import write, write_workbook
 from wsc.formats.table.reader import NO_HEADER, read_grid
-from wsc.formats.table.writing import write, write_workbook
 from wsc.instance import Instance
 
 __all__ = ["read", "write", "write_workbook"]
@@ -48,7 +48,7 @@ def read(source: Source) -> Instance:
         choices = [] if is_matrix else pair_headings.pair_choices(source, grid)
         if not choices:
             raise
-        if all(any_number(cell) >= 0 for cell in grid.row(len(grid) - 1)) and not options.threshold:
+        if all(any_numbers(grid.row(len(grid) - 1)) >= 0) and not options.threshold:
             choices.append(Choice({"quantities": True}, "it is a matrix of quantities", needs_consent=True))
         raise QuestionError(f"{error}; it may list sets and elements in columns", choices) from None
 
@@ -68,11 +68,9 @@ def _find_header(source: Source, grid: Grid) -> int | None:
 def _heads_matrix(header: list[str], rows: list[list[str]]) -> bool:
     """'set, element 1, element 2' heads a list as well as it heads a matrix, and so does 'element, set 1, set 2'."""
     for role in ("element", "set"):
-        columns = columns_for(role, header)
-        if len(columns) > 1:
+        if len(columns := columns_for(role, header)) > 1:
             cells = [row[c] for row in rows for c in columns if c < len(row)]
-            are_numbers = all(any_number(cell) >= 0 for cell in cells)
-            return bool(cells) and (are_marks(cells) or (role == "set" and are_numbers))
+            return bool(cells) and (are_marks(cells) or (role == "set" and all(any_numbers(cells) >= 0)))
     return False
 
 

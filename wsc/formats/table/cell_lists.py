@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from wsc.builders.names import spelling
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import Choice, QuestionError, question
 from wsc.formats.table import printed_lists
 
 _PUNCTUATION = ";|,\n"
+_SPELT = {" ": "space", "\n": "newline", None: "none"}
 _OTHER_MARKS = ",|/+&"
 _DATE_TIME = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m|[+-][\d:]+)?", re.IGNORECASE
@@ -40,10 +41,8 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
 
     `plural` tells whether the heading is, and `one_row_each` whether no set has a second row.
     """
-    if given:
-        return _given(given)
-    if lists := _printed_lists(cells):
-        return _printed_separator(cells, lists, plural, one_row_each, "separator")
+    if given or any(printed_lists.inside(cell) is not None for cell in cells):
+        return _stated(cells, given, plural, one_row_each, "separator")
     separator = _mark_in(cells)
     if plural and one_row_each:
         _check_no_other_mark(cells, separator)
@@ -53,9 +52,7 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
     uses = Counter(piece for cell in pieces for piece in set(cell))
     # If each cell has a piece of its own, covering the pieces is the same task as covering the cells.
     same_covers = all(any(uses[piece] == 1 for piece in cell) for cell in pieces)
-    if all(map(str.isdigit, uses)):
-        return separator
-    if one_row_each and (not same_covers or separator == ","):
+    if all(map(str.isdigit, uses)) or (one_row_each and (not same_covers or separator == ",")):
         return separator
     if same_covers or (separator == " " and not plural and not _overlap(cells, pieces)):
         return None
@@ -68,12 +65,9 @@ def choose_set_separator(cells: Sequence[str], given: str | None, plural: bool, 
     Here any split changes the covers, so only a plural heading or a printed list is trusted. `is_after` tells
     whether the sets stand to the right of the elements, as lists usually do, or have a plural heading.
     """
-    if given:
-        return _given(given)
-    if lists := _printed_lists(cells):
-        return _printed_separator(cells, lists, plural, True, "set_separator")
-    separator = _mark_in(cells)
-    if separator is None:
+    if given or any(printed_lists.inside(cell) is not None for cell in cells):
+        return _stated(cells, given, plural, True, "set_separator")
+    if (separator := _mark_in(cells)) is None:
         return None
     pieces = _pieces(cells, separator)
     moves = _parts_move(pieces) or _overlap(cells, pieces)
@@ -96,7 +90,9 @@ def _check_no_other_mark(cells: Sequence[str], separator: str | None) -> None:
         if separator in (None, " ") and (_overlap(sorted(names), parts) or _parts_move(parts)):
             raise _question(cells, mark, "separator")
         if separator and _overlap(sorted(names), parts):
-            only = Choice({"separator": _spelt(separator)}, f"{mark!r} is part of a name", needs_consent=True)
+            only = Choice(
+                {"separator": _SPELT.get(separator, separator)}, f"{mark!r} is part of a name", needs_consent=True
+            )
             raise QuestionError(f"the cells seem to use both {separator!r} and {mark!r} between elements", [only])
 
 
@@ -106,32 +102,18 @@ def _parts_move(pieces: list[list[str]]) -> bool:
     return len(places) > len({piece for piece, _ in places})
 
 
-def _spelt(separator: str) -> str:
-    return {" ": "space", "\n": "newline"}.get(separator, separator)
-
-
-def _given(separator: str) -> str | None:
-    return {"none": None, "space": " ", "newline": "\n"}.get(separator.lower(), separator)
-
-
-def _printed_lists(cells: Sequence[str]) -> list[str]:
-    return [cell for cell in cells if printed_lists.inside(cell) is not None]
-
-
-def _printed_separator(
-    cells: Sequence[str], lists: list[str], plural: bool, one_row_each: bool, option: str
-) -> str | None:
+def _stated(cells: Sequence[str], given: str | None, plural: bool, one_row_each: bool, option: str) -> str | None:
+    """The separator that the user gives, or that of the lists which a program printed."""
+    if given:
+        return {word: mark for mark, word in _SPELT.items()}.get(given.lower(), given)
+    lists = [cell for cell in cells if printed_lists.inside(cell) is not None]
     separator = printed_lists.separator_of(lists)
-    if plural:
-        return separator
     # Tuples of one length, such as edges or coordinates, are names.
     are_tuples = all(cell[0] == "(" for cell in lists) and len({cell.count(",") for cell in lists}) == 1
-    if are_tuples and not one_row_each:
-        return None
     is_from_program = any(cell[1:2] in ("'", '"') for cell in lists)
-    if not are_tuples and (is_from_program or (one_row_each and len(lists) == len(cells))):
+    if plural or (not are_tuples and (is_from_program or (one_row_each and len(lists) == len(cells)))):
         return separator
-    if all(len(names) == 1 for names in _pieces(lists, separator)):
+    if (are_tuples and not one_row_each) or all(len(names) == 1 for names in _pieces(lists, separator)):
         return None
     raise _question(lists, separator, option)
 
@@ -161,8 +143,5 @@ def _overlap(cells: Sequence[str], pieces: list[list[str]]) -> bool:
 def _question(cells: Sequence[str], separator: str, option: str) -> QuestionError:
     kind = "set" if option == "set_separator" else "element"
     example = max(cells[:1000], key=lambda cell: cell.count(separator))
-    choices = [
-        Choice({option: _spelt(separator)}, f"a cell lists several {kind}s"),
-        Choice({option: "none"}, f"a cell is one {kind}"),
-    ]
-    return QuestionError(f"the cell {example!r:.60} can be one {kind} or several", choices)
+    meanings = {_SPELT.get(separator, separator): f"a cell lists several {kind}s", "none": f"a cell is one {kind}"}
+    return question(f"the cell {example!r:.60} can be one {kind} or several", option, meanings)

@@ -8,9 +8,8 @@ from wsc.arrays import Array
 from wsc.builders.graphs import Graph, from_graph
 from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import question
 from wsc.formats.source import Part, Source
-from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.numbers import are_marks
 from wsc.instance import Instance
@@ -21,8 +20,7 @@ _END = re.compile(r"source|target|src|dst|from|to|tail|head|start|end|origin|des
 def read(source: Source, grid: Grid) -> Instance:
     options = source.options
     source.allow(("problem", "header", "delimiter", "sheet"), "it is read as a list of edges")
-    first = 1 if source.frame is not None and has_plain_index(source.frame) else 0
-    head = grid.head()
+    first, head = int(grid.has_plain_index), grid.head()
     # Comments and a title come first.
     top = next((r for r, row in enumerate(head) if len(row) > 1 and not row[0].startswith(("#", "%"))), 0)
     headed = [c for c, cell in enumerate(head[top]) if _END.fullmatch(normal(cell))]
@@ -55,20 +53,13 @@ def _graph(grid: Grid, ends: Array, columns: list[int]) -> Graph:
 
 
 def _has_header(source: Source, grid: Grid, top: int) -> bool:
-    if source.frame is not None:
-        return True
-    if source.options.header is not None:
-        return source.options.header
+    if source.frame is not None or source.options.header is not None:
+        return source.options.header is not False
     row, below = grid.row(top)[:2], np.arange(top + 1, len(grid))
     vertices = set(grid.numbered(np.append(grid.column(0, below), grid.column(1, below)))[1])
-    are_numbers = [cell.isdecimal() for cell in row]
-    if all(are_numbers):
-        if row[-1] != str(len(below)):
-            return False
-    elif vertices.intersection(row):
-        return False
-    elif all(name.isdecimal() for name in vertices):
+    if (row[-1] != str(len(below))) if all(map(str.isdecimal, row)) else vertices.intersection(row):
+        return False  # two numbers are a header only if they count the edges
+    if not all(map(str.isdecimal, row)) and all(map(str.isdecimal, vertices)):
         return True
-    place = grid.place(top)
-    choices = [Choice({"header": True}, f"{place} is a header"), Choice({"header": False}, f"{place} is an edge")]
-    raise QuestionError(f"{place} can be a header or an edge", choices)
+    meanings = {True: "the first row is a header", False: "the first row is an edge"}
+    raise question(f"{grid.place(top)} can be a header or an edge", "header", meanings)

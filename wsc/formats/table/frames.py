@@ -2,8 +2,8 @@
 
 import functools
 import json
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 
@@ -11,16 +11,12 @@ from wsc.arrays import Array
 from wsc.builders.collections import members_of
 from wsc.builders.records import is_collection
 from wsc.errors import InputError
-from wsc.formats.table.cell_text import shown
-from wsc.formats.table.grid import HEADINGS, Grid, IsHeader
+from wsc.formats.table.grid import HEADINGS, Grid, IsHeader, shown
 
 _MAX_CELLS = 2**31 - 1  # as a grid counts them
 
-
-class _Column(NamedTuple):
-    numbers: Array  # of each cell among the texts; -1 for a missing value
-    texts: list[str]
-    originals: Callable[[], dict[str, Hashable]]
+# The number of each cell among the texts (-1 for a missing value), the texts, and what gives the objects behind them.
+_Column = tuple[Array, list[str], Callable[[], dict[str, Hashable]]]
 
 
 def frame_grid(frame: Any, decimal: str | None, is_header: IsHeader) -> Grid:
@@ -36,38 +32,30 @@ def frame_grid(frame: Any, decimal: str | None, is_header: IsHeader) -> Grid:
     codes = np.empty((len(frame) + 1, width), np.int32)
     codes[0] = np.arange(1, width + 1)
     originals: dict[int, Callable[[], dict[str, Hashable]]] = {HEADINGS: functools.partial(_by_text, raw[1:], headings)}
-    needs_index = not (has_plain_index(frame) and is_header(raw[1:]))
-    for c, values in enumerate(_index_and_columns(frame)):
-        if c == 0 and not needs_index:
-            codes[:, 0] = 0  # pairs have no use for the numbers of their rows, which would take most of the time
-            continue
-        column = _column(values, decimal)
-        codes[1:, c] = np.where(column.numbers < 0, 0, column.numbers + len(raw))
-        raw += column.texts
-        originals[c] = column.originals
-
-    def place(row: int) -> str:
-        return f"row {index[row - 1]}" if row else "the header"
-
-    grid = Grid(raw, codes.ravel(), np.full(len(codes), width, np.int32), place)
-    grid.note, grid.originals, grid.across = "a DataFrame", originals, shown(across.name)
+    is_plain = levels == 1 and index.name is None and index.dtype.kind in "iu"
+    # Pairs have no use for the numbers of their rows, which would take most of the time.
+    first = int(is_plain and is_header(raw[1:]))
+    codes[:, :first] = 0
+    for c in range(first, width):
+        values = index.get_level_values(c) if c < levels else frame.iloc[:, c - levels]
+        numbers, texts, originals[c] = _column(values, decimal)
+        codes[1:, c] = np.where(numbers < 0, 0, numbers + len(raw))
+        raw += texts
+    widths = np.full(len(codes), width, np.int32)
+    grid = Grid(raw, codes.ravel(), widths, lambda row: f"row {index[row - 1]}" if row else "the header")
+    grid.note, grid.originals, grid.across, grid.has_plain_index = (
+        "a DataFrame",
+        originals,
+        shown(across.name),
+        is_plain,
+    )
     return grid
 
 
-def has_plain_index(frame: Any) -> bool:
-    """Whether the index only numbers the rows."""
-    return frame.index.nlevels == 1 and frame.index.name is None and frame.index.dtype.kind in "iu"
-
-
-def _index_and_columns(frame: Any) -> Iterator[Any]:
-    for level in range(frame.index.nlevels):
-        yield frame.index.get_level_values(level)
-    for _, column in frame.items():
-        yield column
-
-
 def _column(values: Any, decimal: str | None) -> _Column:
-    if values.dtype.kind == "O" and any(map(_is_list_type, set(map(type, np.asarray(values))))):
+    kinds = set(map(type, np.asarray(values))) if values.dtype.kind == "O" else set()
+    # A tuple may be one name, as an edge is, and so is left to the rules for text.
+    if any(hasattr(kind, "__iter__") and not issubclass(kind, str | bytes | tuple) for kind in kinds):
         return _column_of_lists(values)
     try:
         numbers, uniques = values.factorize()
@@ -75,12 +63,7 @@ def _column(values: Any, decimal: str | None) -> _Column:
         raise InputError(f"column {values.name!r} holds a value that cannot be a name: {error}") from None
     objects = uniques.tolist()
     texts = list(map(str, objects)) if uniques.dtype.kind in "iu" else [shown(value, decimal) for value in objects]
-    return _Column(numbers, texts, functools.partial(_by_text, texts, objects))
-
-
-def _is_list_type(kind: type) -> bool:
-    """A tuple may be one name, as an edge is, and so is left to the rules for text."""
-    return hasattr(kind, "__iter__") and not issubclass(kind, str | bytes | tuple)
+    return numbers, texts, functools.partial(_by_text, texts, objects)
 
 
 def _column_of_lists(values: Any) -> _Column:
@@ -96,8 +79,8 @@ def _column_of_lists(values: Any) -> _Column:
             members = [tuple(member) if isinstance(member, list | np.ndarray) else member for member in members]
             names = list(map(shown, members))
             originals.update(zip(names, members, strict=True))
-        texts.append(json.dumps(names))
-    return _Column(np.arange(len(texts)), texts, lambda: _by_text(list(originals), list(originals.values())))
+        texts.append(json.dumps(names, ensure_ascii=False))
+    return np.arange(len(texts)), texts, lambda: _by_text(list(originals), list(originals.values()))
 
 
 def _by_text(texts: list[str], objects: list[Any]) -> dict[str, Hashable]:

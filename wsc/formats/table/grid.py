@@ -1,5 +1,6 @@
 """The cells of a table, wherever it came from, with each distinct text held once."""
 
+import datetime
 import itertools
 from array import array
 from collections import defaultdict
@@ -10,6 +11,7 @@ import numpy as np
 
 from wsc._support.spreadsheet import unguarded
 from wsc.arrays import Array
+from wsc.builders.foreign import is_missing
 from wsc.builders.names import spelling, visible
 from wsc.errors import InputError
 from wsc.kernels.cells import copy_column, recode_rows
@@ -35,8 +37,9 @@ class Grid:
         self.warnings: list[str] = []
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
         # Of a DataFrame: for each column the objects behind its texts, and what its columns are called together.
-        self.originals: Mapping[int, Callable[[], dict[str, Hashable]]] = {}
+        self.originals: Mapping[Any, Callable[[], dict[str, Hashable]]] = {}
         self.across = ""
+        self.has_plain_index = False  # true if its first column is an index that only numbers the rows
         self._place = place
         self.texts, recode = _merged(list(raw), is_distinct)
         starts, used = np.empty((2, len(widths)), np.int32)
@@ -90,16 +93,32 @@ class Grid:
 
     def labels(self, names: Sequence[str], column: int | None) -> Sequence[Hashable]:
         """Names as the user knows them: a DataFrame's numbers and tuples do not become text."""
-        if column is None or column not in self.originals:
-            return names
-        originals = self.originals[column]()
-        return [originals.get(name, name) for name in names]
+        originals = self.originals[column]() if column in self.originals else {}
+        return [originals.get(name, name) for name in names] if originals else names
 
     def place(self, r: int) -> str:
         return self._place(int(self._numbers[r]))
 
     def fault(self, r: int, cause: str) -> InputError:
         return InputError(f"{self.place(r)}: {cause}")
+
+
+def shown(value: Any, decimal: str | None = None) -> str:
+    """The text that a spreadsheet or a DataFrame shows for a value. A number takes the user's decimal mark."""
+    if isinstance(value, str | int):
+        return str(value)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or is_missing(value):
+        return ""
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() and abs(value) <= 2**53 else repr(value)
+        return text.replace(".", ",") if decimal == "," else text
+    if isinstance(value, datetime.datetime) and value.tzinfo is None and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, tuple):
+        return str(tuple(item.item() if isinstance(item, np.generic) else item for item in value))
+    return str(value)
 
 
 def _merged(raw: list[str], is_distinct: bool) -> tuple[list[str], Array]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from wsc._support.wording import listing, unknown
 from wsc.builders.vocabulary import MAYBE_COST, TOTAL, Words, normal
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import Choice, QuestionError, question
 from wsc.formats.source import Source
 
 # For each role: the headings that surely mean it, then those that do if no sure one is there.
@@ -48,8 +48,8 @@ def column_for(role: str, headings: Sequence[str], given: str | None = None) -> 
         names = [headings[c] for c in found]
         if len(set(names)) < len(names):
             raise InputError(f"more than one column is named {names[0]!r}; rename all but the {role}")
-        choices = [Choice({f"{role}_column": name}, f"{name!r} is the {role}", needs_consent=True) for name in names]
-        raise QuestionError(f"each of {listing(list(map(repr, names)))} can be the {role}", choices)
+        meanings = {name: f"{name!r} is the {role}" for name in names}
+        raise question(f"each of {listing(list(map(repr, names)))} can be the {role}", f"{role}_column", meanings, True)
     return found[0] if found else None
 
 
@@ -70,13 +70,14 @@ def check_no_other_cost(headings: Sequence[str]) -> None:
     """With no cost heading, refuse to drop one that probably holds the costs."""
     for heading in headings:
         if MAYBE_COST.fullmatch(normal(heading)):
-            choices = [as_cost(heading), as_ignored(heading)._replace(needs_consent=True)]
-            raise QuestionError(f"there is no cost, but there is {heading!r}", choices)
+            raise QuestionError(
+                f"there is no cost, but there is {heading!r}", [as_cost(heading), as_ignored(heading, True)]
+            )
 
 
 def as_cost(name: str) -> Choice:
     return Choice({"cost_column": name}, f"{name!r} holds the costs")
 
 
-def as_ignored(name: str) -> Choice:
-    return Choice({"ignore": (name,)}, f"{name!r} plays no part")
+def as_ignored(name: str, needs_consent: bool = False) -> Choice:
+    return Choice({"ignore": (name,)}, f"{name!r} plays no part", needs_consent)

@@ -12,11 +12,11 @@ from wsc.errors import InputError
 from wsc.formats.questions import QuestionError, UnfitError
 from wsc.formats.source import Part, Source
 from wsc.formats.table import matrix_guesses, matrix_lines, thresholds
-from wsc.formats.table.costs import set_costs
 from wsc.formats.table.grid import HEADINGS, Grid
 from wsc.formats.table.headings import as_cost, column_for
 from wsc.formats.table.matrix_layout import UNITS, layout_of
 from wsc.formats.table.matrix_lines import Axis, Body, Line
+from wsc.formats.table.reader import set_costs
 from wsc.instance import Instance
 
 
@@ -31,8 +31,7 @@ def read(source: Source, grid: Grid) -> Instance:
     matrix_lines.leave_out_descriptions(body)
     matrix_lines.leave_out_totals(body)
     _check_is_matrix(body)
-    matrix_guesses.doubt_leading_columns(body, needs_costs)
-    matrix_guesses.doubt_odd_lines(body, cost_line)
+    matrix_guesses.doubt_odd_lines(body, cost_line, needs_costs)
     sets = body.rows if matrix_guesses.sets_are_rows(body, cost_line) else body.columns
     elements = body.other(sets)
     _tell(body, sets, cost_line)
@@ -53,9 +52,9 @@ def read(source: Source, grid: Grid) -> Instance:
 
 def _take_cost_line(body: Body) -> Line | None:
     """The row or the column that holds the costs."""
-    source, options = body.source, body.source.options
+    options = body.source.options
     found = [] if options.cost_column is None else list(body.find(options.cost_column))
-    if options.cost_column is not None and not found and not source.shares_options:
+    if options.cost_column is not None and not found and not body.source.shares_options:
         raise InputError(unknown("row or column", options.cost_column, body.columns.labels + body.rows.labels))
     for axis in () if found else body.axes:
         candidates = [name if axis.is_in[k] and not axis.is_kept[k] else "" for k, name in enumerate(axis.names)]
@@ -76,7 +75,7 @@ def _take_cost_line(body: Body) -> Line | None:
     is_sure = options.cost_column is not None or COST.fullmatch(normal(line.name))
     if not is_sure and not body.count(line.axis, body.is_quantity | np.isnan(body.values))[line.number]:
         raise QuestionError(f"{line} has only 0 and 1", [as_cost(line.name), matrix_lines.as_kept(line)])
-    body.take_out(line)
+    body.leave_out(line)
     return line
 
 
@@ -107,8 +106,6 @@ def _check_is_matrix(body: Body) -> None:
 
 def _tell(body: Body, sets: Axis, cost_line: Line | None) -> None:
     source = body.source
-    if body.layout.title:
-        source.left_out.insert(0, Part("the title", f"{body.layout.title:.60}"))
     if body.layout.name_column is not None:
         source.parts.append(Part(str(Line(body.columns, body.layout.name_column)), "the names of the rows"))
     for axis in body.axes:
@@ -126,8 +123,7 @@ def _positions(body: Body) -> dict[Axis, Array]:
 
 
 def _marked(body: Body) -> Array:
-    bad = np.flatnonzero(body.is_in & ~(body.values >= 0))
-    if len(bad):
+    if len(bad := np.flatnonzero(body.is_in & ~(body.values >= 0))):
         text = body.grid.texts[body.codes[bad[0]]]
         raise InputError(f"{body.place(bad[0])} holds {text!r:.40}, not 0 or a positive number")
     return body.values[body.is_in] > 0

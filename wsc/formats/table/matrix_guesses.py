@@ -17,16 +17,12 @@ _FEW_GAPS = 0.2
 _LARGE = 5
 _SET_NAME = re.compile(rf"(s|(sub)?set|{SITE_WORDS}) ?(\d+|(?<= )[a-z])")
 _ELEMENT_NAME = re.compile(rf"(e|elem|element|item|{CUSTOMER_WORDS}) ?(\d+|(?<= )[a-z])")
-_ROWS = {
-    "sets": Choice({"rows": "sets"}, "each row is a set"),
-    "elements": Choice({"rows": "elements"}, "each row is an element"),
-}
 
 
-def doubt_odd_lines(body: Body, cost_line: Line | None) -> None:
+def doubt_odd_lines(body: Body, cost_line: Line | None, needs_costs: bool) -> None:
     """Ask about a line that may be costs or demands under another name."""
-    needs_costs = cost_line is None and not body.source.costs_follow
     for line in _odd_lines(body):
+        _doubt_leading_columns(body, needs_costs)
         would_be_element = cost_line is not None and line.axis is cost_line.axis
         is_positive = body.count(line.axis, body.values > 0)[line.number] == body.other(line.axis).is_in.sum()
         if would_be_element and is_positive and not body.source.options.threshold:
@@ -37,12 +33,12 @@ def doubt_odd_lines(body: Body, cost_line: Line | None) -> None:
         raise QuestionError(f"{line} is unlike the other {line.axis.kind}s of the matrix", choices)
 
 
-def doubt_leading_columns(body: Body, needs_costs: bool) -> None:
+def _doubt_leading_columns(body: Body, needs_costs: bool) -> None:
     """Ask once about several columns of numbers that stand before a block of 0 and 1, and not about each in turn."""
     columns, options = body.columns, body.source.options
     numeric = columns.doubtful(body.count(columns, body.is_quantity) > 0)
     block = [c for c in columns.lines.tolist() if c > max(numeric, default=0)]
-    if len(numeric) < 2 or len(block) < 2 or options.threshold or options.quantities or not _odd_lines(body):
+    if len(numeric) < 2 or len(block) < 2 or options.threshold or options.quantities:
         return
     first, names = columns.names[block[0]], tuple(columns.names[c] for c in numeric)
     start = Choice({"from_column": first}, f"the matrix starts at {first!r}")
@@ -79,12 +75,7 @@ def _numbers_among_marks(body: Body) -> list[Line]:
             rest &= ~is_odd[axis][axis.of_cell]
         are_few = all(2 * is_odd[axis].sum() <= axis.is_in.sum() for axis in axes)
         shorter_side = min(axis.is_in.sum() - (is_odd[axis].sum() if axis in axes else 0) for axis in body.axes)
-        if (
-            are_few
-            and shorter_side > 1
-            and not body.is_quantity[rest].any()
-            and (body.values[rest] == 1).sum() >= shorter_side
-        ):
+        if are_few and not body.is_quantity[rest].any() and (body.values[rest] == 1).sum() >= shorter_side > 1:
             return [Line(axis, k) for axis in axes for k in axis.doubtful(is_odd[axis])]
     return []
 
@@ -107,37 +98,29 @@ def looks_like_distances(body: Body) -> bool:
         return len(quantities) > 0 or bool(np.isnan(values).all())
     if not len(quantities):
         return False
-    name_column = body.layout.name_column
-    corner = "" if name_column is None else body.columns.names[name_column]
-    if any(vocabulary.DISTANCE.fullmatch(normal(text)) for text in (corner, body.layout.title, body.source.stem)):
+    if any(vocabulary.DISTANCE.fullmatch(normal(text)) for text in (body.corner, body.layout.title, body.source.stem)):
         return True
     has_marks = (body.is_in & body.is_word & (body.values > 0)).any()
     if has_marks or body.columns.headed(UNITS).any() or any(axis.is_kept.any() for axis in body.axes):
         return False
     if 2 * len(quantities) < (values > 0).sum():
         return False
-    if is_square(body):
-        return True
-    zeros = [body.count(axis, (body.values == 0) & ~body.is_word).max() for axis in body.axes]
+    is_zero = body.is_in & (body.values == 0) & ~body.is_word
+    is_diagonal = all(np.array_equal(axis.of_cell[is_zero], axis.lines) for axis in body.axes)
+    if (is_diagonal and len(body.rows.lines) > 2) or body.rows.labels == body.columns.labels:
+        return True  # the rows and the columns are the same places
+    zeros = [body.count(axis, is_zero).max() for axis in body.axes]
     gaps = 1 - (values > 0).sum() / (len(body.rows.lines) * len(body.columns.lines))
     is_large = np.median(quantities) > _LARGE
     # A distance is 0 where a customer lies at a site, and no customer lies at two.
     return bool(gaps < _FEW_GAPS or (is_large and min(zeros) <= 1 and (gaps < 0.5 or not max(zeros))))
 
 
-def is_square(body: Body) -> bool:
-    """Whether the rows and the columns are the same places: by their names, or by a diagonal of zeros."""
-    zeros = body.is_in & (body.values == 0) & ~body.is_word
-    is_diagonal = all(np.array_equal(axis.of_cell[zeros], axis.lines) for axis in body.axes)
-    return (is_diagonal and len(body.rows.lines) > 2) or body.rows.labels == body.columns.labels
-
-
 def sets_are_rows(body: Body, cost_line: Line | None) -> bool:
     """Costs show the direction. Without them the elements are the rows, unless the names say otherwise."""
-    options, name_column = body.source.options, body.layout.name_column
+    options, corner = body.source.options, body.corner
     if options.rows:
         return options.rows == "sets"
-    corner = "" if name_column is None else body.columns.names[name_column]
     by_corner = _side_named(corner, bool(options.threshold))
     by_columns = {"sets": "elements", "elements": "sets"}.get(_side_named(body.grid.across, True) or "")
     if cost_line is not None:
@@ -155,7 +138,7 @@ def sets_are_rows(body: Body, cost_line: Line | None) -> bool:
 
 
 def direction_question(cause: str) -> QuestionError:
-    return QuestionError(cause, list(_ROWS.values()))
+    return QuestionError(cause, [Choice({"rows": side}, f"the rows are the {side}") for side in ("sets", "elements")])
 
 
 def _side_named(heading: str, knows_sites: bool) -> str | None:
@@ -168,7 +151,5 @@ def _side_named(heading: str, knows_sites: bool) -> str | None:
 
 
 def _side_of_names(axis: Axis) -> str | None:
-    for side, pattern in (("sets", _SET_NAME), ("elements", _ELEMENT_NAME)):
-        if all(pattern.fullmatch(normal(name)) for name in axis.labels):
-            return side
-    return None
+    sides = {"sets": _SET_NAME, "elements": _ELEMENT_NAME}
+    return next((side for side, pattern in sides.items() if axis.headed(pattern)[axis.is_in].all()), None)

@@ -8,9 +8,8 @@ import numpy as np
 
 from wsc.arrays import Array
 from wsc.builders.vocabulary import COST, CUSTOMER, NAME, normal
-from wsc.formats.questions import Choice, QuestionError, UnfitError
-from wsc.formats.source import Source
-from wsc.formats.table.frames import has_plain_index
+from wsc.formats.questions import UnfitError, question
+from wsc.formats.source import Part, Source
 from wsc.formats.table.grid import HEAD_ROWS, Grid
 from wsc.formats.table.numbers import values_of
 from wsc.formats.table.reader import table_under
@@ -45,6 +44,7 @@ def layout_of(source: Source, grid: Grid) -> Layout:
     top = top_row(source, grid)
     title = " ".join(cell for r in range(top) for cell in grid.row(r))
     first = grid.row(top)
+    source.left_out += [Part("the title", f"{title:.60}")] if title else []
     if not _is_header(source, first, grid.place(top)):
         rows = np.arange(top, len(grid))
         is_named = _first_column_names(source, None, grid.texts_in(0, rows))
@@ -55,8 +55,7 @@ def layout_of(source: Source, grid: Grid) -> Layout:
         raise grid.fault(top, "the file has no data: no rows follow the header")
     if (grid.written_widths[rows] == grid.written_widths[top] + 1).all() and first[0]:
         first = ["", *first]  # R leaves out the corner
-    short = rows[grid.written_widths[rows] < len(first)]
-    if len(short) and source.is_text:
+    if source.is_text and len(short := rows[grid.written_widths[rows] < len(first)]):
         cause = f"{grid.written_widths[short[0]]} cells under {len(first)} headings; the file may be cut short"
         raise UnfitError(f"{grid.place(short[0])}: {cause}")
     return Layout(first, rows, _name_column(source, grid, first, rows), title)
@@ -86,8 +85,7 @@ def _is_header(source: Source, row: list[str], place: str) -> bool:
         return True
     if is_value[0] and set(cells) <= {"0", "1"} and cells != ["0", "1"]:
         return False
-    choices = [Choice({"header": True}, f"{place} holds names"), Choice({"header": False}, f"{place} is data")]
-    raise QuestionError(f"{place} can be names or data", choices)
+    raise question(f"{place} can be names or data", "header", {True: f"{place} holds names", False: "it is data"})
 
 
 def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -> int | None:
@@ -95,7 +93,7 @@ def _name_column(source: Source, grid: Grid, headings: list[str], rows: Array) -
     if source.options.row_names is not None:
         return 0 if source.options.row_names else None
     first = grid.texts_in(0, rows)
-    is_count = has_plain_index(source.frame) if source.frame is not None else not headings[0] and counts_up(first)
+    is_count = grid.has_plain_index if source.frame is not None else not headings[0] and counts_up(first)
     has_words = bool(np.isnan(values_of(first)).any())
     is_headed = bool(_CORNER.fullmatch(normal(headings[0])) or NAMING.fullmatch(normal(headings[0])))
     if not is_count and (has_words or (is_headed and all(first)) or (counts_up(first) and len(first) > 2)):
@@ -129,8 +127,5 @@ def _first_column_names(source: Source, headings: list[str] | None, texts: list[
         return True
     if (values > np.floor(values)).any():
         return False  # names have no decimals
-    choices = [
-        Choice({"row_names": True}, "the first column names the rows"),
-        Choice({"row_names": False}, "the first column is data"),
-    ]
-    raise QuestionError("the first column can be names or data", choices)
+    meanings = {True: "the first column names the rows", False: "the first column is data"}
+    raise question("the first column can be names or data", "row_names", meanings)

@@ -12,9 +12,8 @@ from wsc.builders.vocabulary import COORDINATE, MAYBE_COST, NAME, TOTAL, Words, 
 from wsc.errors import InputError
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Part, Source
-from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
-from wsc.formats.table.headings import as_ignored, check_no_other_cost, named, totals
+from wsc.formats.table.headings import as_ignored, check_no_other_cost, named
 from wsc.formats.table.matrix_layout import NAMING, UNITS, Layout
 from wsc.formats.table.numbers import MARKS, values_of
 from wsc.formats.table.thresholds import NO_WAY, WITH_UNIT
@@ -63,20 +62,19 @@ class Body:
     def __init__(self, source: Source, grid: Grid, layout: Layout) -> None:
         self.source, self.grid, self.layout = source, grid, layout
         at, columns, self.codes = grid.cells_from(0, layout.rows)
-        if layout.name_column is None:
-            names = [str(r + 1) for r in range(len(layout.rows))]
-        else:
-            names = grid.texts_in(layout.name_column, layout.rows)
+        column, numbers = layout.name_column, map(str, range(1, len(layout.rows) + 1))
+        names = list(numbers) if column is None else grid.texts_in(column, layout.rows)
         if not all(names):
             raise grid.fault(layout.rows[names.index("")], "the row has no name")
         headings = layout.headings + [""] * (columns.max(initial=0) + 1 - len(layout.headings))
         self.rows, self.columns = Axis("row", names, at), Axis("column", headings, columns)
+        self.corner = "" if column is None else headings[column]
         self.axes = self.columns, self.rows
         self.is_in = np.ones(len(self.codes), bool)
         self.values = np.zeros(len(self.codes))
         self.is_word = np.zeros(len(self.codes), bool)  # a mark or any other text
-        if layout.name_column is not None:
-            self.take_out(Line(self.columns, layout.name_column))
+        if column is not None:
+            self.leave_out(Line(self.columns, column))
         numbering, texts = grid.numbered(self.codes[self.is_in])
         values = values_of(texts)
         is_word = np.isnan(values)
@@ -105,13 +103,11 @@ class Body:
         for k in named(name, [*headings, *self.rows.names]):
             yield Line(self.columns, k) if k < len(headings) else Line(self.rows, k - len(headings))
 
-    def take_out(self, line: Line) -> None:
+    def leave_out(self, line: Line, reason: str = "") -> None:
+        """A reason goes into the account."""
         line.axis.is_in[line.number] = False
         self.is_in &= line.axis.of_cell != line.number
-
-    def leave_out(self, line: Line, reason: str) -> None:
-        self.take_out(line)
-        self.source.left_out.append(Part(str(line), reason))
+        self.source.left_out += [Part(str(line), reason)] if reason else []
 
 
 def as_kept(line: Line) -> Choice:
@@ -144,12 +140,9 @@ def leave_out_before(body: Body, first: str, needs_costs: bool) -> None:
 
 def leave_out_descriptions(body: Body) -> None:
     """Leave out the lines that name or describe the others. They cannot be sets or elements."""
-    source, columns = body.source, body.columns
+    columns = body.columns
     if body.layout.name_column and not columns.names[0]:
-        if source.frame is not None and has_plain_index(source.frame):
-            body.take_out(Line(columns, 0))
-        else:
-            body.leave_out(Line(columns, 0), "it numbers the rows")
+        body.leave_out(Line(columns, 0), "" if body.grid.has_plain_index else "it numbers the rows")
     for axis in body.axes:
         filled, is_named = body.count(axis), np.array([bool(name) for name in axis.names])
         is_described = axis.headed(NAME, NAMING, COORDINATE, UNITS)
@@ -174,7 +167,7 @@ def _leave_out_if_text(body: Body, line: Line, is_described: bool) -> None:
     words = texts - MARKS.keys()
     if not is_described and len(words) == 1 and (texts != words or not is_full) and len(min(words)) <= 2:
         cause = f"{line} holds {min(words)!r}, which is no known mark; write 1 or x for 'covers'"
-        raise QuestionError(cause, [as_ignored(line.name)._replace(needs_consent=True)])
+        raise QuestionError(cause, [as_ignored(line.name, needs_consent=True)])
     if not is_described and len(words) == 1 and len(texts) > 1 and min(words).isalnum():
         return  # marks with one slip, which is reported with its place
     if any(map(str.isdigit, "".join(words))) and MAYBE_COST.fullmatch(normal(line.name)):
@@ -185,18 +178,15 @@ def _leave_out_if_text(body: Body, line: Line, is_described: bool) -> None:
 
 def leave_out_totals(body: Body) -> None:
     """A line that is called a sum is one, unless it holds only 0 and 1 and does not add up."""
-    lines = [Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(TOTAL))]
-    if has_margins(body.rows.labels, body.columns.labels):
-        for line in (Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(re.compile("all")))):
-            body.source.warnings.append(f"{line} is taken for a sum, and left out")
-            body.leave_out(line, "it is a sum")
-    for line in lines:
+    is_crosstab = has_margins(body.rows.labels, body.columns.labels)
+    words = [TOTAL, *[re.compile("all")] * is_crosstab]
+    for line in [Line(axis, k) for axis in body.axes for k in axis.doubtful(axis.headed(*words))]:
         across, is_own = body.other(line.axis), line.axis.of_cell == line.number
         own, rest = (
             np.bincount(across.of_cell[cells], body.values[cells], len(across.names))
             for cells in (body.is_in & is_own, body.is_in & ~is_own)
         )
-        if np.isin(own, (0, 1)).all() and own.any() and not np.array_equal(own, rest):
+        if not is_crosstab and np.isin(own, (0, 1)).all() and own.any() and not np.array_equal(own, rest):
             raise QuestionError(f"{line} is not the sum of the others", [as_ignored(line.name), as_kept(line)])
-        totals(body.source, [line.name])
+        body.source.warnings.append(f"{line.name!r} is taken for a sum, and left out")
         body.leave_out(line, "it is a sum")

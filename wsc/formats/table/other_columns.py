@@ -10,216 +10,174 @@ import numpy as np
 
 from wsc._support.wording import counted
 from wsc.arrays import Array
-from wsc.builders import vocabulary
-from wsc.builders.vocabulary import normal
+from wsc.builders.vocabulary import ATTRIBUTE, COORDINATE, DISTANCE, FLAG, MAYBE_COST, NAME, QUANTITY, Words, normal
 from wsc.errors import InputError
-from wsc.formats.questions import Choice, QuestionError
+from wsc.formats.questions import Choice, QuestionError, question
 from wsc.formats.source import Part, Source
 from wsc.formats.table import thresholds
 from wsc.formats.table.headings import as_cost, as_ignored, check_no_other_cost, column_for, columns_for
 from wsc.formats.table.numbers import FLAGS, any_numbers, values_of
 from wsc.formats.table.pair_names import Side
 from wsc.formats.table.reader import Table
+from wsc.kernels.distinct import by_first_use
 
 _SAMPLE = 200  # distinct cells that show whether a column holds numbers
 _SLIPS = 0.2  # the share of the rows on which a cost may differ from its set's by mistake
 
 
 class Column:
-    def __init__(self, table: Table, index: int) -> None:
-        self.heading, self._table, self._grid = table.headings[index], table, table.grid
-        self.cells = table.grid.column(index, table.rows)
+    """A column beside the pairs, and what its heading and its cells allow it to be."""
 
-    def says(self, *vocabularies: vocabulary.Words) -> bool:
+    def __init__(self, table: Table, index: int, sets: Side, elements: Side) -> None:
+        self.heading, self.cells = table.headings[index], table.grid.column(index, table.rows)
+        self._table, self._sets, self._elements = table, sets, elements
+        sample = [table.grid.texts[code] for code in by_first_use(self.cells, len(table.grid.texts))[1][:_SAMPLE]]
+        given = [text for text in sample if text.casefold() not in thresholds.NO_WAY]
+        with_unit = sum(bool(thresholds.WITH_UNIT.fullmatch(text)) for text in given)
+        self.is_numeric = bool(given) and 2 * (np.isfinite(any_numbers(given)).sum() + with_unit) >= len(given)
+        self.is_flags = set(values_of([text for text in sample if text.casefold() not in ("na", "nan")], FLAGS)) == {
+            0,
+            1,
+        }
+        self.has_digits = any(map(str.isdigit, "".join(sample)))
+        self.is_described = self.says(NAME, COORDINATE, ATTRIBUTE) or self.heading in ("x", "y")
+
+    def says(self, *vocabularies: Words) -> bool:
         return any(words.fullmatch(normal(self.heading)) for words in vocabularies)
-
-    @cached_property
-    def _distinct(self) -> tuple[Array, list[str]]:
-        return self._grid.numbered(self.cells)
 
     @cached_property
     def values(self) -> Array:
         """For each row a number, with 1 or 0 for a flag and NaN for any other word."""
-        numbering, texts = self._distinct
+        numbering, texts = self._table.grid.numbered(self.cells)
         return values_of(texts, FLAGS)[numbering]
 
-    @cached_property
-    def is_numeric(self) -> bool:
-        texts = [text for text in self._distinct[1][:_SAMPLE] if text.casefold() not in thresholds.NO_WAY]
-        with_unit = sum(bool(thresholds.WITH_UNIT.fullmatch(text)) for text in texts)
-        return bool(texts) and 2 * (np.isfinite(any_numbers(texts)).sum() + with_unit) >= len(texts)
-
-    @property
-    def is_flags(self) -> bool:
-        """Whether it says yes on some rows, no on the others, and nothing else."""
-        texts = self._distinct[1][:_SAMPLE]
-        return set(values_of([text for text in texts if text.casefold() not in ("na", "nan")], FLAGS)) == {0, 1}
-
-    @property
-    def has_digits(self) -> bool:
-        return any(map(str.isdigit, "".join(self._distinct[1][:_SAMPLE])))
-
-    @property
-    def counts_rows(self) -> bool:
-        return len(self.cells) > 4 and self.values[0] in (0, 1) and bool((np.diff(self.values) == 1).all())
-
-    def variation(self, side: Side) -> float:
+    def _variation(self, side: Side) -> float:
         """The share of the rows with a value on which that differs from another of the same set, or element."""
         is_filled = side.spread(self.cells) > 0
-        owners, values = side.ids[is_filled], np.nan_to_num(self.values, nan=-1)
-        one_each, values = np.zeros(len(side.names)), side.spread(values)[is_filled]
+        owners, values = side.ids[is_filled], side.spread(np.nan_to_num(self.values, nan=-1))[is_filled]
+        one_each = np.zeros(len(side.names))
         one_each[owners] = values
         return np.count_nonzero(one_each[owners] != values) / max(len(values), 1)
 
+    @cached_property
+    def owner(self) -> str:
+        """Whether its values belong to the set, to the element or to the pair, or only count the rows."""
+        if len(self.cells) > 4 and self.values[0] in (0, 1) and (np.diff(self.values) == 1).all():
+            return "row"
+        return "set" if not self._variation(self._sets) else "pair" if self._variation(self._elements) else "element"
+
+    def may_be_distances(self) -> bool:
+        if self._sets.has_crowded_row or self._elements.has_crowded_row or not self.is_numeric:
+            return False
+        return self.says(DISTANCE) or (not self.is_flags and not self.says(QUANTITY) and self.owner == "pair")
+
+    def is_no_cost(self) -> bool:
+        """Whether it varies with the pair more than slips would make it. Most costs repeat the cell above."""
+        same_set = self._sets.rows is None and self._sets.ids[1:] == self._sets.ids[:-1]
+        if np.any(same_set) and not (same_set & (self.cells[1:] != self.cells[:-1])).any():
+            return False
+        return self._variation(self._sets) > _SLIPS and self.may_be_distances()
+
+    def may_be_flags(self) -> bool:
+        if self.is_flags or self.says(FLAG):
+            return not (self._elements.spread(self.values) > 0).all()
+        has_zeros = self.is_numeric and bool((self.values[self.cells > 0] == 0).any())
+        return has_zeros and (self.says(QUANTITY) or self.owner == "pair") and not self.says(DISTANCE)
+
     def flags(self) -> Array:
-        if not (self.values >= 0).all():
-            bad = int(np.argmax(~(self.values >= 0)))
-            raise InputError(f"{self._place(bad)} holds {self._grid.texts[self.cells[bad]]!r:.40}, not yes or no")
+        if (is_bad := ~(self.values >= 0)).any():
+            text = self._table.grid.texts[self.cells[is_bad][0]]
+            raise InputError(f"{self._place(int(is_bad.argmax()))} holds {text!r:.40}, not yes or no")
         return self.values > 0
 
     def measures(self) -> Array:
-        return thresholds.measures_in(self._grid, self.cells, self._table.source.options, self._place)
+        return thresholds.measures_in(self._table.grid, self.cells, self._table.source.options, self._place)
+
+    def as_distances(self, flag: "Column | None", needs_name: bool) -> Choice:
+        side = self._sets if self._table.source.options.transpose else self._elements
+        try:
+            found = np.where(flag.flags() if flag else True, self.measures(), np.nan)
+        except QuestionError:
+            raise
+        except InputError:
+            found = np.zeros(len(self.cells))  # the fault is reported when this choice is tried
+        choice = thresholds.radius_choice(side.spread(found), side.ids, side.names, f"{self.heading!r} holds")
+        return choice.then(Choice({"distance_column": self.heading} if needs_name else {}, ""))
 
     def _place(self, row: int) -> str:
-        return f"{self._grid.place(self._table.rows[row])}: column {self.heading!r}"
+        return f"{self._table.grid.place(self._table.rows[row])}: column {self.heading!r}"
 
 
-class OtherColumns:
+class Roles:
     """Gives each column its role, or the reason why it is left out, and enters that in the source's account."""
 
-    def __init__(self, source: Source, columns: list[Column], sets: Side, elements: Side) -> None:
-        self._source, self._options, self._open = source, source.options, list(columns)
-        self._sets, self._elements, options = sets, elements, source.options
+    def __init__(self, source: Source, columns: list[Column], lists_sets: bool) -> None:
+        self._source, self._open, options = source, columns, source.options
         self.distance = self._take("distance", options.distance_column) if options.distance_column else None
         self.flag = self._take("flag", options.flag_column) if options.flag_column else None
         self.cost = None if source.costs_follow else self._take("cost", options.cost_column)
         options.refuse(["cost_column"] * (source.costs_follow and not source.shares_options), "the costs are apart")
-        self.flag = self.flag or self._take_only([column for column in self._open if column.says(vocabulary.FLAG)])
+        headed = [column for column in self._open if column.says(FLAG)]
+        if not self.flag and len(headed) == 1 and (headed[0].is_flags or headed[0].is_numeric):
+            self.flag = self._take("flag", headed[0].heading)
         if options.threshold:
-            self.distance = self.distance or self._distance_column()
+            self.distance = self.distance or self._distance_column(options.threshold)
         elif self.distance:
-            raise QuestionError("distances need a radius", [self._as_distance(self.distance)])
-        if self.cost and sets.rows is not None:
+            raise QuestionError("distances need a radius", [self.distance.as_distances(self.flag, False)])
+        if self.cost and lists_sets:
             cause = f"a row lists several sets, so {self.cost.heading!r} cannot give their costs; use --costs for that"
-            raise QuestionError(cause, [as_ignored(self.cost.heading)._replace(needs_consent=True)])
-        source.left_out += [Part(f"column {column.heading!r}", self._why_left_out(column)) for column in self._open]
-        self._tell()
-
-    def _tell(self) -> None:
-        parts, notes = self._source.parts, self._source.notes
+            raise QuestionError(cause, [as_ignored(self.cost.heading, needs_consent=True)])
+        needs_costs = not (self.cost or source.costs_follow or lists_sets)
+        source.left_out += [Part(f"column {c.heading!r}", self._why_left_out(c, needs_costs)) for c in self._open]
         if self.flag:
             off = counted(int((~self.flag.flags()).sum()), "row")
-            parts.append(Part(f"column {self.flag.heading!r}", f"whether the row covers; it is off on {off}"))
-            notes.append(f"only where {self.flag.heading!r} is on")
+            source.parts.append(Part(f"column {self.flag.heading!r}", f"whether the row covers; it is off on {off}"))
+            source.notes.append(f"only where {self.flag.heading!r} is on")
         if self.distance:
-            role = "the scores" if self._options.radius is None else "the distances"
-            parts.append(Part(f"column {self.distance.heading!r}", role))
+            role = "the scores" if options.radius is None else "the distances"
+            source.parts.append(Part(f"column {self.distance.heading!r}", role))
 
     def _take(self, role: str, given: str | None) -> Column | None:
         """The column that an option names, or the one that is headed so. Numbers of the pairs are no costs."""
         headings = [column.heading for column in self._open]
-        if given is None and (fitting := columns_for(role, headings)):
-            if len(fitting) > 1 and any(self._is_for_pairs(self._open[c]) for c in fitting):
-                return None  # each is asked about
-            if len(fitting) == 1 and not self._options.threshold and self._is_for_pairs(self._open[fitting[0]]):
-                column = self._open[fitting[0]]
-                choices = [as_cost(column.heading), self._as_distance(column)]
-                raise QuestionError(f"the numbers of column {column.heading!r} vary with the pair", choices)
+        fitting = [] if given else [self._open[c] for c in columns_for(role, headings)]
+        if len(fitting) > 1 and any(column.is_no_cost() for column in fitting):
+            return None  # each is asked about
+        if len(fitting) == 1 and not self._source.options.threshold and (column := fitting[0]).is_no_cost():
+            choices = [as_cost(column.heading), column.as_distances(self.flag, True)]
+            raise QuestionError(f"the numbers of column {column.heading!r} vary with the pair", choices)
         found = column_for(role, headings, given)
         return None if found is None else self._open.pop(found)
 
-    def _is_for_pairs(self, column: Column) -> bool:
-        """Whether a column that is headed like costs varies more than slips would make it. Most repeat their cell."""
-        same_set = self._sets.rows is None and self._sets.ids[1:] == self._sets.ids[:-1]
-        if np.any(same_set) and not (same_set & (column.cells[1:] != column.cells[:-1])).any():
-            return False
-        return column.variation(self._sets) > _SLIPS and self._may_be_distances(column)
-
-    def _take_only(self, columns: list[Column]) -> Column | None:
-        if len(columns) != 1 or not (columns[0].is_flags or columns[0].is_numeric):
-            return None
-        self._open.remove(columns[0])
-        return columns[0]
-
-    def _distance_column(self) -> Column:
+    def _distance_column(self, flag: str) -> Column | None:
         numeric = [column for column in self._open if column.is_numeric]
-        likely = [column for column in numeric if column.says(vocabulary.DISTANCE)]
-        possible = likely or [column for column in numeric if not self._is_described(column)]
-        if len(possible) == 1 and not possible[0].says(vocabulary.MAYBE_COST):
-            self._open.remove(possible[0])
-            return possible[0]
-        headings = [column.heading for column in possible or numeric + ([self.cost] if self.cost else [])]
-        if not headings:
-            raise InputError(f"no further column holds numbers, so {self._options.threshold} would do nothing")
-        choices = [Choice({"distance_column": name}, f"it is for {name!r}", True) for name in headings]
-        raise QuestionError(f"it is not clear which column {self._options.threshold} is for", choices)
+        possible = [c for c in numeric if c.says(DISTANCE)] or [c for c in numeric if not c.is_described]
+        if len(possible) == 1 and not possible[0].says(MAYBE_COST):
+            return self._take("distance", possible[0].heading)
+        if not (columns := possible or numeric + ([self.cost] if self.cost else [])):
+            raise InputError(f"no further column holds numbers, so {flag} would do nothing")
+        meanings = {column.heading: f"it is for {column.heading!r}" for column in columns}
+        raise question(f"it is not clear which column {flag} is for", "distance_column", meanings, needs_consent=True)
 
-    def _is_described(self, column: Column) -> bool:
-        return column.says(vocabulary.NAME, vocabulary.COORDINATE, vocabulary.ATTRIBUTE) or column.heading in ("x", "y")
-
-    def _why_left_out(self, column: Column) -> str:
+    def _why_left_out(self, column: Column, needs_costs: bool) -> str:
         """Raise a question instead if the column could change the cover."""
+        heading, is_priced = column.heading, column.says(MAYBE_COST)
         if not column.cells.any():
             return "it is empty"
-        if column.says(vocabulary.MAYBE_COST):
-            if (self._source.costs_follow or self.cost) and not self._is_for_pairs(column):
-                return "the costs are elsewhere"
-        elif self._only_describes(column):
+        if is_priced and (self._source.costs_follow or self.cost) and (self.distance or not column.is_no_cost()):
+            return "the costs are elsewhere"
+        is_described = column.is_described and not column.says(MAYBE_COST, DISTANCE, FLAG)
+        if is_described and (column.says(NAME) or not (column.is_flags and column.owner == "pair")):
             return "it numbers or describes the rows"
-        choices = []
-        if self._needs_costs and column.is_numeric and not column.variation(self._sets) and not column.counts_rows:
-            choices.append(as_cost(column.heading))
-        if self._may_be_distances(column):
-            choices.append(self._as_distance(column))
-        may_be_flags = self._may_be_flags(column)
-        if may_be_flags and self.flag is None:
-            choices.append(Choice({"flag_column": column.heading}, f"a row covers only where {column.heading!r} is on"))
+        choices = [as_cost(heading)] if needs_costs and column.is_numeric and column.owner == "set" else []
+        if not self.distance and column.may_be_distances():
+            choices.append(column.as_distances(self.flag, is_priced or sum(c.is_numeric for c in self._open) > 1))
+        if (may_be_flags := column.may_be_flags()) and not self.flag:
+            choices.append(Choice({"flag_column": heading}, f"a row covers only where {heading!r} is on"))
         if choices or may_be_flags:
-            ignore = as_ignored(column.heading)._replace(needs_consent=not choices)
-            raise QuestionError(f"column {column.heading!r} may change the cover", [*choices, ignore])
-        if self._needs_costs and column.has_digits and not (self.distance and self._belongs_to_pair(column)):
-            check_no_other_cost([column.heading])
+            raise QuestionError(
+                f"column {heading!r} may change the cover", [*choices, as_ignored(heading, not choices)]
+            )
+        if needs_costs and column.has_digits and not (self.distance and column.owner == "pair"):
+            check_no_other_cost([heading])
         return "its numbers are neither costs nor distances" if column.is_numeric else "it holds text"
-
-    def _only_describes(self, column: Column) -> bool:
-        if not self._is_described(column) or column.says(vocabulary.DISTANCE, vocabulary.FLAG):
-            return False
-        return column.says(vocabulary.NAME) or not (column.is_flags and self._belongs_to_pair(column))
-
-    @property
-    def _needs_costs(self) -> bool:
-        return self.cost is None and not self._source.costs_follow and self._sets.rows is None
-
-    def _belongs_to_pair(self, column: Column) -> bool:
-        return bool(column.variation(self._sets) and column.variation(self._elements)) and not column.counts_rows
-
-    def _may_be_distances(self, column: Column) -> bool:
-        has_lists = self._sets.has_crowded_row or self._elements.has_crowded_row
-        if self.distance is not None or has_lists or not column.is_numeric:
-            return False
-        if column.says(vocabulary.DISTANCE):
-            return True
-        return not column.is_flags and not column.says(vocabulary.QUANTITY) and self._belongs_to_pair(column)
-
-    def _may_be_flags(self, column: Column) -> bool:
-        if column.is_flags or column.says(vocabulary.FLAG):
-            return not (self._elements.spread(column.values) > 0).all()
-        has_zeros = column.is_numeric and bool((column.values[column.cells > 0] == 0).any())
-        is_quantity = column.says(vocabulary.QUANTITY) or self._belongs_to_pair(column)
-        return has_zeros and is_quantity and not column.says(vocabulary.DISTANCE)
-
-    def _as_distance(self, column: Column) -> Choice:
-        side = self._sets if self._options.transpose else self._elements
-        try:
-            found = column.measures()
-        except QuestionError:
-            raise
-        except InputError:
-            found = np.zeros(len(column.cells))  # the fault is reported when this choice is tried
-        if self.flag is not None:
-            found[~self.flag.flags()] = np.nan
-        choice = thresholds.radius_choice(side.spread(found), side.ids, side.names, f"{column.heading!r} holds")
-        rivals = [other for other in self._open if other is not column and other.is_numeric]
-        if column is self.distance or not (rivals or column.says(vocabulary.MAYBE_COST)):
-            return choice
-        return choice._replace(options=choice.options | {"distance_column": column.heading})

@@ -51,16 +51,14 @@ def pair_choices(source: Source, grid: Grid) -> list[Choice]:
     words = (*_NO_NAMES, vocabulary.SITE, vocabulary.CUSTOMER, vocabulary.NAME)
     is_known = source.frame is not None or any(matching(first, known) for known in words) or any(_sides(first, options))
     if options.header or source.frame is not None or (options.header is None and (is_known or not is_data)):
-        choices += _choices(without(first, options.ignore), columns, options, {})
+        choices += _choices(without(first, options.ignore), columns, options)
     if options.header is False or (options.header is None and not is_known and first[0]):
         columns = [[cell, *column] for cell, column in zip(first, columns, strict=True)]
-        choices += _choices([str(c + 1) for c in range(len(first))], columns, options, {"header": False})
+        choices += _choices([str(c + 1) for c in range(len(first))], columns, options, header=False)
     return choices
 
 
-def _choices(
-    headings: list[str], columns: list[list[str]], options: ReadOptions, more: dict[str, bool]
-) -> list[Choice]:
+def _choices(headings: list[str], columns: list[list[str]], options: ReadOptions, **more: bool) -> list[Choice]:
     free = [c for c in _free(headings, options) if columns[c] and not are_marks(columns[c])]
     texts = [c for c in free if np.isnan(any_numbers(columns[c])).any()]
     if len(texts) < 2 and len(free) > _WIDEST:
@@ -71,16 +69,9 @@ def _choices(
     known_sets, known_elements = ([c for c in side if c in free] for side in _sides(headings, options))
     sets = known_sets or [c for c in likely if c not in known_elements][:2]
     elements = known_elements or [c for c in likely if c not in known_sets][:2]
-    return [
-        Choice(
-            more | {"set_column": headings[s], "element_column": headings[e]},
-            f"column {headings[s]!r} holds the sets, and {headings[e]!r} what they cover",
-            needs_consent=True,
-        )
-        for s in sets
-        for e in elements
-        if s != e
-    ]
+    pairs = [(headings[s], headings[e]) for s in sets for e in elements if s != e]
+    meaning = "column {!r} holds the sets, and {!r} what they cover"
+    return [Choice(more | {"set_column": s, "element_column": e}, meaning.format(s, e), True) for s, e in pairs]
 
 
 def _sides(row: Sequence[str], options: ReadOptions) -> tuple[list[int], list[int]]:

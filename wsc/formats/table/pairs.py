@@ -1,26 +1,30 @@
 """A table with a column of sets and a column of elements. Either may list several, in one cell or in further cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from wsc._support.numbers import plain
+from wsc._support.spreadsheet import csv_text, guarded
 from wsc.arrays import Array
 from wsc.builders.lists import from_pairs
 from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.source import Part, Source
-from wsc.formats.table import pair_names, thresholds
+from wsc.formats.table import thresholds
 from wsc.formats.table.cell_lists import choose_separator, choose_set_separator
-from wsc.formats.table.costs import set_costs
-from wsc.formats.table.frames import has_plain_index
 from wsc.formats.table.grid import Grid
 from wsc.formats.table.headings import column_for, columns_for, named, without
-from wsc.formats.table.other_columns import Column, OtherColumns
-from wsc.formats.table.pair_names import Side
-from wsc.formats.table.reader import NO_HEADER, Table, table_under
+from wsc.formats.table.other_columns import Column, Roles
+from wsc.formats.table.pair_names import Side, side_of
+from wsc.formats.table.reader import NO_HEADER, Table, set_costs, table_under
 from wsc.instance import Instance
+
+_SHEET_ROWS = 2**20
 
 
 class _Columns(NamedTuple):
@@ -42,34 +46,27 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     source.notes.append("sets and elements in columns")
     for role, numbers in zip(("the sets", "the elements"), columns, strict=True):
         source.parts += [Part(f"column {table.headings[c]!r}", role) for c in numbers]
-    roles = OtherColumns(source, _other_columns(table, columns), sets, elements)
+    roles = Roles(source, _other_columns(table, columns, sets, elements), sets.rows is not None)
     kept_sets, kept_elements = _kept(table, sets, elements)
-    set_names, element_names = _kept_names(sets, kept_sets), _kept_names(elements, kept_elements)
+    # One side has a name on each row. The other may have any number, and each of them makes a pair.
+    spread = elements.spread if sets.rows is None else sets.spread
+    ids = (spread(sets.ids), elements.ids) if sets.rows is None else (sets.ids, spread(elements.ids))
+    covers = kept_sets[ids[0]] & kept_elements[ids[1]] & (spread(roles.flag.flags()) if roles.flag else True)
+    pair_sets, pair_elements = _renumbered(ids[0][covers], kept_sets), _renumbered(ids[1][covers], kept_elements)
+    set_labels = grid.labels(list(compress(sets.names, kept_sets.tolist())), columns.sets[0])
+    element_labels = grid.labels(list(compress(elements.names, kept_elements.tolist())), columns.elements[0])
     costs = None
-    if roles.cost is not None:
+    if roles.cost:
         priced = kept_sets[sets.ids]
         owners = _renumbered(sets.ids[priced], kept_sets)
-        costs = set_costs(grid, table.rows[priced], roles.cost.cells[priced], owners, set_names, options.decimal)
-
-    # One side has a name on each row. The other may have any number, and each of them makes a pair.
-    if sets.rows is None:
-        for_pairs, pair_sets, pair_elements = elements.spread, elements.spread(sets.ids), elements.ids
-    else:
-        for_pairs, pair_sets, pair_elements = sets.spread, sets.ids, sets.spread(elements.ids)
-    covers = kept_sets[pair_sets] & kept_elements[pair_elements]
-    if roles.flag is not None:
-        covers &= for_pairs(roles.flag.flags())
-    pair_sets = _renumbered(pair_sets[covers], kept_sets)
-    pair_elements = _renumbered(pair_elements[covers], kept_elements)
-    if roles.distance is not None:
-        needy = (pair_sets, set_names) if options.transpose else (pair_elements, element_names)
-        is_near = thresholds.covering(
-            source, for_pairs(roles.distance.measures())[covers], *needy, repr(roles.distance.heading)
-        )
+        costs = set_costs(grid, table.rows[priced], roles.cost.cells[priced], owners, set_labels, options.decimal)
+    if roles.distance:
+        needy = (pair_sets, set_labels) if options.transpose else (pair_elements, element_labels)
+        values, heading = spread(roles.distance.measures())[covers], repr(roles.distance.heading)
+        is_near = thresholds.covering(source, values, *needy, heading)
         pair_sets, pair_elements = pair_sets[is_near], pair_elements[is_near]
     source.tell_costs("column" if roles.cost else None, roles.cost.heading if roles.cost else "")
-    labels = grid.labels(set_names, columns.sets[0]), grid.labels(element_names, columns.elements[0])
-    return source.build(*from_pairs(pair_sets, pair_elements, costs, *labels))
+    return source.build(*from_pairs(pair_sets, pair_elements, costs, set_labels, element_labels))
 
 
 def _table(source: Source, grid: Grid, header: int) -> tuple[Table, _Columns]:
@@ -79,9 +76,6 @@ def _table(source: Source, grid: Grid, header: int) -> tuple[Table, _Columns]:
         given = (options.set_column, options.element_column, options.cost_column)
         del table.headings[max((int(name) for name in given if name and name.isdecimal()), default=grid.widths.max()) :]
     headings = without(table.headings, options.ignore)
-    source.left_out += [
-        Part(f"column {name!r}", "--ignore") for name in table.headings if name and name not in headings
-    ]
     sets = columns_for("set", headings, options.set_column)
     elements = [c for c in columns_for("element", headings, options.element_column) if c not in sets]
     if not sets or not elements:
@@ -96,60 +90,51 @@ def _table(source: Source, grid: Grid, header: int) -> tuple[Table, _Columns]:
 
 def _sides(table: Table, columns: _Columns) -> tuple[Side, Side]:
     """The sets and the elements of each row, with any lists in cells split."""
-    source, options, n_rows, width = table.source, table.source.options, len(table.rows), len(table.headings)
+    options, n_rows, width = table.source.options, len(table.rows), len(table.headings)
     are_sets_plural, is_plural = (normal(table.headings[side[0]]).endswith(("s", "covered by")) for side in columns)
     lists_sets = len(columns.sets) > 1 or (are_sets_plural and not is_plural)
     if (columns.sets if lists_sets else columns.elements)[-1] != width - 1:  # a list in the last column may run on
         table.check_widths("; put quotes around a cell that holds the delimiter")
     further = width if table.grid.widths[table.rows[0] :].max() > width else None
-    sets = pair_names.side_of(table.grid, table.rows, columns.sets, further if lists_sets else None)
-    elements = pair_names.side_of(table.grid, table.rows, columns.elements, None if lists_sets else further)
+    sets = side_of(table, columns.sets, further if lists_sets else None)
+    elements = side_of(table, columns.elements, None if lists_sets else further)
     for_sets, for_elements = options.set_separator, options.separator
     if lists_sets and for_sets is None:
         for_sets, for_elements = for_elements, None  # --separator is for the side that has the lists
     for side, given in ((sets, for_sets), (elements, for_elements)):
         if "none" not in (given, options.separator):
-            pair_names.check_cells(side, table.fault)
+            side.check_cells(table)
 
     is_row_an_element = elements.rows is None and len(elements.names) == n_rows
     are_sets_single = is_plural or for_elements or columns_for("cost", table.headings, options.cost_column)
     if (for_sets or lists_sets or (is_row_an_element and not are_sets_single)) and not sets.has_crowded_row:
         is_after = lists_sets or columns.sets[0] > columns.elements[0]
         if separator := choose_set_separator(sets.names, for_sets, lists_sets and is_row_an_element, is_after):
-            source.notes.append(f"sets split at {_in_words(separator)}")
-            sets, lists_sets = pair_names.split(sets, separator, table.fault), True
+            sets, lists_sets = sets.split(table, separator, "sets"), True
     if sets.rows is not None:
         if not lists_sets:
-            raise table.fault(_first_without(sets, n_rows), "the set's name is missing")
+            raise table.fault(sets.first_odd_row(n_rows), "the set's name is missing")
         if elements.rows is not None:
-            raise table.fault(_first_without(elements, n_rows), "a row that lists sets must name one element")
+            raise table.fault(elements.first_odd_row(n_rows), "a row that lists sets must name one element")
         return sets, elements
 
     is_single = not elements.has_crowded_row  # where further cells list further elements, a cell is one element
     is_row_a_set = len(sets.names) == n_rows and is_single
     if separator := choose_separator(elements.names, for_elements, is_plural and is_single, is_row_a_set):
-        source.notes.append(f"elements split at {_in_words(separator)}")
-        elements = pair_names.split(elements, separator, table.fault)
+        elements = elements.split(table, separator, "elements")
     return sets, elements
 
 
-def _in_words(separator: str) -> str:
-    return "spaces" if separator == " " else repr(separator)
-
-
-def _first_without(side: Side, n_rows: int) -> int:
-    """The first row that does not have exactly one name."""
-    return int(np.argmax(np.bincount(side.spread(np.arange(n_rows)), minlength=n_rows) != 1))
-
-
-def _other_columns(table: Table, columns: _Columns) -> list[Column]:
+def _other_columns(table: Table, columns: _Columns, sets: Side, elements: Side) -> list[Column]:
     source, others, used = table.source, [], columns.sets + columns.elements
     for c, heading in enumerate(without(table.headings, source.options.ignore)):
-        if c in used or (c == 0 and source.frame is not None and has_plain_index(source.frame)):
+        if c in used or (c == 0 and table.grid.has_plain_index):
             continue
         if heading:
-            others.append(Column(table, c))
-        elif not table.headings[c] and (cells := table.grid.column(c, table.rows)).any():
+            others.append(Column(table, c, sets, elements))
+        elif table.headings[c]:
+            source.left_out.append(Part(f"column {table.headings[c]!r}", "--ignore"))
+        elif (cells := table.grid.column(c, table.rows)).any():
             if c > max(used):
                 raise table.fault(int(np.argmax(cells > 0)), f"column {c + 1} has a value but no heading")
             source.left_out.append(Part(f"column {c + 1}", "it has no heading"))
@@ -168,9 +153,35 @@ def _kept(table: Table, sets: Side, elements: Side) -> tuple[Array, Array]:
     return kept[:n], kept[n:]
 
 
-def _kept_names(side: Side, kept: Array) -> list[str]:
-    return side.names if kept.all() else [side.names[k] for k in np.flatnonzero(kept)]
-
-
 def _renumbered(ids: Array, kept: Array) -> Array:
     return ids if kept.all() else (np.cumsum(kept) - 1)[ids]
+
+
+def write(instance: Instance, delimiter: str = ",") -> Iterator[str]:
+    yield csv_text(_rows(instance), delimiter)
+
+
+def write_workbook(instance: Instance, path: Path) -> None:
+    import openpyxl
+
+    if instance.nonzeros + instance.n_sets >= _SHEET_ROWS:
+        raise InputError(f"a sheet has room for only {_SHEET_ROWS:,} rows")
+    book = openpyxl.Workbook()
+    try:
+        for r, row in enumerate(_rows(instance), 1):
+            for c, value in enumerate(row, 1):
+                cell = book.active.cell(r, c, guarded(str(value)) if str(value).startswith("'") else value)
+                if isinstance(value, str):
+                    cell.data_type = "s"  # or else =1+1 becomes a formula
+    except openpyxl.utils.exceptions.IllegalCharacterError:
+        raise InputError("a name holds a control character") from None
+    book.save(path)
+
+
+def _rows(instance: Instance) -> Iterator[tuple[str, str, str | float]]:
+    yield "set", "element", "cost"
+    names = [str(label) for label in instance.element_labels]
+    for j, label in enumerate(instance.set_labels):
+        cost = plain(instance.costs[j])
+        for name in [names[e] for e in instance.elements_of(j)] or [""]:
+            yield str(label), name, cost

@@ -2,7 +2,6 @@
 
 import ast
 import contextlib
-import json
 import re
 import warnings
 
@@ -68,14 +67,8 @@ def members(cell: str, separator: str) -> list[str]:
     if _SIMPLE.fullmatch(cell) and separator == ",":  # the usual list, which needs no parser
         quote = cell[1] if cell[1] in "'\"" else ""
         return list(filter(None, map(str.strip, cell[1:-1].strip(quote).split(f"{quote}, {quote}"))))
-    if cell.startswith('["'):
-        with contextlib.suppress(ValueError, TypeError, RecursionError):  # unless it is JSON's list of texts
-            names = json.loads(cell)
-            "".join(names).encode()  # half a surrogate pair cannot be printed
-            return list(filter(None, map(str.strip, names)))
-    text = inside(cell) or ""
-    text = _SCALAR.sub(r"\1", text) if "(" in text else text
-    pieces = split_outside_brackets(text, separator)
+    pieces = split_outside_brackets(inside(cell) or "", separator)
+    pieces = [piece if piece[0] in "'\"" else _SCALAR.sub(r"\1", piece) for piece in pieces]
     if any(piece in _ELLIPSES for piece in pieces):
         raise PrintedListError("was printed cut short; save the whole list")
     if cell[0] == "{" and any(re.match(rf"({_STRING}|\d+): ", piece) for piece in pieces):
@@ -117,7 +110,7 @@ def _name(piece: str) -> str:
             return piece[1:-1].strip()
         try:
             with warnings.catch_warnings(action="ignore"):  # about unknown escapes
-                return ast.literal_eval(piece).strip().encode().decode()
+                return ast.literal_eval(piece).strip().encode("utf-16", "surrogatepass").decode("utf-16")
         except (ValueError, SyntaxError):
             return piece[1:-1].strip()
     if piece.startswith(_OPENING):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wsc._support.wording import listing
-from wsc.arrays import Array
+from wsc.arrays import Array, Labels
+from wsc.builders.limits import MAX_COST, bad_cost
 from wsc.builders.names import Names
 from wsc.errors import InputError
 from wsc.formats.source import Part, Source
@@ -14,7 +15,7 @@ from wsc.formats.table.delimited import text_grid
 from wsc.formats.table.frames import frame_grid
 from wsc.formats.table.grid import Grid, IsHeader
 from wsc.formats.table.headings import totals
-from wsc.formats.table.numbers import any_numbers, values_of
+from wsc.formats.table.numbers import any_numbers, numbers, values_of
 from wsc.formats.table.workbook import sheet_grid
 
 NO_HEADER = -1
@@ -115,3 +116,29 @@ def find_table(source: Source, grid: Grid, is_header: IsHeader, names: Container
         return table_under(source, grid, header)
     bare = table_under(source, grid, NO_HEADER)
     return bare._replace(rows=bare.rows[header + 1 :])
+
+
+def set_costs(grid: Grid, rows: Array, cells: Array, sets: Array, labels: Labels, decimal: str | None) -> Array:
+    """One cost for each set, from cells that lie in `rows` and belong to `sets`.
+
+    A set's cost may stand once or be repeated, but must not be missing or differ.
+    """
+    is_news = cells > 0
+    is_news[1:] &= (cells[1:] != cells[:-1]) | (sets[1:] != sets[:-1])  # most rows repeat the one above
+    given = np.flatnonzero(is_news)
+    codes = np.flatnonzero(np.bincount(cells[given], minlength=1))
+    by_code = np.zeros(len(grid.texts))
+    by_code[codes] = numbers([grid.texts[code] for code in codes], decimal, grid.usual_decimal)
+    values = by_code[cells[given]]
+    for k in given[~((values >= 0) & (values <= MAX_COST))]:
+        raise grid.fault(rows[k], bad_cost(labels[sets[k]], grid.texts[cells[k]]))
+    first = np.full(len(labels), -1)
+    first[sets[given[::-1]]] = given[::-1]
+    for j in np.flatnonzero(first < 0).tolist():
+        raise grid.fault(rows[np.argmax(sets == j)], f"set {labels[j]} has no cost")
+    costs = by_code[cells[first]]
+    for k in given[values != costs[sets[given]]]:
+        other = first[sets[k]]
+        cause = f"set {labels[sets[k]]} costs {grid.texts[cells[k]]} here, but {grid.texts[cells[other]]}"
+        raise grid.fault(rows[k], f"{cause} on {grid.place(rows[other])}")
+    return costs

@@ -11,8 +11,7 @@ from wsc.errors import InputError
 from wsc.formats.archives import library_errors
 from wsc.formats.questions import Choice, QuestionError
 from wsc.formats.source import Source
-from wsc.formats.table.cell_text import shown
-from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader
+from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader, shown
 from wsc.formats.table.sheets import Fault, Sheet, check_cells
 
 

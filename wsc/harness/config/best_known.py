@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wsc.builders.names import spelling
 from wsc.builders.vocabulary import normal
 from wsc.errors import InputError
+from wsc.formats.misreadings import alike_names
 from wsc.formats.source import opened, split_name
 from wsc.formats.table.numbers import evident_numbers, values_of
 from wsc.formats.table.reader import Table, find_table, read_grid
@@ -56,6 +57,7 @@ class BestKnownTable:
         table.check_widths()
         table.name_unused(columns.values())
         texts = {key: table.texts(c) for key, c in columns.items()}
+        table.source.warnings += alike_names(families=list(dict.fromkeys(texts.get("family", ()))))
         is_plain = not any("." in text for text in texts["best known"])
         for k, value in enumerate(evident_numbers(texts["best known"], table.grid.usual_decimal).tolist()):
             cells = {key: column[k] for key, column in texts.items()}
@@ -75,7 +77,7 @@ class BestKnownTable:
             raise InputError(f"best_known must be a number that is 0 or more, not {cells['best known']!r:.40}")
         if (is_optimal := values_of([flag])[0]) not in (0, 1):
             raise InputError(f"optimal must be 1 or 0, or true or false, not {flag!r:.40}")
-        family = cells.get("family") or None
+        family = spelling(cells.get("family", "")) or None
         implied = normal(family).replace(" ", "_") if family and normal(family) in _PROBLEMS else None
         row = Row(
             place, value if is_given else None, bool(is_optimal) and is_given, family, cells.get("problem") or implied
