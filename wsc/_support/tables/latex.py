@@ -25,6 +25,7 @@ _REMEMBERED = 2**16  # escaped texts, since most cells of a long table repeat
 _FLOATS_AT_ONCE = 10  # LaTeX holds only so many that are still to be placed
 _BREAK_AFTER = 6  # letters of a long word
 _LONGEST_IN_A_CELL, _LONGEST_IN_A_LINE = 6, 22  # letters of a word that surely fits
+_NARROWEST_NOTE = 0.65  # as a share of the page; it is about as wide as its table
 _HARMLESS = re.compile(r"(?:[A-Za-z0-9./=() ]|, )*")
 _CONTINUED = r"{\normalsize\tablename~\thetable{} (continued)\par}\medskip"
 _LATEX = str.maketrans(
@@ -92,11 +93,9 @@ def to_latex(table: Table, label: str = "", full_width: bool | None = None, spli
     caption = rf"\caption{{{latex_text(table.title, table.formulas, _LONGEST_IN_A_LINE)}}}" + (
         rf"\label{{{label}}}" if label else ""
     )
-    note = (
-        rf"\par\smallskip\raggedright {latex_text(table.note, table.formulas, _LONGEST_IN_A_LINE)}\par"
-        if table.note
-        else ""
-    )
+    share = min(max(plans[-1].width(plans[-1].size_for(wide)) / wide, _NARROWEST_NOTE), 1) if full_width else 1
+    note = latex_text(table.note, table.formulas, _LONGEST_IN_A_LINE)
+    note = rf"\par\smallskip\parbox{{{share:.2g}\linewidth}}{{\raggedright {note}}}" if note else ""
     parts = [(plan, list(planner.pages(plan, plan.size_for(wide), narrow, table.title))) for plan in plans]
     count, done, lines = sum(len(pages) for _, pages in parts), 0, []
     for plan, pages in parts:

@@ -103,7 +103,7 @@ class Planner:
         table, first, used = self._table, 0, 0
         heading = max(map(len, plan.headings.values())) + max((len(lines) + 0.5 for lines, _ in plan.groups), default=0)
         height = _PAGE_HEIGHT - _CAPTION_LINE * math.ceil((self._measure(caption) + 9) * _CAPTION_DIGIT / room)
-        note = math.ceil(1.1 * self._measure(table.note) * size.digit / room) + 1
+        note = math.ceil(1.4 * self._measure(table.note) * size.digit / room) + 1
         most = max(height / size.line - heading - note - 1, 5)
         for position, row in enumerate(table.rows):
             # Lines end between words, so they are about two thirds full.
@@ -136,9 +136,11 @@ class Planner:
         words = [""]
         for k, part in enumerate(split_at_formulas(heading, self._table.formulas)):
             for piece in [part] if k % 2 else re.findall(r"(?s) ?.", part):
-                if piece.startswith(" ") or self._measure(words[-1]) > _LONGEST_HEADING:
+                is_in_equation = piece == " =" or words[-1].endswith(" =")
+                if (piece.startswith(" ") and not is_in_equation) or self._measure(words[-1]) > _LONGEST_HEADING:
                     words.append("")
                 words[-1] += piece
+        words = [word for word in words if word] or [""]
         width, lines = max(width, *map(self._measure, words)), [""]
         for word in words:
             if lines[-1] and self._measure(lines[-1] + word) > width:
