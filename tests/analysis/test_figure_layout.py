@@ -15,6 +15,7 @@ from tests.analysis.stores import make_store, planted_runs, with_traces
 from tests.conftest import write
 from wsc import analysis
 from wsc.analysis import gallery
+from wsc.analysis.figures.context import report_style, save
 from wsc.analysis.naming import Naming
 from wsc.errors import InputError
 
@@ -156,7 +157,7 @@ def test_settings_differ_in_colour_and_in_grey(sweeps):
 
 
 def test_a_report_takes_a_width_a_font_size_a_style_and_names(cli, monkeypatch):
-    seen, save = {}, gallery.save
+    seen = {}
     monkeypatch.setattr(gallery, "plots_for", lambda _: gallery.PLOTS[:1])
     monkeypatch.setattr(gallery, "save", lambda f, *a, **k: (save(f, *a, **k), seen.update(drawn_texts(f))))
     monkeypatch.setattr("wsc.analysis.parallel._may_fork", lambda: False)
@@ -189,3 +190,12 @@ def test_bad_options_of_a_report_are_refused_before_anything_is_written(cli, opt
     status, _, errors = cli("report", make_store({"a": {"i": [101]}}), *options.split())
     assert (status, said in " ".join(errors.split())) == (2, True)
     assert not Path("out/tables").exists()
+
+
+def test_a_saved_figure_with_a_long_legend_has_no_ink_at_its_edges():
+    settings = [{"accept": "metropolis", "t_start": 0.25, "reheats": 0, "t_end": 0.06, "steps": 3000000}]
+    settings += [{"rule": "late_acceptance", "length": length} for length in (100, 1000)] + [{"level": 3}]
+    with report_style():
+        save(analysis.plot_gaps(planted_runs(lambda _, **p: 1, settings, 2, 1)).figure, Path("gaps"), (".png",))
+    image = imread("gaps.png")
+    assert [(edge == 1).all() for edge in (image[:2], image[-2:], image[:, :2], image[:, -2:])] == [True] * 4

@@ -27,6 +27,7 @@ _FONT_SIZES = ("font.size", "axes.labelsize", "axes.titlesize", "xtick.labelsize
 _PLAIN_TEXT: Any = {"text.usetex": False, "text.parse_math": True}
 # Publishers ask for TrueType fonts, and a file that is cropped would not have the width that was asked for.
 _FOR_PRINT: Any = {"pdf.fonttype": 42, "savefig.bbox": "standard"}
+_QUICK_PNG: Any = {"pil_kwargs": {"compress_level": 3}}
 _is_for_a_file = contextvars.ContextVar("is_for_a_file", default=False)
 
 _Arguments = ParamSpec("_Arguments")
@@ -132,11 +133,12 @@ def save(figure: Any, stem: Path, suffixes: tuple[str, ...] = (".png", ".pdf"), 
     dpi = max(_LEAST_DPI, math.ceil(_LEAST_PIXELS / figure.get_figwidth()))
     with report_style(style), _quick_font_subsets():
         if engine := figure.get_layout_engine():
+            figure.set_dpi(dpi)  # text is a little wider at some resolutions than at others
             engine.execute(figure)  # once for both files, which saves a third of the time
             figure.set_layout_engine(None)
         for suffix in suffixes:
             with replacing(stem.with_name(stem.name + suffix)) as draft:
-                figure.savefig(draft, dpi=dpi)
+                figure.savefig(draft, dpi=dpi, **(_QUICK_PNG if suffix == ".png" else {}))
 
 
 @contextlib.contextmanager

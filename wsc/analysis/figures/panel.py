@@ -221,7 +221,7 @@ class _Refitting(ConstrainedLayoutEngine):
     """The constrained layout, which first fits the panel again if the figure has another size."""
 
     def __init__(self, panel: Panel) -> None:
-        super().__init__(h_pad=2 / 72, w_pad=2 / 72, hspace=0)
+        super().__init__(h_pad=2 / 72, w_pad=3 / 72, hspace=0)
         self._panel, self._room = panel, panel.room
 
     def execute(self, fig: Any) -> Any:
