@@ -21,7 +21,7 @@ from experiments.common import WSC, Row, in_new_process, quietly, scratch, secon
 from experiments.shapes import SHAPES, make_store
 from wsc.store.export import export_csv
 
-_SAMPLE_SECONDS = 0.25  # between two looks at the memory
+_SAMPLE_SECONDS = 0.5  # between two looks at the memory, each of which takes time
 
 
 def config(folder: str, name: str, **content: Any) -> Path:
@@ -87,8 +87,7 @@ def reporting(folder: str) -> Iterator[Row]:
     for name, shape in SHAPES.items():
         make_store(shape, out := Path(folder, name))
         export_csv(out)  # as `wsc run` does
-        seconds, megabytes = timed_with_memory(*WSC, "report", out)
-        yield f"`wsc report`, {shape}", f"{seconds:.1f} s, {megabytes:.0f} MB"
+        yield f"`wsc report`, {shape}", f"{seconds_of(functools.partial(quietly, *WSC, 'report', out)):.1f} s"
 
 
 def million(folder: str) -> Iterator[Row]:

@@ -181,5 +181,5 @@ def _write_covers(folder: Path) -> None:
 
 
 def _json_lines(covers: list[dict[str, Any]]) -> str:
-    lines = ",\n".join(json.dumps(cover, ensure_ascii=False) for cover in covers)
+    lines = ",\n".join(map(json.JSONEncoder(ensure_ascii=False).encode, covers))
     return f"[\n{lines}\n]\n"

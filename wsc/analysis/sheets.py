@@ -25,6 +25,7 @@ from wsc.analysis.summaries import failures, families_of
 
 NAMES = ("refuted_bounds", "importance", "ranking", "tests", "by_family", "by_instance", "wide", "failures")
 _MOST_CASES = 10_000  # that are laid out for people; they fill 200 pages. The CSV files hold all.
+_FIRST_CASES = 1200  # of a table with more: no one reads on in a table that is not whole
 _MOST_ACROSS = 30  # settings; no page has room for more, even with one column each
 
 
@@ -64,8 +65,8 @@ def _laid_out(layout: Callable[[pd.DataFrame], Table], frame: pd.DataFrame, key:
     if len(frame) <= most_cases:
         return layout(frame)
     names = frame[key].unique()
-    count = math.floor(len(names) * most_cases / len(frame))
-    kept = frame[frame[key].isin(names[: max(count, 1)])].head(int(most_cases))
+    count = math.floor(len(names) * _FIRST_CASES / len(frame))
+    kept = frame[frame[key].isin(names[: max(count, 1)])].head(_FIRST_CASES)
     part = f"first {count:,} of {len(names):,}" if count else f"first {len(kept):,} of {len(frame):,} results"
     table = layout(kept)
     return replace(table, note=f"This is only of the {part}; the CSV file has all. {table.note}".strip())

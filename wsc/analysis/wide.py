@@ -79,8 +79,9 @@ def wide_table(instances: pd.DataFrame, measures: Sequence[str] = USUAL) -> Tabl
 def _family_means(instances: pd.DataFrame) -> pd.DataFrame:
     """Of families of several instances. A mean that lacks one of them could not be compared, and is left blank."""
     families = families_of(instances)
+    families = families[families["instances"] > 1].copy()
     families.loc[families["solved"] < families["instances"], [name for name in _MEASURES if name != "hits"]] = np.nan
-    return families[families["instances"] > 1]
+    return families
 
 
 def _results(frame: pd.DataFrame, key: str, settings: list[str], measures: Sequence[str]) -> list[Part]:

@@ -1,11 +1,14 @@
 """wsc report."""
 
+import atexit
+import gc
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from wsc._support.garbage import garbage_collection_paused
 from wsc._support.tables.cells import printable
 from wsc.cli.output import say, table_lines
 
@@ -61,9 +64,11 @@ def _read_names(path: Path) -> dict[Any, str]:
 
 
 def say_report(*folders: Path, **options: Any) -> None:
-    from wsc.analysis.report import report
+    atexit.register(gc.freeze)  # or Python would search all that the report made for garbage, only to end
+    with garbage_collection_paused():
+        from wsc.analysis.report import report
 
-    say("\n".join(summary_lines(report(folders, **options))))
+        say("\n".join(summary_lines(report(folders, **options))))
 
 
 def summary_lines(made: "Report") -> list[str]:

@@ -1,5 +1,6 @@
 """A DataFrame as CSV."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 
 from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
+
+_HARMLESS = re.compile(r"(\w[\w .=:/-]*)?")
 
 
 def frame_to_csv(frame: pd.DataFrame) -> str:
@@ -30,4 +33,6 @@ def frame_to_csv(frame: pd.DataFrame) -> str:
 
 
 def _text(cell: Any) -> str:
-    return "" if cell == "" else csv_text([[plain(cell) if isinstance(cell, float) else cell]]).removesuffix("\r\n")
+    if isinstance(cell, str) and _HARMLESS.fullmatch(cell):
+        return cell
+    return csv_text([[plain(cell) if isinstance(cell, float) else cell]]).removesuffix("\r\n")

@@ -128,8 +128,9 @@ def _positions(own: list[Any], values: list[Any], is_numeric: bool, side: float)
 
 def _setting_means(view: View, design: Design) -> pd.Series:
     """Each figure of a sweep spans the range of these, so that a small effect also looks small."""
-    gaps = view.grids.gaps.loc[:, view.grids.gaps.columns.isin(design.parameters[0].levels.index)]
-    return (gaps.dropna() if len(gaps.dropna()) else gaps).mean()
+    gaps = view.grids.gaps.to_numpy()[:, design.settings.get_indexer(view.grids.gaps.columns) >= 0]
+    is_complete = ~np.isnan(gaps).any(axis=1)
+    return pd.Series(np.nanmean(gaps[is_complete] if is_complete.any() else gaps, axis=0))
 
 
 def _value_axis(view: View, panel: Panel, values: list[Any], is_numeric: bool) -> None:
@@ -183,7 +184,7 @@ def plot_heat_map(
     view = view_of(runs, settings, names, mathtext)
     design, (across, up) = _designs_with(view, [x, y])[0]
     xs, ys = across.values, up.values
-    if len(set(zip(across.levels, up.levels, strict=True))) <= max(len(xs), len(ys)):
+    if design.cells([across, up]).max() + 1 <= max(len(xs), len(ys)):
         raise TooLittleDataError(f"{x} and {y} change only together")
     grids = grids_of(design.with_levels(cell=crossed(up, across)), "cell")
     means = comparable(grids.gaps).mean()

@@ -16,7 +16,7 @@ from wsc.analysis.runs import as_runs, features_of
 from wsc.analysis.scores import Grids, grids_of
 from wsc.analysis.summaries import FAILED_STATUSES, mean_grid, succeeded
 from wsc.analysis.variance import WithinInstances
-from wsc.store.contents import OPTIMUM
+from wsc.store.contents import OPTIMUM, RESERVED
 from wsc.store.frames import swept_parameters
 
 MOST_SETTINGS = 10
@@ -98,7 +98,7 @@ class View:
     def parameters(self) -> list[str]:
         """The columns of the swept parameters, in that order."""
         names = [name for factor in self.factors for name in factor.parameters]
-        return list(dict.fromkeys([*names, *swept_parameters(self.runs.loc[self._firsts])]))
+        return list(dict.fromkeys([*names, *swept_parameters(self.runs.loc[self._firsts, self.runs.columns.difference(list(RESERVED), sort=False)])]))
 
     @property
     def factor(self) -> Factor | None:
