@@ -98,7 +98,16 @@ class View:
     def parameters(self) -> list[str]:
         """The columns of the swept parameters, in that order."""
         names = [name for factor in self.factors for name in factor.parameters]
-        return list(dict.fromkeys([*names, *swept_parameters(self.runs.loc[self._firsts, self.runs.columns.difference(list(RESERVED), sort=False)])]))
+        return list(
+            dict.fromkeys(
+                [
+                    *names,
+                    *swept_parameters(
+                        self.runs.loc[self._firsts, self.runs.columns.difference(list(RESERVED), sort=False)]
+                    ),
+                ]
+            )
+        )
 
     @property
     def factor(self) -> Factor | None:
