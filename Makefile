@@ -43,7 +43,7 @@ check-wheel: dev
 	$(BIN)/python .ci/check_install.py
 
 benchmarks: $(VENV)/peers.done
-	for name in kernels harness reading annealing auto rules peers; do $(BIN)/python -m experiments.$$name || exit; done
+	for name in kernels harness reading annealing auto rules finding peers; do $(BIN)/python -m experiments.$$name || exit; done
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

@@ -3,7 +3,8 @@
 The instances are cut in two at a few values of each feature, and each side has a rival of best mean rank. If those are
 two, Fisher's exact test asks whether the wins of one over the other depend on the side. Bonferroni's correction allows
 for all cuts and rivals. The surest cut counts only if each of the two also beats the other on its own side, by a
-one-sided signed-rank test that allows for all rivals.
+one-sided signed-rank test that allows for all rivals. That test is at the strict level, since the same runs chose the
+cut: at 5%, a lead that only vanishes was taken for a change of winner in one sweep of ten.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from wsc.analysis.importance import Effect
 from wsc.analysis.labels import shown
 from wsc.analysis.runs import features_of
 from wsc.analysis.scores import Grids, grids_of
-from wsc.analysis.significance import DIGITS, FEWEST, LEVEL, centred_ranks, signed_rank_test
+from wsc.analysis.significance import DIGITS, FEWEST, LEVEL, STRICT_LEVEL, centred_ranks, signed_rank_test
 
 _MOST_CUTS = 7  # of one feature
 _MOST_PARAMETERS = 3  # by share
@@ -90,7 +91,7 @@ def _crossover(grids: Grids, names: list[str], features: pd.DataFrame, families:
     ):
         p, direction = signed_rank_test(scores[rows, other] - scores[rows, winner])
         side = Side(names[winner], int(rows.sum()), edge, gaps[rows, winner].mean(), gaps[rows, other].mean())
-        if not (direction > 0 and p / 2 * (len(names) - 1) < LEVEL and side.gap < side.other_gap):
+        if not (direction > 0 and p / 2 * (len(names) - 1) < STRICT_LEVEL and side.gap < side.other_gap):
             return None
         sides.append(side)
     own = families.loc[instances]
