@@ -18,7 +18,13 @@ from wsc._support import extras
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 OPTIONAL = PROJECT["optional-dependencies"]
-FOR_USERS = [*PROJECT["dependencies"], *OPTIONAL["cluster"], *OPTIONAL["peers"], *OPTIONAL["tune"]]
+FOR_USERS = [
+    *PROJECT["dependencies"],
+    *OPTIONAL["cluster"],
+    *OPTIONAL["parquet"],
+    *OPTIONAL["peers"],
+    *OPTIONAL["tune"],
+]
 FOR_CONTRIBUTORS = [*FOR_USERS, *OPTIONAL["docs"], *OPTIONAL["dev"]]
 
 

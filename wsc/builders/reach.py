@@ -7,9 +7,7 @@ from wsc._support.wording import listing
 from wsc.arrays import Labels
 
 _DIGITS = 7
-SKIP_ADVICE = (
-    "To go on without such elements, add --skip-uncoverable (in Python or a config, set skip_uncoverable to true)"
-)
+SKIP_ADVICE = "To go on without such elements, add --skip-uncoverable (in Python, skip_uncoverable=True)"
 
 
 def rounded_up(radius: float) -> float:

@@ -47,7 +47,8 @@ def look_alikes(labels: Labels) -> tuple[str, str] | None:
     seen: dict[str, str] = {}
     names = [label for label in labels if isinstance(label, str) and len(label) > 1]
     folded_text = unicodedata.normalize("NFKC", visible("\0".join(names))).casefold().replace(" ", "")
-    folded = [key.strip(_STRAY) or key for key in folded_text.split("\0")]
+    folded = folded_text.split("\0")
+    folded = [key.strip(_STRAY) or key for key in folded] if any(map(folded_text.__contains__, _STRAY)) else folded
     if len(folded) == len(names) > len(set(folded)):
         for name, key in zip(names, folded, strict=True):
             if seen.setdefault(key, name) != name:

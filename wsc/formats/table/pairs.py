@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -51,13 +51,15 @@ def read(source: Source, grid: Grid, header: int) -> Instance:
     # One side has a name on each row. The other may have any number, and each of them makes a pair.
     spread = elements.spread if sets.rows is None else sets.spread
     ids = (spread(sets.ids), elements.ids) if sets.rows is None else (sets.ids, spread(elements.ids))
-    covers = kept_sets[ids[0]] & kept_elements[ids[1]] & (spread(roles.flag.flags()) if roles.flag else True)
+    covers = priced = cast(Any, slice(None))  # the usual file loses no row, and needs no copies
+    if roles.flag or options.ignore:
+        covers = kept_sets[ids[0]] & kept_elements[ids[1]] & (spread(roles.flag.flags()) if roles.flag else True)
+        priced = kept_sets[sets.ids]
     pair_sets, pair_elements = _renumbered(ids[0][covers], kept_sets), _renumbered(ids[1][covers], kept_elements)
     set_labels = grid.labels(list(compress(sets.names, kept_sets.tolist())), columns.sets[0])
     element_labels = grid.labels(list(compress(elements.names, kept_elements.tolist())), columns.elements[0])
     costs = None
     if roles.cost:
-        priced = kept_sets[sets.ids]
         owners = _renumbered(sets.ids[priced], kept_sets)
         costs = set_costs(grid, table.rows[priced], roles.cost.cells[priced], owners, set_labels, options.decimal)
     if roles.distance:
