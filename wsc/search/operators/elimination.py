@@ -1,9 +1,9 @@
 """Dynamic programming over tree decompositions of growing width, for a bound, a cover and at last a proof.
 
 `wsc.kernels.ordering` finds the decomposition, and splits the sets that stand in the way of its width.
-`wsc.kernels.elimination` solves what is left. The prices of a split set follow the multipliers of its elements, so the
-bound is about the Lagrangian one with all sets split, and rises to the optimum as fewer are. It suits instances that
-fall apart along short cuts, such as maps and networks.
+`wsc.kernels.elimination` solves what is left. `wsc.search.split_sets` prices the split sets, beginning from the
+multipliers. So the bound is about the Lagrangian one with all sets split, and rises to the optimum as fewer are. It
+suits instances that fall apart along short cuts, such as maps and networks.
 """
 
 import math
@@ -16,7 +16,7 @@ from wsc.arrays import Array
 from wsc.kernels.beliefs import likely_cover
 from wsc.kernels.elimination import (
     LARGEST_ENTRY,
-    UNPRICED,
+    Tables,
     Tree,
     best_choice,
     fill_tables,
@@ -25,11 +25,12 @@ from wsc.kernels.elimination import (
     new_tree,
 )
 from wsc.kernels.ordering import SPLIT, Ordering, extend_order, new_ordering
-from wsc.kernels.sparse import set_sums, submatrix
+from wsc.kernels.sparse import cover_counts
 from wsc.search.budget import Budget
 from wsc.search.construction import some_cover
 from wsc.search.crossover import crossover
 from wsc.search.relaxation import Relaxation
+from wsc.search.split_sets import SplitSets
 from wsc.search.subproblem import Subproblem
 
 
@@ -43,6 +44,11 @@ class Tuning:
     most_sets: int = 300_000  # the graph takes 400 bytes for each
     most_split: float = 0.12  # of the sets; with more, the bound is hardly above the Lagrangian one
     most_orders: int = 24  # that are tried for one width; they take at most a fifth of the work of its tables
+    least_gain: float = 0.05  # the share of the gap that a width must close for the next to be tried
+    ascent_work: float = 8e8  # for better prices at one width
+    first_step: float = 1.5  # the share of the gap that a change of the prices aims to gain
+    step_decay: float = 0.8  # after a change that gained nothing
+    last_step: float = 0.15
     first_work: float = 3e7  # of the searches
     wait: float = 3000  # and this much for each set, which is about what the first order takes
     proof_split: int = 12  # with no more sets split, the next widths may well give a proof
@@ -53,7 +59,7 @@ class Tuning:
 
 TUNING = Tuning()
 _SLICE_WORK = 2_000_000
-_WORK_PER_ENTRY, _WORK_PER_ITERATION = 1.5, 1000
+_WORK_PER_ENTRY, _WORK_PER_NONZERO, _WORK_PER_ITERATION = 1.5, 40, 1000
 _MOST_CHILDREN = 4096  # of one set, so that their entries add up to less than `UNPRICED`
 
 
@@ -107,8 +113,9 @@ class Elimination:
             if best is None or _work_of(best[1]) > TUNING.stalled_claim * self._budget.left:
                 return
             bound, self._n_split = self._subproblem.bound, int(best[0].state["n_split"])
-            yield from self._solve(*best)
-            if not self._n_split or (self._subproblem.bound <= bound and self._n_split > TUNING.proof_split):
+            yield from self._ascend(*best)
+            has_paid = self._subproblem.bound - bound > TUNING.least_gain * (self._subproblem.cost - bound)
+            if not self._n_split or not (has_paid or self._n_split <= TUNING.proof_split):
                 return
 
     def _has_too_many_split(self, graph: Ordering) -> bool:
@@ -121,33 +128,40 @@ class Elimination:
             extend_order(self._subproblem.matrix, graph, before + _SLICE_WORK)
             yield int(state["work"]) - before
 
-    def _solve(self, graph: Ordering, tree: Tree) -> Iterator[float]:
+    def _ascend(self, graph: Ordering, tree: Tree) -> Iterator[float]:
+        """Fill the tables again and again, with better prices for the split sets, while that pays."""
         subproblem, matrix = self._subproblem, self._subproblem.matrix
         # An entry never exceeds the cost of its scope. A power of two changes no digit, and costs are rounded down.
         scale = 2.0 ** math.floor(math.log2(LARGEST_ENTRY / (graph.state["width"] * max(matrix.costs.max(), 1e-100))))
-        costs = np.floor(matrix.costs * scale)
-        tables = new_tables(matrix, tree, costs, self._prices(np.flatnonzero(graph.status == SPLIT), costs))
+        costs, is_split = np.floor(matrix.costs * scale), graph.status == SPLIT
+        split = SplitSets(matrix, np.flatnonzero(is_split), costs, self._relaxation)
+        is_loose = cover_counts(matrix, np.flatnonzero(~is_split)) == 0  # these elements are in no table
+        best, step, work = -1, TUNING.first_step, 0.0
+        while step > TUNING.last_step and work < TUNING.ascent_work:
+            prices = split.prices()
+            tables = new_tables(matrix, tree, costs, prices)
+            yield from self._fill(tree, tables)
+            chosen, total = best_choice(tree, tables), int(tables.state["total"]) + int(prices[is_loose].sum())
+            self._offer(chosen)
+            subproblem.prove(total / scale)
+            yield (extra := _WORK_PER_NONZERO * matrix.nonzeros)
+            best, step = max(best, total), step * (1 if total > best else TUNING.step_decay)
+            work += tables.state["work"] + extra
+            if not split.step(cover_counts(matrix, chosen) == 0, step * (subproblem.cost * scale - total)):
+                return
+
+    def _fill(self, tree: Tree, tables: Tables) -> Iterator[float]:
         while tables.state["position"] < len(tree.sequence):
             before = int(tables.state["work"])
-            fill_tables(matrix, tree, tables, before + _SLICE_WORK)
+            fill_tables(self._subproblem.matrix, tree, tables, before + _SLICE_WORK)
             yield int(tables.state["work"]) - before
-        odds = np.zeros(matrix.n_sets)
-        odds[best_choice(tree, tables)] = 2
-        subproblem.offer(crossover(matrix, likely_cover(matrix, odds), some_cover(subproblem)))
-        subproblem.prove(int(tables.state["total"]) / scale)
 
-    def _prices(self, split: Array, costs: Array) -> Array:
-        """Each element's least price. A set's prices are whole numbers that add up to no more than its cost."""
-        relaxation, part = self._relaxation, submatrix(self._subproblem.matrix, split)
-        sizes = np.diff(part.set_start)
-        owners = np.repeat(np.arange(len(split)), sizes)
-        spare = np.maximum(relaxation.reduced[split], 1e-100) / np.maximum(sizes, 1)
-        totals = set_sums(part, relaxation.multipliers) + spare * sizes
-        shares = (relaxation.multipliers[part.set_elements] + spare[owners]) / totals[owners]
-        prices = np.full(part.n_elements, float(UNPRICED))
-        # Rounding errors cannot add up to a whole unit, so they cannot lift a sum of whole numbers over the cost.
-        np.minimum.at(prices, part.set_elements, np.floor(shares * costs[split][owners]))
-        return prices
+    def _offer(self, chosen: Array) -> None:
+        """Complete these sets to a cover, and cross it with the best."""
+        subproblem, matrix = self._subproblem, self._subproblem.matrix
+        odds = np.zeros(matrix.n_sets)
+        odds[chosen] = 2
+        subproblem.offer(crossover(matrix, likely_cover(matrix, odds), some_cover(subproblem)))
 
 
 def _work_of(tree: Tree) -> float:
