@@ -6,6 +6,7 @@ import pytest
 import wsc
 from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instance
 from wsc.datasets import generators
+from wsc.kernels.packing import packing_size
 from wsc.search.bounding import solve_relaxation
 from wsc.search.construction import initialise
 from wsc.search.operators.branch_and_bound import Branching
@@ -141,3 +142,15 @@ def test_maxsat_passes_the_linear_relaxation():
     tracker = Tracker(wsc.Instance.from_graph(edges, "vertex_cover"), 0, Limits())
     run_maxsat(Subproblem.of(tracker), np.inf)
     assert (tracker.cost, tracker.bound) == (55, 55)
+
+
+def test_a_packing_needs_a_set_for_each_element():
+    for seed in range(100):
+        instance = random_instance(seed, "unit", sets=(1, 20))
+        assert 1 <= packing_size(instance.matrix) <= optimum(instance)
+    clauses = np.random.default_rng(0).integers(0, 200, (300, 3)).tolist()
+    pairs = [[2 * k, 2 * k + 1] for k in range(100)]
+    hitting = wsc.Instance.from_sets(
+        [[e for e, sets in enumerate(pairs + clauses) if j in sets] for j in range(200)], universe=range(400)
+    )
+    assert packing_size(hitting.matrix) == 100

@@ -87,7 +87,7 @@ def started(instance, iterations):
 
 def test_a_trial_begins_only_if_it_can_end():
     instance = random_graph(4000, 24)
-    assert started(instance, 10**5 + 20_000)[1].claim() == 0
+    assert started(instance, 10**5 + 5000)[1].claim() == 0
     assert started(instance, 10**6)[1].claim() == TUNING.trial_claim
 
 

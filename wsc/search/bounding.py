@@ -3,6 +3,7 @@
 import math
 
 from wsc.arrays import Array
+from wsc.kernels.packing import packing_size
 from wsc.search.construction import lagrangian_cover
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
@@ -54,8 +55,10 @@ def tighten(
         )
 
     # With unit costs and few sets there is no core to choose, so a rough bound need not hold up the search.
+    # One round of the ascent may then be far from the truth, and a packing keeps the gap from misleading the portfolio.
     if tolerance >= ROUGH and matrix.n_sets < _FEW_SETS * matrix.n_elements and subproblem.is_unicost:
         relaxation.settle(subproblem.cost, stop, tolerance, subproblem.cutoff, most=1)
+        subproblem.prove(subproblem.round_down(packing_size(matrix) * float(matrix.costs[0])))
     else:
         relaxation.settle(subproblem.cost, stop, tolerance, subproblem.cutoff)
     report()

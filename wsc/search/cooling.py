@@ -35,7 +35,8 @@ class Tuning:
 
 
 TUNING = Tuning()
-_WORK_PER_NONZERO, _WORK_PER_ELEMENT, _WORK_PER_SET, _WORK_PER_SWEEP = 2.5, 8, 14, 20_000
+# Set beside the swap search, so that equal work takes equal time.
+_WORK_PER_NONZERO, _WORK_PER_ELEMENT, _WORK_PER_SET, _WORK_PER_SWEEP = 1.2, 4, 7, 12_000
 _LEAST_ODDS, _LEAST_FIELD = 1e-200, -400.0  # odds of zero could never rise again
 
 

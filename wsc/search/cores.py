@@ -13,14 +13,14 @@ _LEAST_SPREAD = 0.1  # the share of the elements, in effect, over which the mult
 MEAN_WEIGHT = 15  # of an element whose multiplier is the mean
 
 
-def is_informative(subproblem: Subproblem) -> bool:
+def is_informative(subproblem: Subproblem, relaxation: Relaxation) -> bool:
     """Whether the relaxation says much about which sets are good."""
-    return not subproblem.is_unicost or subproblem.gap < _INFORMATIVE_GAP
+    return not subproblem.is_unicost or relaxation.value > (1 - _INFORMATIVE_GAP) * subproblem.cost
 
 
 def core_sets(subproblem: Subproblem, relaxation: Relaxation, per_element: float, keep: Array) -> Array:
     """Return each element's sets of least reduced cost, with `keep`; or all sets, if a core would hold most of them."""
-    matrix, factor = subproblem.matrix, 1 if is_informative(subproblem) else _WIDE_CORE
+    matrix, factor = subproblem.matrix, 1 if is_informative(subproblem, relaxation) else _WIDE_CORE
     width = int(factor * per_element)
     # A core that is wider than the mean frequency leaves out little, and takes much memory to find.
     if 0 < width * matrix.n_elements < matrix.nonzeros and 2 * matrix.n_sets > factor * matrix.n_elements:
@@ -36,7 +36,9 @@ def guides_weights(subproblem: Subproblem, relaxation: Relaxation) -> bool:
     """
     multipliers = relaxation.multipliers
     is_spread = multipliers.sum() ** 2 > _LEAST_SPREAD * len(multipliers) * (multipliers @ multipliers)
-    return is_informative(subproblem) and bool(multipliers.any() and (is_spread or not subproblem.is_unicost))
+    return is_informative(subproblem, relaxation) and bool(
+        multipliers.any() and (is_spread or not subproblem.is_unicost)
+    )
 
 
 def first_weights(subproblem: Subproblem, relaxation: Relaxation, mean: int = MEAN_WEIGHT) -> Array:

@@ -92,7 +92,7 @@ class Portfolio:
         cost, suited = subproblem.cost, suitability(subproblem, self.relaxation, budget.spent, budget.stalled)
         claims = [claims_of(team.planners) for team in self._teams]
         if self._context.branches and not self._tried_provers and budget.spent:
-            self._try_provers("branching" in suited, is_busy=bool(claims[0].keys() - {"propagation"}))
+            self._try_provers("branching" in suited, is_busy="deepening" in claims[0] or "elimination" in claims[0])
         if "diving" in suited and not self._has_dived:
             self._has_dived = True
             tighten(subproblem, self.relaxation, TUNING.diving_tolerance)
@@ -116,8 +116,10 @@ class Portfolio:
             "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), eager),
             "diving": functools.partial(Diving, subproblem, relaxation, new_rng()),
         }
-        planners: dict[str, Planner] = {"propagation": Propagation(subproblem, relaxation, new_rng(), budget)}
-        builders["restarts"] = functools.partial(Restarts, subproblem, relaxation, new_rng())
+        planners: dict[str, Planner] = {
+            "propagation": Propagation(subproblem, relaxation, new_rng(), budget),
+            "restarts": Restarts(subproblem, relaxation, new_rng(), budget),
+        }
         if thread == 0 and self._context.branches:
             builders["branching"] = functools.partial(Branching, subproblem, relaxation)
             planners["deepening"] = Deepening(subproblem, budget)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wsc.kernels import components, reduce, sparse
+from wsc.kernels import components, packing, reduce, sparse
 from wsc.kernels.rng import new_rng
 from wsc.search.budget import Budget
 from wsc.search.construction import initialise, lagrangian_cover
@@ -29,6 +29,7 @@ def rehearse_searches(new_tracker: Callable[[], Control]) -> None:
     sparse.set_sums(matrix, relaxation.shares)
     reduce.reduce(matrix, sparse.cheapest_sets(matrix))
     components.components(matrix)
+    packing.packing_size(matrix)
     Weighting(initialise(new_tracker()), relaxation, new_rng(0)).run(1)
     Swap(initialise(new_tracker()), relaxation, new_rng(0), Style()).run(1)
     Branching(_with_all_sets(new_tracker())).run(1)

@@ -1,4 +1,4 @@
-"""Which operators suit a subproblem, judged by its costs, its shape and its gap.
+"""Which searches suit a subproblem, judged by its costs, its shape and its gap.
 
 `python -m experiments.ablation` measures what each operator and rule is worth.
 """
@@ -6,20 +6,19 @@
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
-_SHORT, _LONG = 5e7, 1e8  # work, within which most small instances are settled, and after which long shots get a share
-_LARGE_COVER = 1000  # sets; weighting then sees too few of them when it looks for one to remove
+_SHORT = 5e7  # work, within which most small instances are settled
+# From so many sets in a cover, weighting sees too few when it looks for one to remove. With equal costs the swap search
+# overtakes it sooner.
+_LARGE_COVER, _LARGE_UNICOST_COVER = 1000, 400
 MANY_SETS = 3  # for each element
 
-# The shares are relative to that of weighting. Diving and restarts gain rarely but much, so they mostly run
-# at their least adaptive weight, and these shares still give them half of the time or more.
-_DIVING_SHARE, _RESTART_SHARE = 10, 8
-_SWAP_SHARES, _UNICOST_SWAP_SHARES = (0.5, 1), (2, 1)  # of the gentle search and of the eager one
+# The shares are relative to that of weighting. Diving gains rarely but much, so it mostly runs at its least adaptive
+# weight, and its share still gives it half of the time or more.
+_DIVING_SHARE = 10
+_SWAP_SHARES, _UNICOST_SWAP_SHARES = (0.5, 1), (1, 1)  # of the gentle search and of the eager one
 
 _DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
 _DIVING_GAP = 0.07  # a dive needs a relaxation that is close to the truth
-
-_RESTART_WORK, _RESTART_STALL = 3e8, 0.2  # restarts begin after this work, if this share of it has brought nothing
-_RESTART_COVER = 100  # sets; a search soon replaces the whole of a smaller cover anyway
 
 # A tree grows steeply with the *room*, the number of sets of mean cost that would fit into the gap.
 _SMALL_TREE_SETS, _CHEAP_NODE_NONZEROS, _MOST_NODE_NONZEROS = 100, 50_000, 1_000_000
@@ -29,26 +28,22 @@ _FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 12
 
 
 def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, stalled_work: float) -> dict[str, float]:
-    """Return each operator's share, given the work so far and the work since the last better cover."""
+    """Return each search's share, given the work so far and the work since the last better cover."""
     matrix = subproblem.matrix
-    gap = 1 - relaxation.value / subproblem.cost
     fractional_size = max(float(relaxation.usage.sum()), 1.0)
     cover_size = fractional_size if subproblem.best is None else len(subproblem.best)
     has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements
 
     shares = {}
-    if cover_size < _LARGE_COVER or has_many_sets:
+    if cover_size < (_LARGE_UNICOST_COVER if subproblem.is_unicost else _LARGE_COVER) or has_many_sets:
         shares["weighting"] = 1.0
     if subproblem.is_unicost or not shares or work > _SHORT:
         shares["swap"], shares["eager swap"] = _UNICOST_SWAP_SHARES if subproblem.is_unicost else _SWAP_SHARES
     if not work:  # the first round often settles it
         return shares
 
-    if has_many_sets and gap < _DIVING_GAP and matrix.n_elements > _DIVING_ELEMENTS:
+    if suits_diving(subproblem, relaxation):
         shares["diving"] = _DIVING_SHARE
-    has_slowed = work > _RESTART_WORK and stalled_work > _RESTART_STALL * work
-    if has_slowed and cover_size > _RESTART_COVER and "diving" not in shares:
-        shares["restarts"] = _RESTART_SHARE
 
     room = (
         (subproblem.cutoff - relaxation.value)
@@ -59,3 +54,9 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     if matrix.nonzeros < _MOST_NODE_NONZEROS and (matrix.n_sets < _SMALL_TREE_SETS or room < most_room):
         shares["branching"] = min(_FIRST_BRANCHING + stalled_work / _BRANCHING_RAMP, _MOST_BRANCHING)
     return shares
+
+
+def suits_diving(subproblem: Subproblem, relaxation: Relaxation) -> bool:
+    """Whether sets are many, and the relaxation is close enough to the truth to choose among them."""
+    matrix, gap = subproblem.matrix, 1 - relaxation.value / subproblem.cost
+    return matrix.n_sets > MANY_SETS * matrix.n_elements > MANY_SETS * _DIVING_ELEMENTS and gap < _DIVING_GAP

@@ -26,19 +26,21 @@ class Tuning:
 
     core: int = 16  # sets for each element
     trial_sweeps: int = 60  # on random graphs, the fewest that beat a swap search of equal work
+    fewest_sweeps: int = 40  # where there is no time for more
     growth: float = 6  # of each cooling over the last, so that the earlier ones together cost little
     stretch: float = 3  # a cooling grows up to this much more to fill the time, as no longer one would fit after it
     most_sweeps: int = 3000  # a longer cooling gained nothing on any family, so it is repeated instead
     polish: float = 0.15  # the work of the swap search, as a share of the cooling's
-    first_work: float = 5e7  # before the trial; most small instances are settled within it
-    wait: float = 0.1  # with a gap as wide as this, the searches first get as much work as the trial takes
-    stake: float = 3  # the trial may take this many times the gap, as a share of the work left
-    most_stake: float = 0.3
-    trial_claim: float = 0.7
+    first_work: float = 5e7  # by the end of the trial; most small instances are settled within it
+    wait: float = 0.05  # with a gap as wide as this, the searches first get as much work as the trial takes
+    stake: float = 2  # the trial may take this many times the gap, as a share of the work left
+    trial_claim: float = 0.85
     winner_claim: float = 0.9  # after a cooling that beat the best cover
-    near: float = 0.003  # a cover this close to the best, or within one set, is a near miss
-    near_miss_decay: float = 0.5
-    miss_decay: float = 0.05
+    hopeless: float = 0.02  # a cover that is this much, and one set, dearer than the best gets no polish
+    clear_win: float = 0.003  # the share by which it must beat the best cover for that
+    tie_decay: float = 0.5  # of the claim, after a narrower win, or a loss by one set
+    loss_decay: float = 0.1
+    claim_per_gap: float = 25  # with a narrow gap little is left to gain, and the searches gain it sooner
     least_claim: float = 0.03  # below which it gives up
 
 
@@ -64,10 +66,10 @@ class Propagation:
             return self._claim
         budget, gap = self._budget, self._subproblem.gap
         if self._sweeps:
-            return self._claim if self._claim > TUNING.least_claim and self._room() > TUNING.trial_sweeps else 0
+            return self._claim if self._claim > TUNING.least_claim and self._room() > 2 * TUNING.trial_sweeps else 0
         trial = TUNING.trial_sweeps * self._sweep_work
-        is_due = budget.spent > TUNING.first_work and budget.spent * gap > TUNING.wait * trial
-        return self._claim if is_due and trial < min(TUNING.stake * gap, TUNING.most_stake) * budget.left else 0
+        is_due = budget.spent + trial > TUNING.first_work and budget.spent * gap > TUNING.wait * trial
+        return self._claim if is_due and self._stake() > TUNING.fewest_sweeps else 0
 
     def run(self, work: float) -> None:
         """Cool and polish for this much work, on average."""
@@ -92,6 +94,10 @@ class Propagation:
         """The sweeps that its claim on the work left pays for."""
         return self._claim * self._budget.left / self._sweep_work
 
+    def _stake(self) -> float:
+        """The sweeps that may be risked on a trial. The wider the gap, the more there is to gain."""
+        return min(TUNING.stake * self._subproblem.gap, self._claim) * self._budget.left / self._sweep_work
+
     def _begin(self) -> None:
         subproblem, relaxation = self._subproblem, self._relaxation
         cover = some_cover(subproblem, relaxation)
@@ -99,13 +105,11 @@ class Propagation:
         matrix = subproblem.restrict(self._sets).matrix
         self._cooling = Cooling(matrix, max(subproblem.cost_of(cover) / len(cover), 1e-100), self._random)
         self._sweep_work = work_of_sweep(matrix)
-        if not self._sweeps:
-            self._sweeps = TUNING.trial_sweeps
-            return
-        self._sweeps *= TUNING.growth
+        most = self._room() if self._sweeps else self._stake()
+        self._sweeps = self._sweeps * TUNING.growth or TUNING.trial_sweeps
         if self._room() < TUNING.stretch * self._sweeps:
-            self._sweeps = self._room() / (1 + TUNING.polish)
-        self._sweeps = min(max(self._sweeps, TUNING.trial_sweeps), TUNING.most_sweeps)
+            self._sweeps = most / (1 + TUNING.polish)
+        self._sweeps = min(self._sweeps, TUNING.most_sweeps)
 
     def _cool_on(self, cooling: Cooling) -> None:
         """Make a sweep. The cooling hurries if the run would otherwise end first."""
@@ -114,13 +118,17 @@ class Propagation:
         cooling.advance(max(1 / self._sweeps, (1 - cooling.progress) / room))
         self._credit -= self._sweep_work
         subproblem.tracker.count(int(self._sweep_work / _WORK_PER_ITERATION))
-        if cooling.progress == 1:
-            assert cooling.best is not None
-            self._own, self._has_won = subproblem.copy(), False
-            self._own.offer(self._sets[cooling.best])
-            self._cooling, self._polish = None, Swap(self._own, self._relaxation, self._rng, Style())
+        if cooling.progress < 1:
+            return
+        assert cooling.best is not None
+        self._cooling, self._own, self._cost_to_beat = None, subproblem.copy(), subproblem.cost
+        self._own.offer(self._sets[cooling.best])
+        if self._is_within(TUNING.hopeless):
+            self._polish = Swap(self._own, self._relaxation, self._rng, Style())
             self._polish_work = TUNING.polish * self._sweeps * self._sweep_work
             self._share()
+        else:
+            self._claim = 0
 
     def _polish_on(self, polish: Swap) -> None:
         work = min(self._credit, self._polish_work)
@@ -136,12 +144,17 @@ class Propagation:
         subproblem, own = self._subproblem, self._own
         assert own.best is not None
         if own.cost < subproblem.cost or self._polish_work <= 0:
-            self._has_won |= own.cost < subproblem.cost
             subproblem.offer(crossover(subproblem.matrix, own.best, some_cover(subproblem)))
 
     def _judge(self) -> None:
-        best, own = self._subproblem.cost, self._own
+        if self._own.cost < (1 - TUNING.clear_win) * self._cost_to_beat:
+            self._claim = TUNING.winner_claim
+        else:
+            self._claim *= TUNING.tie_decay if self._is_within(0) else TUNING.loss_decay
+        self._claim = min(self._claim, TUNING.claim_per_gap * self._subproblem.gap)
+
+    def _is_within(self, share: float) -> bool:
+        """Whether its cover is dearer than the best by no more than this share and one set."""
+        own = self._own
         assert own.best is not None
-        is_near = own.cost - best <= max(TUNING.near * best, own.cost / len(own.best))
-        decay = TUNING.near_miss_decay if is_near else TUNING.miss_decay
-        self._claim = TUNING.winner_claim if self._has_won else self._claim * decay
+        return own.cost <= (1 + share) * self._subproblem.cost + own.cost / len(own.best)

@@ -5,16 +5,34 @@ basin within a second. On large ones, a fresh cover is worse as a whole but bett
 """
 
 import itertools
+from dataclasses import dataclass
 
 from wsc.arrays import Array
+from wsc.search.budget import Budget
 from wsc.search.construction import lagrangian_cover, some_cover
 from wsc.search.crossover import crossover
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
+from wsc.search.suitability import suits_diving
 
-# The work of the first search: a least amount, and an amount for each set of the cover. Each later one gets more.
-_FIRST_WORK, _WORK_PER_SET, _GROWTH = 1.5e8, 3e4, 1.1
+
+@dataclass(frozen=True)
+class Tuning:
+    """The tuned numbers."""
+
+    first_work: float = 3e8  # of the other searches, before the first restart
+    first_stall: float = 0.2  # the share of that work which must have brought nothing
+    least_cover: int = 100  # sets; a search soon replaces the whole of a smaller cover anyway
+    least_length: float = 1.5e8  # the work of the first search
+    length_per_set: float = 3e4  # or this much for each set of the cover, if that is more
+    growth: float = 1.1  # of each search over the last
+    most_claim: float = 0.5  # at first, and after a search that came within one set of the best cover or improved it
+    decay: float = 0.5  # of the claim, after any other
+    least_claim: float = 0.04
+
+
+TUNING = Tuning()
 _STYLES = [
     Style(),
     Style(eager=True, roams=True),
@@ -27,11 +45,20 @@ _STYLES = [
 class Restarts:
     """One search may span several rounds."""
 
-    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array) -> None:
-        self._subproblem, self._relaxation, self._rng = subproblem, relaxation, rng
+    def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, budget: Budget) -> None:
+        self._subproblem, self._relaxation, self._rng, self._budget = subproblem, relaxation, rng, budget
         self._styles = itertools.cycle(_STYLES)
-        self._length = max(_FIRST_WORK, _WORK_PER_SET * len(some_cover(subproblem, relaxation)))
-        self._work_left = 0.0
+        self._claim, self._growth, self._work_left = TUNING.most_claim, 1.0, 0.0
+
+    def claim(self) -> float:
+        """Return the share of the next round that it asks for."""
+        budget = self._budget
+        if budget.spent < TUNING.first_work or budget.stalled < TUNING.first_stall * budget.spent:
+            return 0
+        if self._cover_size() <= TUNING.least_cover or suits_diving(self._subproblem, self._relaxation):
+            return 0
+        work = self._work_left if self._work_left > 0 else self._length()
+        return self._claim if work < self._claim * budget.left else 0
 
     def run(self, work: float) -> None:
         """Search for this much work."""
@@ -39,16 +66,29 @@ class Restarts:
         while work > 0 and not subproblem.done:
             if self._work_left <= 0:
                 self._begin()
-            share = min(work, self._work_left)
+            share, own = min(work, self._work_left), self._own
             self._search.run(share)
             work, self._work_left = work - share, self._work_left - share
-            if self._work_left <= 0 or self._own.solved or self._own.cost < subproblem.cost:
-                assert self._own.best is not None
-                subproblem.offer(crossover(subproblem.matrix, self._own.best, some_cover(subproblem)))
+            assert own.best is not None
+            cost = subproblem.cost
+            if self._work_left <= 0 or own.solved or own.cost < cost:
+                subproblem.offer(crossover(subproblem.matrix, own.best, some_cover(subproblem)))
+            if self._work_left <= 0:
+                is_near = subproblem.cost < cost or own.cost - cost <= own.cost / len(own.best)
+                self._claim = TUNING.most_claim if is_near else max(self._claim * TUNING.decay, TUNING.least_claim)
+                if not self.claim():
+                    return
+
+    def _cover_size(self) -> int:
+        return len(some_cover(self._subproblem))
+
+    def _length(self) -> float:
+        return max(TUNING.least_length, TUNING.length_per_set * self._cover_size()) * self._growth
 
     def _begin(self) -> None:
         """Start on a copy of the subproblem, which does not know the best cover."""
         self._own = self._subproblem.copy()
         self._own.offer(lagrangian_cover(self._relaxation))
         self._search = Swap(self._own, self._relaxation, self._rng, next(self._styles))
-        self._work_left, self._length = self._length, self._length * _GROWTH
+        self._work_left = self._length()
+        self._growth *= TUNING.growth
