@@ -4,9 +4,11 @@ The arguments are the folders that hold the files named below. Two runs go on at
 """
 
 import contextlib
+import importlib
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,15 +22,19 @@ from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import text_table
 from wsc.datasets.catalogue import catalogue
 from wsc.search import portfolio
+from wsc.search.portfolio import claims_of
 from wsc.search.suitability import suitability
 
 SEEDS = 2
 
 
 class Ablation(NamedTuple):
-    """`removed` is an operator's name, or constants of `wsc.search` with the values that turn a rule off."""
+    """`removed` is an operator's name, or numbers of `wsc.search` with the values that turn a rule off.
 
-    removed: str | dict[str, float]
+    A number is a constant, or a field of a module's `TUNING`.
+    """
+
+    removed: str | dict[str, Any]
     instances: str
     seconds: float
     measure: str = "cost"  # or the lower bound; or the seconds to a proof, or to the best known value
@@ -39,29 +45,46 @@ ABLATIONS = {
     "The gentle swap search": Ablation("swap", "hs001 ramos3", 2),
     "The eager swap search": Ablation("eager swap", "cvrp573", 4),
     "Diving": Ablation("diving", "rail4872", 20),
-    "Flipping": Ablation("flipping", "hsp006", 8),
-    "Restarts": Ablation("restarts", "stn405", 20),
+    "Belief propagation": Ablation("propagation", "hsp006 hsp026 scpnrh1-unicost", 2),
+    "Its reinforcement": Ablation({"cooling.reinforcement": 0}, "scpnrg1-unicost scpnrg3-unicost", 2),
+    "A packing as the first bound": Ablation({"bounding.packing_size": lambda _: 0}, "hs040", 1),
+    "Restarts": Ablation("restarts", "stn405 hs100", 10),
+    "Deepening": Ablation("deepening", "hsp001.hgr.xz hsp021.hgr.xz", 2, "seconds"),
+    "Elimination": Ablation("elimination", "exact039 hsp013.hgr.xz", 2, "seconds"),
     "Branching": Ablation("branching", "scpc3 scpd4 scpnre3", 2, "seconds"),
     "New weights as the multipliers improve": Ablation({"operators.swap._REWEIGH": np.inf}, "hs093", 6),
     "First weights from the multipliers": Ablation({"cores._LEAST_SPREAD": 1}, "hs093", 6),
     "Reductions": Ablation({"reductions._REDUCTION_PASSES": np.inf}, "ds087", 3),
     "Fixing by reduced costs": Ablation({"rounds._FIXING_AFTER": np.inf}, "scpc3 scpd4 aa03", 2, "seconds"),
-    "HiGHS on a fine gap": Ablation({"portfolio._FINE_GAP": 0}, "a320 alitalia bus1", 2, "seconds"),
-    "RC2": Ablation({"portfolio._MAXSAT_FREQUENCY": 0}, "exact088", 5, "lower_bound"),
-    "RC2 and HiGHS on a stalled search": Ablation({"portfolio._PROVER_SECONDS": np.inf}, "exact004", 4, "lower_bound"),
+    "HiGHS on a fine gap": Ablation({"portfolio.fine_gap": 0}, "a320 alitalia bus1", 2, "seconds"),
+    "RC2": Ablation({"portfolio.maxsat_frequency": 0}, "exact046 hsp002.hgr.xz", 3, "seconds"),
+    "RC2 and HiGHS on a stalled search": Ablation({"portfolio.prover_seconds": np.inf}, "exact004", 4, "lower_bound"),
 }
 
 
 @contextlib.contextmanager
-def without(removed: str | dict[str, float]) -> Iterator[None]:
+def without(removed: str | dict[str, Any]) -> Iterator[None]:
     def shares(*arguments: Any) -> dict[str, float]:
         return {name: share for name, share in suitability(*arguments).items() if name != removed} or {"swap": 1}
 
+    def claims(planners: dict[str, Any]) -> dict[str, float]:
+        return claims_of({name: planner for name, planner in planners.items() if name != removed})
+
     with contextlib.ExitStack() as patches:
-        patches.enter_context(mock.patch.object(portfolio, "suitability", shares))
-        for name, value in removed.items() if isinstance(removed, dict) else ():
-            patches.enter_context(mock.patch(f"wsc.search.{name}", value))
+        patches.enter_context(mock.patch.multiple(portfolio, suitability=shares, claims_of=claims))
+        for place, value in removed.items() if isinstance(removed, dict) else ():
+            module_name, _, name = place.rpartition(".")
+            module = importlib.import_module(f"wsc.search.{module_name}")
+            change = {name: value} if hasattr(module, name) else {"TUNING": replace(module.TUNING, **{name: value})}
+            patches.enter_context(mock.patch.multiple(module, **change))
         yield
+
+
+def _load(name: str, folders: list[Path]) -> wsc.Instance:
+    """The exact track's files share their numbers with others, and so go by their whole names."""
+    if name.startswith(("scp", "rail")):
+        return wsc.load(name.removesuffix("-unicost")).with_costs(None) if "unicost" in name else wsc.load(name)
+    return wsc.load(next(path for folder in folders for path in folder.glob(name if "." in name else f"{name}.*")))
 
 
 def measure(ablation: Ablation, folders: list[Path]) -> float:
@@ -69,13 +92,17 @@ def measure(ablation: Ablation, folders: list[Path]) -> float:
     total = 0.0
     for name in ablation.instances.split():
         entry = catalogue().get(name)
-        instance = wsc.load(name if entry else next(path for folder in folders for path in folder.glob(f"{name}.*")))
+        instance = _load(name, folders)
         target = entry.best_known if entry and ablation.measure == "seconds_to_best" else None
         with without(ablation.removed):
             for seed in range(SEEDS):
                 result = wsc.solve(instance, seed=seed, time_limit=ablation.seconds, target=target)
                 total += getattr(result, "seconds" if target else ablation.measure)
     return total / SEEDS
+
+
+def _measure(title: str, is_removed: bool, folders: list[Path]) -> float:
+    return measure(ABLATIONS[title] if is_removed else ABLATIONS[title]._replace(removed={}), folders)
 
 
 def main(folders: list[Path]) -> None:
@@ -85,7 +112,7 @@ def main(folders: list[Path]) -> None:
     rows = []
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for title, ablation in ABLATIONS.items():
-            both = pool.map(measure, [ablation._replace(removed={}), ablation], [folders] * 2)
+            both = pool.map(_measure, [title] * 2, [False, True], [folders] * 2)
             figures = [f"{value:.2f}" if "seconds" in ablation.measure else f"{value:.10g}" for value in both]
             rows.append(
                 (
