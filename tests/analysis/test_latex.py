@@ -38,13 +38,14 @@ def test_the_user_chooses_columns_and_settings_and_bold_is_among_those():
     assert rows_of(latex)[-3:] == [
         ["f-1", "100", "0/2", "*1.00", "1/2", "2.00"],
         ["f-2", "100", "0/2", "25.00", "0/2", "*10.50"],
-        ["Mean of f-", "100", "0/4", "13.00", "1/4", "*6.25"],
+        ["Mean, family f-", "100", "0/4", "13.00", "1/4", "*6.25"],
     ]
     assert rows_of(analysis.to_latex(runs, columns=["mean"], settings="a"))[1:3] == [
         ["f-1", "100", "102.0"],
         ["f-2", "100", "110.5"],
     ]
     ranking = analysis.to_latex(runs, "ranking", columns=["mean_rank", "Gap %"])
+    assert "contender" not in ranking
     assert rows_of(ranking)[-3:] == [["c", "1.00", "*0.00"], ["a", "2.50", "6.25"], ["b", "2.50", "13.00"]]
 
 

@@ -16,6 +16,7 @@ _NAME_KEYS = ("instance", "family", "solver", "parameter", "best_value")
 _MEAN_KEYS = ("mean", "deviation")
 _LATE, _MOST_LATE = "§", 3
 _UNIT = re.compile(r" (%|s|ms)$")
+CONTENDER = "A contender cannot be told from the best."
 MEAN_OF = "Mean of "  # a family, in the column of the instances
 
 
@@ -32,8 +33,8 @@ def for_paper(table: Table, naming: Naming, late: Mapping[str, str]) -> Table:
     """With the user's names. The settings' labels give only values, and a heading or the note says of what."""
 
     def renamed(name: str) -> str:
-        prefix = MEAN_OF if name.startswith(MEAN_OF) else ""
-        return naming(name, prefix + " + ".join(map(naming, name.removeprefix(prefix).split(" + "))))
+        prefix = "Mean, family " if name.startswith(MEAN_OF) else ""  # "Mean of 4" would read as a count
+        return naming(name, prefix + " + ".join(map(naming, name.removeprefix(MEAN_OF).split(" + "))))
 
     entries = naming.entries(_settings_in(table))
     labels, lateness = _with_late_marks({each: entries.label(each) for each in entries.parts}, late, naming)
@@ -53,7 +54,9 @@ def with_columns(table: Table, wanted: Sequence[str]) -> Table:
         if str(name).lower() not in places:
             raise InputError(unknown("column", name, [column.key for column in table.columns]))
     kept = list(dict.fromkeys([*keys, *(places[name.lower()] for name in wanted)]))
-    return replace(table, columns=[table.columns[k] for k in kept], rows=[[row[k] for k in kept] for row in table.rows])
+    note = table.note if "contender" in [table.columns[k].key for k in kept] else table.note.replace(CONTENDER, "")
+    rows = [[row[k] for k in kept] for row in table.rows]
+    return replace(table, columns=[table.columns[k] for k in kept], rows=rows, note=note.strip())
 
 
 def _settings_in(table: Table) -> list[str]:

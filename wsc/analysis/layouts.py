@@ -10,7 +10,7 @@ import pandas as pd
 
 from wsc._support.tables.cells import DASH, exact, lower_bound, number, p_value, percent, percent_at_most, seconds
 from wsc._support.tables.table import Cell, Column, Table
-from wsc.analysis.headings import for_screen
+from wsc.analysis.headings import CONTENDER, for_screen
 from wsc.analysis.importance import Importance, all_effects
 from wsc.analysis.labels import shown
 from wsc.analysis.statistics import Friedman
@@ -117,7 +117,7 @@ def ranking_table(frame: pd.DataFrame, test: Friedman) -> Table:
     over = "instances" if frame["instances"].max() > 1 else "seeds"
     p = "" if math.isnan(test.p) else f" (p {p_value(test.p, sign=True)})"
     note = (
-        f"A contender cannot be told from the best. From and To give the 95% interval of the mean gap over {over}, "
+        f"{CONTENDER} From and To give the 95% interval of the mean gap over {over}, "
         f"where the data supports one. Friedman test of the ranks: {test.verdict}{p}."
     )
     return table_of("Ranking", parts, note)
