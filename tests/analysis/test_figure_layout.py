@@ -15,7 +15,7 @@ from tests.analysis.stores import make_store, planted_runs, with_traces
 from tests.conftest import write
 from wsc import analysis
 from wsc.analysis import gallery
-from wsc.analysis.figures.context import report_style, save
+from wsc.analysis.figures.context import report_style, save, style_of
 from wsc.analysis.naming import Naming
 from wsc.errors import InputError
 
@@ -199,3 +199,14 @@ def test_a_saved_figure_with_a_long_legend_has_no_ink_at_its_edges():
         save(analysis.plot_gaps(planted_runs(lambda _, **p: 1, settings, 2, 1)).figure, Path("gaps"), (".png",))
     image = imread("gaps.png")
     assert [(edge == 1).all() for edge in (image[:2], image[-2:], image[:, :2], image[:, -2:])] == [True] * 4
+
+
+def test_a_critical_difference_diagram_grows_to_keep_its_names_whole():
+    settings = [{"accept": "metropolis", "t_start": t} for t in (0.1, 0.3)]
+    settings += [{"accept": "heavy_tail", "power": power, "t_start": t} for power in (2, 4, 8) for t in (0.1, 0.3)]
+    runs = planted_runs(lambda _, accept, t_start, power=0: power + t_start, settings, 6, 1)
+    with report_style(style_of(3.3, None, None)):
+        ax = analysis.plot_critical_difference(runs)
+        assert faults_of(ax.figure) == []
+    written = {text.get_text() for text in ax.texts}
+    assert written >= {f"heavy_tail, {t},\npower = {power}" for power in (2, 4, 8) for t in (0.1, 0.3)}

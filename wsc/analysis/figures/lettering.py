@@ -40,7 +40,8 @@ class Lettering:
         while len(done) < lines - 1 and self._length(rest) > room:
             count = max(self._count_within(rest, room), 1)
             ends = [k for k in range(count // 2, min(count + 1, len(rest))) if _BREAKS.match(rest[k - 1] + rest[k], 1)]
-            count = max(ends, default=count) or count
+            outside_equations = [k for k in ends if "=" not in rest[max(k - 2, 0) : k + 1]]
+            count = max(outside_equations or ends, default=count) or count
             done.append("".join(rest[:count]).rstrip())
             rest = rest[count:]
         if self._length(rest) > room:

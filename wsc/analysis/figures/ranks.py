@@ -18,6 +18,7 @@ from wsc.analysis.significance import LEVEL, critical_difference, friedman_test
 from wsc.analysis.summaries import TooLittleDataError, comparable
 
 _MOST_SETTINGS = 30
+_MOST_LINES = 3  # of one name
 _BAR_POINTS = 4  # the height that one bar takes
 _NAMES_WIDTH = 0.3  # on each side, as a share of the room
 
@@ -74,7 +75,7 @@ def plot_critical_difference(
     ranks = scores.rank(axis=1).mean().sort_values(kind="stable")
     diagram = _Diagram(view, panel, ranks, difference if differ else math.inf)
     if panel.is_ours:
-        needed = diagram.depth(min(len(ranks), _MOST_SETTINGS), 1.5 * LINE * panel.sizes[1]) + 7 * panel.sizes[0]
+        needed = diagram.depth(min(len(ranks), _MOST_SETTINGS), diagram.row_height()) + 7 * panel.sizes[0]
         ax.figure.set_figheight(min(needed / 72, 1.3 * ax.figure.get_figheight()))
     panel.after_fitting.append(diagram.draw)
     return panel.done()
@@ -89,6 +90,14 @@ class _Diagram:
 
     def depth(self, count: int, row: float) -> float:
         return _BAR_POINTS * (len(self._bars(count)) + 1) + row * math.ceil(count / 2)
+
+    def row_height(self) -> float:
+        """What a row needs so that no name is shortened, as far as wrapping can see to that."""
+        panel, labels = self._panel, map(self._view.entries.label, self._ranks.index[:_MOST_SETTINGS])
+        size, width = panel.sizes[1], _NAMES_WIDTH * panel.room[0]
+        wrapped = [panel.lettering.fitted(label, SMALLEST_POINTS, width + 0.01, _MOST_LINES) for label in labels]
+        lines = 1 + max(label.count("\n") for label in wrapped)
+        return LINE * max(1.5 * size, (lines + 0.5) * SMALLEST_POINTS)
 
     def _bars(self, count: int) -> list[tuple[float, float]]:
         """The ends of each longest run of sorted ranks that lie within the critical difference of each other."""
@@ -133,7 +142,7 @@ class _Diagram:
         labels, width = list(map(entries.label, settings)), _NAMES_WIDTH * self._panel.room[0]
         widest = max(lettering.width(label, 1) for label in labels)
         size = max(min(self._panel.sizes[1], row / LINE, width / max(widest, 1)), SMALLEST_POINTS)
-        lines = int(np.clip(row / LINE / size, 1, 3))
+        lines = int(np.clip(row / LINE / size, 1, _MOST_LINES))
         return entries.title, lettering.all_fitted(labels, size, width + 0.01, lines), size
 
     def _write(self, words: str, at: Any, offset: Any, size: float, align: str, **options: Any) -> None:
