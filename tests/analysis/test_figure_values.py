@@ -140,3 +140,15 @@ def test_the_runs_of_a_csv_are_drawn_and_what_needs_the_traces_says_so():
         analysis.plot_feature(runs, "cost_spread")
     with pytest.raises(analysis.TooLittleDataError, match="no run recorded the iterations"):
         analysis.plot_convergence(wsc.load_runs(folder), x="iterations")
+
+
+def test_convergence_says_that_it_is_no_mean(runs):
+    assert analysis.plot_convergence(runs).get_ylabel() == "Median gap to optimum (%)"
+
+
+def test_a_heat_map_names_the_rule_that_lacks_the_parameter():
+    rules = [{"accept": "metropolis"}, {"accept": "mine.py:tail", "power": 2}, {"accept": "mine.py:tail", "power": 4}]
+    runs = planted_runs(lambda _, accept, t, power=0: power + t, [rule | {"t": t} for rule in rules for t in (1, 2)])
+    ax = analysis.plot_heat_map(runs, "t", "power")
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["2", "4", "metropolis"]
+    assert ax.images[0].get_array()[2, 0] == pytest.approx(mean_of("gap_percent", runs, accept="metropolis", t=1))

@@ -79,7 +79,8 @@ def plot_convergence(
     progress = _progress(view, x, "plot_convergence")
     if not any(len(gaps) > 1 for own in progress.values() for _, gaps in own.traces):
         raise TooLittleDataError("no run recorded more than one cover")
-    panel, artists, drawn = view.panel(ax, view.naming(x, _CLOCKS[x].label), view.gap_label), {}, []
+    gap_label = view.naming("gap_percent", f"Median gap to {view.reference} (%)")
+    panel, artists, drawn = view.panel(ax, view.naming(x, _CLOCKS[x].label), gap_label), {}, []
     start = _first_improvement(progress) / 2 if x == "iterations" else 0
     for k, (setting, (traces, end, success)) in enumerate(progress.items()):
         # From when three quarters of the runs have a cover, so that the whole band exists.

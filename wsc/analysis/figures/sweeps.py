@@ -199,8 +199,8 @@ def plot_heat_map(
     number_ticks(bar.ax.yaxis, LogLocator(subs=(1, 3), numticks=99) if is_wide else None)
     bar.outline.set_visible(False)
     bar.ax.get_yticklabels()  # makes its ticks now, in this style
-    panel.name_ticks("x", view.naming.values(xs))
-    panel.name_ticks("y", view.naming.values(ys))
+    panel.name_ticks("x", _level_names(view, design, across))
+    panel.name_ticks("y", _level_names(view, design, up))
     panel.title = view.naming(design.name) if view.solver_of.nunique() > 1 or len(view.designs) > 1 else ""
     panel.beside = _COLOUR_BAR[0] * panel.room[0] + _COLOUR_BAR[1]
     cells = []
@@ -219,6 +219,15 @@ def plot_heat_map(
 
     panel.after_fitting.append(fit_the_rest)
     return panel.done()
+
+
+def _level_names(view: View, design: Design, factor: Factor) -> list[str]:
+    """The settings to which the parameter does not belong go by the name of their rule or move, if they have one."""
+    names = view.naming.values(factor.values)
+    parent = next((each for each in design.parameters if each.is_parent_of(factor)), None)
+    if parent and factor.unset is not None and len(levels := np.unique(parent.codes[~factor.is_set])) == 1:
+        names[factor.unset] = view.naming.values(parent.values)[levels[0]]
+    return names
 
 
 def _fit_cells(panel: Panel, cells: list[Text], width: float, height: float) -> None:
