@@ -163,3 +163,20 @@ def test_a_frame_is_written_as_it_would_be_cell_by_cell():
         for row in zip(*columns.values(), strict=True)
     ]
     assert frame_to_csv(pd.DataFrame(columns)) == csv_text([list(columns), *rows])
+
+
+def test_the_table_of_parameters_does_not_call_chance_what_the_finding_says_matters():
+    runs = planted_runs(lambda _, a, b, c: 3 * (a != b), {"a": [1, 2], "b": [1, 2], "c": [1, 2]})
+    assert re.search("(a and b|b and a) matter;", " ".join(analysis.finding(runs)))
+    verdicts = {row[1]: row[-1] for row in rows_of(analysis.to_latex(runs, "importance", columns=["Verdict"]))[1:]}
+    assert verdicts == {"a": "interacts with b", "b": "interacts with a", "c": "could be chance"}
+
+
+@needs_latex
+def test_a_table_whose_rows_wrap_is_not_continued_if_it_fits_a_page():
+    settings = [{"accept": "metropolis", "t_start": t} for t in (0.1, 0.3)]
+    settings += [{"accept": "heavy_tail", "power": power, "t_start": t} for power in (2, 4, 8) for t in (0.1, 0.3)]
+    latex = analysis.to_latex(planted_runs(lambda _, **p: 1, settings, 4, 2), "by_family")
+    assert "p{" in latex
+    assert "continued" not in latex
+    assert complaints_of_latex(latex, "12pt") == []

@@ -29,6 +29,7 @@ from wsc.analysis.statistics import against_leader
 from wsc.analysis.summaries import combined
 from wsc.analysis.variance import WithinInstances, adjusted_runs, by_setting
 
+SMALL_SHARE = 0.02  # an effect below it may be real, but matters only if it changes the gap by much
 _COLUMNS = ["solver", "parameter", "share", "best_value", "at_edge"]
 
 
@@ -113,6 +114,12 @@ class Importance(NamedTuple):
     interactions: list[Interaction]  # the largest share first
     noise: float  # the share of the variation that is due to the seeds; NaN if each setting has one
     uneven: float  # the share that is due to effects that differ from instance to instance
+
+    def interacting_with(self, factor: Factor) -> list[str]:
+        """The parameters whose interaction with this one is beyond chance and not small, the strongest first."""
+        strong = [each for each in self.interactions if each.is_significant and each.share >= SMALL_SHARE]
+        pairs = [(each.one.name, each.other.name) for each in strong]
+        return [other if one == factor.name else one for one, other in pairs if factor.name in (one, other)]
 
 
 class _Group(NamedTuple):

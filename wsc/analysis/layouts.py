@@ -11,7 +11,7 @@ import pandas as pd
 from wsc._support.tables.cells import DASH, exact, lower_bound, number, p_value, percent, percent_at_most, seconds
 from wsc._support.tables.table import Cell, Column, Table
 from wsc.analysis.headings import CONTENDER, for_screen
-from wsc.analysis.importance import Importance, all_effects
+from wsc.analysis.importance import Effect, Importance, all_effects
 from wsc.analysis.labels import shown
 from wsc.analysis.statistics import Friedman
 from wsc.store.contents import BEST_KNOWN, BEST_OF_RUNS
@@ -150,13 +150,21 @@ def importance_table(importances: list[Importance]) -> Table:
         figures("p, Holm", pd.Series([effect.p for effect in effects], name="p"), p_value),
         words("Best value", [shown(effect.best_value) for effect in effects], "best_value"),
         words("At the edge", ["yes" if effect.at_edge else "no" for effect in effects], "at_edge"),
-        words("Verdict", ["has an effect" if effect.is_significant else "could be chance" for effect in effects]),
+        words("Verdict", [_verdict(effect, importances) for effect in effects]),
     ]
     note = (
         "Each parameter's share of the variation of the gap within instances, and a Friedman test of its values at "
         "the 1% level. Where an effect could be chance, so could the best value."
     )
     return table_of("Parameters", parts, note, keys=2)
+
+
+def _verdict(effect: Effect, importances: list[Importance]) -> str:
+    """A parameter with no overall effect still matters if it changes that of another, as the finding then says."""
+    if effect.is_significant:
+        return "has an effect"
+    partners = next(each for each in importances if each.design is effect.design).interacting_with(effect.factor)
+    return f"interacts with {partners[0]}" if partners else "could be chance"
 
 
 def tests_table(frame: pd.DataFrame) -> Table:

@@ -105,14 +105,21 @@ class Planner:
         height = _PAGE_HEIGHT - _CAPTION_LINE * math.ceil((self._measure(caption) + 9) * _CAPTION_DIGIT / room)
         note = math.ceil(1.4 * self._measure(table.note) * size.digit / room) + 1
         most = max(height / size.line - heading - note - 1, 5)
+        line_count = functools.cache(self._line_count)
         for position, row in enumerate(table.rows):
-            # Lines end between words, so they are about two thirds full.
-            lines = max([1, *(math.ceil(1.5 * self._measure(row[k].text) / wide) for k, wide in plan.wrapped.items())])
+            lines = max([1, *(line_count(row[k].text, wide) for k, wide in plan.wrapped.items())])
             if used and used + lines > most:
                 yield range(first, position)
                 first, used = position, 0
             used += lines
         yield range(first, len(table.rows))
+
+    def _line_count(self, text: str, width: float) -> int:
+        """Of a cell that wraps. A word that is wider than its column is broken, into lines about two thirds full."""
+        lines = self._lines(text, width)
+        if max(map(self._measure, lines)) > width:
+            return math.ceil(1.5 * self._measure(text) / width)
+        return len(lines)
 
     def _narrowest(self, columns: list[int]) -> dict[int, float]:
         texts = [k for k in columns if not self._table.columns[k].is_number]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsc._support.wording import listing
-from wsc.analysis.importance import Effect, Importance
+from wsc.analysis.importance import SMALL_SHARE, Effect, Importance
 from wsc.analysis.labels import shown
 from wsc.analysis.prices import price_of
 from wsc.analysis.subgroups import driving_instance, family_preferences, indifferent_families
@@ -20,7 +20,6 @@ from wsc.analysis.wording.values import (
     parent_sentences,
 )
 
-SMALL_SHARE = 0.02  # an effect below it may be real, but matters only if it changes the gap by much
 _MOST_DESCRIBED = 5  # parameters of one solver
 _MOST_SHARES = 8
 
@@ -79,8 +78,7 @@ def _described(importance: Importance) -> list[Effect]:
 
 
 def _matters(effect: Effect, importance: Importance) -> bool:
-    strong = [each for each in importance.interactions if each.is_significant and each.share >= SMALL_SHARE]
-    if any(effect.factor.name in (each.one.name, each.other.name) for each in strong):
+    if importance.interacting_with(effect.factor):
         return True
     # One very bad value in a grid makes the shares of all other parameters small.
     least = min(each.mean_gaps.min() for each in importance.effects)
