@@ -11,39 +11,39 @@ watch: [README.md, CONTRIBUTING.md, CHANGELOG.md, wsc]
 
 nav:
   - Home: index.md
-  - Getting started:
+  - Tutorial:
       - Installing: installing.md
       - The problem and its words: problem.md
       - From an idea to a verdict: tutorial.md
       - Examples: examples/README.md
-  - Solving:
+  - Guides to experiments:
+      - Reproducing the report: reproducing.md
+      - Annealing: annealing.md
+      - Sweeps and their configs: configs.md
+      - Reading a sweep's results: analysis.md
+      - Figures and tables for a paper: paper.md
+      - Your own rule, move or search: toolkit.md
+      - Your own solver: own-solver.md
+      - Clusters: clusters.md
+      - Publishing a sweep: publishing.md
+  - Guides to solving:
+      - Solvers: solvers.md
       - Your own data: formats.md
       - Tables: tables.md
       - Distances and graphs: distances-and-graphs.md
-      - Files of covers: solutions.md
       - Rules: rules.md
-      - Solvers: solvers.md
-      - What a proof rests on: proofs.md
-      - Annealing: annealing.md
-      - Benchmarks: benchmarks.md
-  - Experiments:
-      - Reproducing the report: reproducing.md
-      - OR-Library instances: instances.md
-      - Configs: configs.md
-      - Analysis: analysis.md
-      - For a paper: paper.md
-      - Clusters: clusters.md
-      - Publishing a sweep: publishing.md
-      - Your own rule, move or search: toolkit.md
-      - Your own solver: own-solver.md
+      - Files of covers: solutions.md
   - Reference:
       - Python API: reference/api.md
       - Commands: reference/commands.md
       - Config keys and parameters: reference/config.md
-  - Development:
+      - OR-Library instances: instances.md
+      - Benchmarks: benchmarks.md
+      - What a proof rests on: proofs.md
+      - Upgrading: upgrading.md
+      - Changelog: repository/CHANGELOG.md
       - Contributing: repository/CONTRIBUTING.md
       - Architecture: architecture.md
-      - Changelog: repository/CHANGELOG.md
 
 validation:
   omitted_files: warn
