@@ -222,6 +222,14 @@ def test_cells_agree_with_the_csv_module(rows, names):
     assert (used[numbers] == codes).all()
 
 
+def test_cells_that_differ_in_one_byte_or_only_in_length_get_different_codes():
+    cells = ["x" * k + byte + "x" * (length - k) for length in range(70) for k in range(length + 1) for byte in "xy\0"]
+    for flat in (cells + cells[::-1], cells[:9]):  # the last cells of a text are too near its end for whole words
+        codes = split_cells(f"{','.join(flat)}\n".encode(), ",").codes
+        distinct = list(dict.fromkeys(flat))
+        assert [distinct[code] for code in codes] == flat
+
+
 def test_an_edit_to_any_kernel_changes_the_cache(tmp_path, monkeypatch):
     for path in (tmp_path / "arrays.py", tmp_path / "kernels" / "callee.py"):
         path.parent.mkdir(exist_ok=True)

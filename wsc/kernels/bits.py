@@ -1,6 +1,6 @@
 """Operations on bits and bytes which Numba does not offer. LLVM picks the instructions.
 
-The two that read text check no bounds, so the caller pads it. Both take the first byte as the lowest.
+Those that read text check no bounds, so the caller must. They take the first byte as the lowest.
 """
 
 import functools
@@ -28,17 +28,23 @@ def word_at(_: Any, text: Any, at: Any) -> Any:
     return types.uint64(text, types.int64), functools.partial(_load, kind=_WORD)
 
 
+def _compare_block(context: Any, builder: Any, call: Any, values: Any, relation: str) -> Any:
+    others = builder.insert_element(_BLOCK(ir.Undefined), values[2], _WORD(0))
+    others = builder.shuffle_vector(others, others, ir.VectorType(ir.IntType(32), 64)(None))
+    block = _load(context, builder, call, values, _BLOCK)
+    return builder.bitcast(builder.icmp_unsigned(relation, block, others), _WORD)
+
+
 @intrinsic
 def bytes_above(_: Any, text: Any, at: Any, limit: Any) -> Any:
     """bytes_above(text, at, limit): one bit for each of 64 bytes, set where the byte exceeds the limit."""
+    return types.uint64(text, types.int64, types.uint8), functools.partial(_compare_block, relation=">")
 
-    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        limits = builder.insert_element(_BLOCK(ir.Undefined), values[2], _WORD(0))
-        limits = builder.shuffle_vector(limits, limits, ir.VectorType(ir.IntType(32), 64)(None))
-        block = _load(context, builder, call, values, _BLOCK)
-        return builder.bitcast(builder.icmp_unsigned(">", block, limits), _WORD)
 
-    return types.uint64(text, types.int64, types.uint8), generate
+@intrinsic
+def bytes_equal(_: Any, text: Any, at: Any, byte: Any) -> Any:
+    """bytes_equal(text, at, byte): one bit for each of 64 bytes, set where the text has this byte."""
+    return types.uint64(text, types.int64, types.uint8), functools.partial(_compare_block, relation="==")
 
 
 @intrinsic

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsc.arrays import INDEX, Array
+from wsc.kernels.bits import bytes_equal, lowest_one
 from wsc.kernels.distinct import Numbering
 from wsc.kernels.jit import Record, kernel, record_maker, step
 
@@ -90,8 +91,7 @@ def _find_cells(text: Array, delimiter: int, cursor: Record, spans: Array, width
             cursor.feeds += feeds
             if at < 0:
                 return _BAD_QUOTE
-        while text[np.uint64(at)] != delimiter and text[np.uint64(at)] != _NEWLINE:
-            at += 1
+        at = _end_of_cell(text, at, delimiter)
         spans[found, 0], spans[found, 1] = first, at
         found += 1
         cursor.width += 1
@@ -102,6 +102,19 @@ def _find_cells(text: Array, delimiter: int, cursor: Record, spans: Array, width
         at += 1
     cursor.at = at
     return found
+
+
+@step
+def _end_of_cell(text: Array, at: int, delimiter: int) -> int:
+    """It looks at 64 bytes at once, since a loop over the bytes would be mispredicted at the end of every cell."""
+    while at + 64 <= len(text):
+        ends = bytes_equal(text, at, np.uint8(delimiter)) | bytes_equal(text, at, np.uint8(_NEWLINE))
+        if ends:
+            return at + lowest_one(ends)
+        at += 64
+    while text[at] != delimiter and text[at] != _NEWLINE:
+        at += 1
+    return at
 
 
 @step

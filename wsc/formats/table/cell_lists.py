@@ -41,7 +41,7 @@ def choose_separator(cells: Sequence[str], given: str | None, plural: bool, one_
 
     `plural` tells whether the heading is, and `one_row_each` whether no set has a second row.
     """
-    if given or any(printed_lists.inside(cell) is not None for cell in cells):
+    if given or printed_lists.any_in(cells):
         return _stated(cells, given, plural, one_row_each, "separator")
     separator = _mark_in(cells)
     if plural and one_row_each:
@@ -65,7 +65,7 @@ def choose_set_separator(cells: Sequence[str], given: str | None, plural: bool, 
     Here any split changes the covers, so only a plural heading or a printed list is trusted. `is_after` tells
     whether the sets stand to the right of the elements, as lists usually do, or have a plural heading.
     """
-    if given or any(printed_lists.inside(cell) is not None for cell in cells):
+    if given or printed_lists.any_in(cells):
         return _stated(cells, given, plural, True, "set_separator")
     if (separator := _mark_in(cells)) is None:
         return None
@@ -119,7 +119,9 @@ def _stated(cells: Sequence[str], given: str | None, plural: bool, one_row_each:
 
 
 def _mark_in(cells: Sequence[str]) -> str | None:
-    everything = "\0".join(cell for cell in cells if ":" not in cell or not _DATE_TIME.fullmatch(cell))
+    everything = "\0".join(cells)
+    if ":" in everything:
+        everything = "\0".join(cell for cell in cells if ":" not in cell or not _DATE_TIME.fullmatch(cell))
     return next((mark for mark in _PUNCTUATION + " " if mark in everything), None)
 
 

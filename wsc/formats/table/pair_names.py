@@ -15,7 +15,7 @@ from wsc.formats.table.printed_lists import PrintedListError, is_cut_short
 from wsc.formats.table.reader import Table
 
 _MISSING = ("nan", "NaN", "None", "<NA>")  # as programs print a list that is not there
-_SIGNS = re.compile(r"[#\[{(…]|\.\.")  # a faulty cell has one of these
+_SIGNS = (*"#[{(…", "..")  # a faulty cell has one of these
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 
 
@@ -40,7 +40,8 @@ class Side(NamedTuple):
 
     def check_cells(self, table: Table) -> None:
         """Refuse a cell that is plainly not what its writer meant."""
-        for k, name in enumerate(self.names if _SIGNS.search("".join(self.names)) else ()):
+        everything = "".join(self.names)
+        for k, name in enumerate(self.names if any(sign in everything for sign in _SIGNS) else ()):
             if name[0] == "#" and _SHEET_ERROR.fullmatch(name):
                 raise self._fault(table, k, f"holds the spreadsheet error {name}")
             if is_cut_short(name):

@@ -4,6 +4,7 @@ import ast
 import contextlib
 import re
 import warnings
+from collections.abc import Sequence
 
 _WRAPPED = re.compile(
     r"(?:frozenset|set|list|tuple|dict_keys|dict_values|Index|(?:np\.|numpy\.)?array)\((.*?)(?:,\s*dtype=[^,]*)?\)",
@@ -24,6 +25,12 @@ _ELLIPSES = ("...", "…")
 
 class PrintedListError(ValueError):
     """Says what is wrong with the cell, to follow its text."""
+
+
+def any_in(cells: Sequence[str]) -> bool:
+    """Whether one of the cells is a printed list."""
+    everything = "".join(cells)  # most columns have no bracket at all, which is quick to see
+    return any(mark in everything for mark in _CLOSING) and any(inside(cell) is not None for cell in cells)
 
 
 def inside(cell: str) -> str | None:
