@@ -11,13 +11,14 @@ import numpy as np
 from wsc.arrays import Array, starts_of
 from wsc.errors import InputError
 from wsc.formats.table.grid import HEAD_ROWS, Grid, IsHeader
-from wsc.kernels.cells import QuoteError, split_cells
 
 _HEAD_BYTES = 120_000  # how far the delimiter is looked for; the csv module takes no longer cell
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
 
 def text_grid(data: bytes, delimiter: str | None, is_header: IsHeader) -> Grid:
+    from wsc.kernels.cells import QuoteError, split_cells  # only now; see `wsc.formats.table.grid`
+
     if announced := re.match(rb'"?sep=([,;|\t])"?\n', data, re.IGNORECASE):  # as Excel reads it
         data, delimiter = data[announced.end() - 1 :], delimiter or announced[1].decode()
     delimiter = delimiter or _guess_delimiter(data[:_HEAD_BYTES].decode(errors="ignore"), is_header)

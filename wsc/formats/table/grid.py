@@ -1,4 +1,7 @@
-"""The cells of a table, wherever it came from, with each distinct text held once."""
+"""The cells of a table, wherever it came from, with each distinct text held once.
+
+The kernels are imported only when a table is read. A finished sweep imports this module too, and must not load Numba.
+"""
 
 import datetime
 import itertools
@@ -14,8 +17,6 @@ from wsc.arrays import Array
 from wsc.builders.foreign import is_missing
 from wsc.builders.names import spelling, visible
 from wsc.errors import InputError
-from wsc.kernels.cells import copy_column, recode_rows
-from wsc.kernels.distinct import by_first_use
 
 HEAD_ROWS = 50  # how far down a header is looked for
 HEADINGS = -1  # stands for the header, where a column's number is asked for
@@ -33,6 +34,8 @@ class Grid:
 
         `is_distinct` promises that no text is in `raw` twice.
         """
+        from wsc.kernels.cells import recode_rows
+
         self.note = ""  # how the cells were found, in words
         self.warnings: list[str] = []
         self.usual_decimal: str | None = "."  # the mark to assume where both fit
@@ -71,6 +74,8 @@ class Grid:
         return [self.row(r) for r in range(min(len(self), HEAD_ROWS))]
 
     def column(self, c: int, rows: Array) -> Array:
+        from wsc.kernels.cells import copy_column
+
         cells = np.empty(len(rows), np.int32)
         copy_column(self._cells, self._starts, self.widths, c, np.ascontiguousarray(rows, np.int32), cells)
         return cells
@@ -88,6 +93,8 @@ class Grid:
 
     def numbered(self, codes: Array) -> tuple[Array, list[str]]:
         """Number the cells' texts in the order that they first appear. Return the numbers and the texts."""
+        from wsc.kernels.distinct import by_first_use
+
         numbers, used = by_first_use(codes, len(self.texts))
         return numbers, list(map(self.texts.__getitem__, used.tolist()))
 

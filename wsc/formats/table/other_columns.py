@@ -19,7 +19,6 @@ from wsc.formats.table.headings import as_cost, as_ignored, check_no_other_cost,
 from wsc.formats.table.numbers import FLAGS, any_numbers, values_of
 from wsc.formats.table.pair_names import Side
 from wsc.formats.table.reader import Table
-from wsc.kernels.distinct import by_first_use
 
 _SAMPLE = 200  # distinct cells that show whether a column holds numbers
 _SLIPS = 0.2  # the share of the rows on which a cost may differ from its set's by mistake
@@ -29,6 +28,8 @@ class Column:
     """A column beside the pairs, and what its heading and its cells allow it to be."""
 
     def __init__(self, table: Table, index: int, sets: Side, elements: Side) -> None:
+        from wsc.kernels.distinct import by_first_use  # only now; see `wsc.formats.table.grid`
+
         self.heading, self.cells = table.headings[index], table.grid.column(index, table.rows)
         self._table, self._sets, self._elements = table, sets, elements
         sample = [table.grid.texts[code] for code in by_first_use(self.cells, len(table.grid.texts))[1][:_SAMPLE]]
