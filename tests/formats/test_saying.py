@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -136,3 +137,38 @@ def test_a_question_is_put_in_the_terms_of_python_and_of_a_config():
 
 def test_each_option_has_a_flag():
     assert {field.name for field in dataclasses.fields(ReadOptions)} == reading._OPTIONS.keys() - {"costs"}
+
+
+@pytest.mark.parametrize(
+    ("costs", "transpose", "advice"),
+    [
+        ("who,pay / ann,5 / bo,9 / cy,2 / di,1", False, "add --transpose"),
+        ("5 / 9 / 2 / 1", False, "add --transpose"),
+        ("day,pay / mon,5 / tue,9 / wed,2", True, "leave out --transpose"),
+    ],
+)
+def test_costs_that_fit_the_elements_point_to_transposing(costs, transpose, advice):
+    rota, costs = file(ROTA, "rota.json"), file(costs)
+    with pytest.raises(wsc.InputError, match=advice):
+        wsc.load(rota, costs=costs, transpose=transpose)
+    assert wsc.load(rota, costs=costs, transpose=not transpose).costs[:3].tolist() == [5, 9, 2]
+
+
+def test_costs_that_fit_neither_side_do_not():
+    with pytest.raises(wsc.InputError) as caught:
+        wsc.load(file(ROTA, "rota.json"), costs=file("who,pay / ann,5 / bo,9"))
+    assert "transpose" not in str(caught.value)
+
+
+def test_a_negative_score_points_to_at_least():
+    scores = file("skill,ann,bo / sql,0.9,0.2 / c,-0.1,0.8")
+    with pytest.raises(wsc.InputError, match=r"'-0\.1'.*--at-least"):
+        wsc.load(scores)
+    assert wsc.load(scores, at_least=0.5).nonzeros == 2
+
+
+def test_a_matrix_with_a_cost_for_each_row_is_not_turned_twice():
+    np.savez("a.npz", A=np.array([[1, 0, 1], [0, 1, 1]]), c=np.array([4, 7]))
+    with pytest.raises(wsc.InputError, match="--rows sets in place of --transpose"):
+        wsc.load("a.npz", transpose=True)
+    assert wsc.load("a.npz", rows="sets").costs.tolist() == [4, 7]

@@ -116,8 +116,10 @@ def _costs(source: Source, others: dict[str, Any], shape: tuple[int, int]) -> An
         if len(rivals) > 1 or not (chosen in ("c", "w") or MAYBE_COST.fullmatch(normal(chosen))):
             raise QuestionError(f"{chosen!r} may hold the costs", [as_cost(chosen), as_ignored(chosen)])
     if chosen is not None and len(vectors.get(chosen, ())) != shape[1]:
-        choices = [] if options.rows else [Choice({"rows": "sets"}, "each row is a set", True)]
-        raise QuestionError(f"there is no vector {chosen!r} with a cost for each of the {shape[1]:,} sets", choices)
+        cause = f"there is no vector {chosen!r} with a cost for each of the {shape[1]:,} sets"
+        if options.transpose and not options.rows and len(vectors.get(chosen, ())) == shape[0]:
+            raise InputError(f"{cause}; if each row is a set, give --rows sets in place of --transpose")
+        raise QuestionError(cause, [] if options.rows else [Choice({"rows": "sets"}, "each row is a set", True)])
     source.left_out += [Part(f"array {name!r}", "it is not the costs") for name in others if name != chosen]
     source.tell_costs(chosen and "array", chosen or "")
     return vectors.get(chosen or "")

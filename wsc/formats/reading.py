@@ -6,12 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wsc._support.wording import counted, listing
 from wsc.errors import InputError
 from wsc.formats import misreadings
 from wsc.formats.detection import detect_format
 from wsc.formats.options import ReadOptions, as_flags
-from wsc.formats.questions import Choice, with_answer
+from wsc.formats.questions import Choice, QuestionError, with_answer
 from wsc.formats.registry import NUMERIC, READABLE, canonical, module_of
 from wsc.formats.source import COST_FILE_OPTIONS, Part, Source, opened
 from wsc.formats.tokens import read_numbers
@@ -55,10 +57,29 @@ def with_cost_file(instance: Instance, given: Any, options: ReadOptions, unfound
 
     own = {name: getattr(options, name) for name in COST_FILE_OPTIONS}
     with opened(given, ReadOptions(**own), is_second=True) as source:
-        priced = source.settle(lambda attempt: with_costs_from(instance, attempt), _same)
+        try:
+            priced = source.settle(lambda attempt: with_costs_from(instance, attempt), _same)
+        except InputError as error:
+            if isinstance(error, QuestionError) or not _prices_elements(instance, source.under(ReadOptions(**own))):
+                raise
+            advice = f"if those are to be chosen, {'leave out' if options.transpose else 'add'} --transpose"
+            raise InputError(f"{error}\nThe file has a cost for each element; {advice}.") from None
         if strange := [name for name in unfound if name in source.unfound]:
             raise InputError(f"--ignore names {strange[0]!r}, but neither this file nor the instance's has that name")
     return replace(priced, origin=f"{instance.origin}, costs from {source.name}")
+
+
+def _prices_elements(instance: Instance, source: Source) -> bool:
+    """Whether a file of costs would fit if the sets and the elements changed places."""
+    from wsc.formats.named_numbers import with_costs_from
+
+    matrix, labels = instance.matrix, (instance.element_labels, instance.set_labels)
+    try:
+        turned = Instance.from_lists(matrix.element_start, matrix.element_sets, np.ones(instance.n_elements), *labels)
+        with_costs_from(turned, source)
+    except InputError:
+        return False
+    return True
 
 
 def read_source(source: Source) -> Instance:

@@ -125,7 +125,9 @@ def _positions(body: Body) -> dict[Axis, Array]:
 def _marked(body: Body) -> Array:
     if len(bad := np.flatnonzero(body.is_in & ~(body.values >= 0))):
         text = body.grid.texts[body.codes[bad[0]]]
-        raise InputError(f"{body.place(bad[0])} holds {text!r:.40}, not 0 or a positive number")
+        are_scores = (body.values[bad] < 0).all()
+        advice = "; if the cells are scores, say with --at-least from which on they cover" * bool(are_scores)
+        raise InputError(f"{body.place(bad[0])} holds {text!r:.40}, not 0 or a positive number{advice}")
     return body.values[body.is_in] > 0
 
 
