@@ -10,6 +10,7 @@ import pytest
 
 import wsc
 from wsc._support.moved import MOVED
+from wsc.store.database import reading
 
 LINES = Path(__file__).with_name("released_names.txt").read_text(encoding="utf-8").splitlines()[1:]
 RELEASED = {module: names for module, *names in map(str.split, LINES)}
@@ -33,6 +34,23 @@ def test_an_old_name_is_the_new_object_and_the_warning_points_at_the_user():
     assert done.stdout == "Subproblem 1, 2\n"
     assert "<string>:1: DeprecationWarning: wsc.solvers.task is private, and has moved to wsc.search" in done.stderr
     assert "wsc.errors.listing is private, and has moved to wsc._support.wording.listing" in done.stderr
+
+
+def test_the_cases_of_a_store_are_still_given_one_by_one():
+    config = {"instances": ["example"], "seeds": 2, "solvers": [{"name": "sa", "sweep": {"drops": [1, 2]}}]}
+    runs = wsc.run(config, "out", jobs=1)
+    with pytest.warns(DeprecationWarning):
+        from wsc.store.contents import cases, runs_of, swept_columns
+    with reading(Path("out")) as connection:
+        found = cases(connection)
+        rows = [
+            (case.fields["instance"], case.swept["drops"], *row)
+            for case in found
+            for chunk in runs_of(connection, case, ("seed", "cost"))
+            for row in chunk
+        ]
+    assert rows == list(runs[["instance", "drops", "seed", "cost"]].itertuples(index=False, name=None))
+    assert swept_columns(found) == ["drops"]
 
 
 def test_other_names_are_still_missing():

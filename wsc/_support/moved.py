@@ -153,6 +153,7 @@ MOVED: dict[str, dict[str, str]] = {
         "_support.tables.terminal": "to_rich",
     },
     "validation": {"_support.validation": "Model Place FieldError validated"},
+    "store.contents": {"store.deprecated": "Case cases runs_of swept_columns"},
     "version": {"_support.version": "__version__"},
 }
 
