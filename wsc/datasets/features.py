@@ -79,7 +79,7 @@ def _ratio(part: int, whole: int) -> float:
 
 def _spread(values: Array) -> float:
     largest = values.max(initial=0)
-    if not largest:
+    if values.min(initial=largest) == largest:
         return 0.0
-    scaled = values / largest  # squares neither overflow nor vanish, and equal values have a spread of exactly 0
+    scaled = np.ldexp(values, -np.frexp(largest)[1])  # no digit changes, and squares neither overflow nor vanish
     return float(scaled.std() / scaled.mean())
