@@ -13,7 +13,10 @@ import pytest
 import wsc
 import wsc.kernels
 from tests.oracles import COSTS, assert_cover, random_instance
+from wsc.kernels.packing import packing_size
+from wsc.search.rehearsal import rehearse_planners
 from wsc.solvers.registry import SOLVERS
+from wsc.solvers.tracker import Limits, Tracker
 
 IS_CHECKED = "NUMBA_BOUNDSCHECK" in os.environ
 checked = pytest.mark.skipif(not IS_CHECKED, reason="runs within test_all_kernels_with_bounds_checks")
@@ -45,6 +48,21 @@ def test_each_solver(kind):
         for name, solver in SOLVERS.items():
             if solver.package is None and name not in ("highs", "exact"):
                 assert_cover(instance, wsc.solve(instance, name, seed=seed, iterations=3000))
+
+
+@checked
+@pytest.mark.parametrize("kind", ["unit", "tenths"])
+def test_each_planner(kind):
+    for seed in range(6):
+        instance = random_instance(seed, kind, elements=(20, 150), sets=(20, 90), size=6)
+        trackers = []
+
+        def new_tracker(instance=instance, trackers=trackers):
+            trackers.append(Tracker(instance, 0, Limits()))
+            return trackers[-1]
+
+        rehearse_planners(new_tracker)
+        assert packing_size(instance.matrix) <= min(len(tracker.sets) for tracker in trackers)
 
 
 @checked
