@@ -42,8 +42,8 @@ docs: dev
 check-wheel: dev
 	$(BIN)/python .ci/check_install.py
 
-benchmarks: $(VENV)/peers.done
-	for name in kernels harness reading annealing auto rules finding peers; do $(BIN)/python -m experiments.$$name || exit; done
+benchmarks: $(VENV)/benchmarks.done
+	for name in kernels harness reading annealing toolkit auto rules finding peers; do $(BIN)/python -m experiments.$$name || exit; done
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

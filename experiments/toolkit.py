@@ -1,6 +1,6 @@
 """A user's rule and move, beside the built-in ones and beside the same ideas in plain Python.
 
-The rows for `simanneal` and `alns` need those packages, which are no dependencies of wsc.
+The rows for `simanneal` and `alns` need those packages, which the extra `benchmarks` installs.
 """
 
 import functools

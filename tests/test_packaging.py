@@ -25,7 +25,7 @@ FOR_USERS = [
     *OPTIONAL["peers"],
     *OPTIONAL["tune"],
 ]
-FOR_CONTRIBUTORS = [*FOR_USERS, *OPTIONAL["docs"], *OPTIONAL["dev"]]
+FOR_CONTRIBUTORS = [*FOR_USERS, *OPTIONAL["benchmarks"], *OPTIONAL["docs"], *OPTIONAL["dev"]]
 
 
 def imported_modules(path):

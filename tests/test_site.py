@@ -43,7 +43,7 @@ def test_the_config_reference_has_each_key_and_parameter(generated):
     models |= {f"`{name}`": solver.parameter_model() for name, solver in SOLVERS.items() if solver.parameter_model()}
     for heading, model in models.items():
         text = section(f"{generated['config']}\n{generated['parameters']}", heading)
-        keys = [field.alias or name for name, field in model.model_fields.items()]
+        keys = [field.alias or name for name, field in model.model_fields.items() if not field.exclude]
         assert re.findall(r"^\| `(\w+)` \|", text, re.MULTILINE) == keys, heading
 
 

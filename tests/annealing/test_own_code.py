@@ -308,9 +308,7 @@ def test_code_is_compiled_once_for_all_processes_and_again_after_an_edit_to_what
     monkeypatch.setenv("NUMBA_DUMP_BYTECODE", "1")  # it would print whatever the command compiled
     done = command("solve", "example", "--solver", "anneal", "--set", "accept=mine.py:rule", "--set", "height=2")
     assert done.returncode == 0 and "LOAD_FAST" not in done.stdout
-    import limits
-
-    monkeypatch.setattr(limits, "BAR", 1e9)
+    monkeypatch.setattr("limits.BAR", 1e9)
     assert min(wsc.solve(INSTANCE, "anneal", **given).details["acceptance"]) > 0.9
 
 
