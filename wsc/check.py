@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -137,12 +138,22 @@ def _under_rules(problem: Problem, sets: Any) -> ProblemVerdict:
         violations.append(f"it lacks the required {listing(missing)}")
     if barred := instance.labels_of(problem.forbidden[np.isin(problem.forbidden, positions)]):
         violations.append(f"it holds the forbidden {listing(barred)}")
-    if value < problem.least_value:
+    if _exceeds(problem.values[~is_covered], problem.loss_limit):
         violations.append(f"it covers {tidy(value)} of {problem.total_value}, less than a share of {problem.share}")
-    if cost > problem.most_cost:
+    if _exceeds(instance.costs[positions], problem.cost_limit):
         violations.append(f"it costs {tidy(cost)}, above the budget of {problem.budget}")
     uncovered = [instance.element_labels[e] for e in np.flatnonzero(~is_covered).tolist()]
     return ProblemVerdict(tidy(cost), uncovered, tidy(value), tuple(violations), problem.is_partial)
+
+
+def _exceeds(numbers: Array, limit: Fraction | None) -> bool:
+    """Rounding keeps the order of two numbers or makes them equal, so only a tie needs the exact sum."""
+    if limit is None:
+        return False
+    total = math.fsum(numbers.tolist())
+    if total != float(limit):
+        return total > float(limit)
+    return sum(map(Fraction, numbers[numbers > 0].tolist())) > limit
 
 
 def _tallied(instance: Instance, sets: Any) -> tuple[Array, float, list[Hashable]]:

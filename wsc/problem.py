@@ -3,20 +3,22 @@
 import hashlib
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from wsc._support.numbers import plain, tidy
+from wsc._support.numbers import exact_sum, plain, tidy
 from wsc._support.wording import counted, listing
 from wsc.arrays import Array, frozen
 from wsc.builders import rules
 from wsc.errors import InputError
 from wsc.instance import Instance
 
-# Decimals that are equal on paper, such as 0.1 + 0.2 and 0.3, differ by less than this share in floating point.
-_ROUNDING = 2.0**-49
+# Numbers that are equal on paper, such as 91 x 0.1 and 9.1, differ in floating point. A limit allows for that by this
+# part of its size, but never by so much that a whole number or a cent more would pass.
+_ROUNDING, _MOST_ROUNDING = Fraction(1, 2**44), Fraction(1, 2**10)
 
 
 class Problem:
@@ -110,15 +112,28 @@ class Problem:
         """What all elements are worth together."""
         return tidy(math.fsum(self.values.tolist()))
 
+    @cached_property
+    def cost_limit(self) -> Fraction | None:
+        """What the exact sum of the chosen sets' costs may not exceed: the budget, with room for rounding."""
+        return None if self.budget is None else Fraction(self.budget) + _room_for_rounding(Fraction(self.budget))
+
+    @cached_property
+    def loss_limit(self) -> Fraction | None:
+        """What the exact sum of the uncovered elements' values may not exceed under a share, with room for rounding."""
+        if self.share is None:
+            return None
+        total, rest = exact_sum(self.values.tolist()), 1 - Fraction(repr(self.share))
+        return rest and rest * total + _room_for_rounding(total)
+
     @property
     def least_value(self) -> float:
-        """The least covered value that meets the share, with room for rounding; 0 if there is no share."""
-        return (self.share or 0) * self.total_value * (1 - _ROUNDING)
+        """The least covered value that meets the share, as a float; 0 if there is no share."""
+        return 0.0 if self.loss_limit is None else max(float(exact_sum(self.values.tolist()) - self.loss_limit), 0.0)
 
     @property
     def most_cost(self) -> float:
-        """The highest cost that meets the budget, with room for rounding; infinity if there is no budget."""
-        return math.inf if self.budget is None else self.budget * (1 + _ROUNDING)
+        """The highest cost that meets the budget, as a float; infinity if there is no budget."""
+        return math.inf if self.cost_limit is None else float(self.cost_limit)
 
     @cached_property
     def digest(self) -> str:
@@ -165,10 +180,11 @@ class Problem:
         instance = self.instance
         if both := instance.labels_of(np.intersect1d(self.required, self.forbidden)):
             raise InputError(f"a set cannot be both required and forbidden: {listing(both)}")
-        if self.budget is not None:
-            if (cost := math.fsum(instance.costs[self.required].tolist())) > self.most_cost:
+        if self.cost_limit is not None:
+            if (cost := exact_sum(instance.costs[self.required].tolist())) > self.cost_limit:
                 names = listing(instance.labels_of(self.required))
-                raise InputError(f"the required sets ({names}) cost {tidy(cost)}, above the budget of {self.budget}")
+                above = f"above the budget of {self.budget}"
+                raise InputError(f"the required sets ({names}) cost {tidy(float(cost))}, {above}")
             return
         allowed = np.diff(instance.matrix.element_start).astype(np.int64)
         for j in self.forbidden.tolist():
@@ -177,9 +193,10 @@ class Problem:
         if not is_out_of_reach.any():
             return
         cause = self._why_out_of_reach(np.flatnonzero(is_out_of_reach), allowed)
-        if self.share is None:
+        if self.loss_limit is None:
             raise InputError(f"there is no cover: {cause}")
-        if (most := math.fsum(self.values[~is_out_of_reach].tolist())) < self.least_value:
+        if exact_sum(self.values[is_out_of_reach].tolist()) > self.loss_limit:
+            most = math.fsum(self.values[~is_out_of_reach].tolist())
             reached = f"at most {tidy(most)} of the total value of {self.total_value} can be covered"
             raise InputError(f"a share of {self.share} is out of reach: {reached}, since {cause}")
 
@@ -196,6 +213,10 @@ class Problem:
             cause += f" besides the forbidden {forbidden}" if forbidden else " only"
         others = [instance.element_labels[other] for other in elements[1:].tolist()]
         return f"{cause}; too few sets also hold {listing(others)}" if others else cause
+
+
+def _room_for_rounding(size: Fraction) -> Fraction:
+    return min(_ROUNDING * size, _MOST_ROUNDING)
 
 
 Solvable = Instance | Problem

@@ -10,7 +10,13 @@ import wsc
 from tests.oracles import COSTS, random_instance, sets_of
 from tests.rules.brute_force import COMBINATIONS, BruteForce, feasible_cases, objective_of, random_case
 from wsc.rules import proofs
+from wsc.rules.construction import start_greedily
+from wsc.rules.model import Incumbent, Model
+from wsc.rules.relaxation import RulesRelaxation
+from wsc.rules.residual import residual_of
+from wsc.rules.search import raise_bound
 from wsc.solvers.registry import SOLVERS
+from wsc.solvers.tracker import Limits, Tracker
 
 
 def assert_answer(result, oracle, best):
@@ -150,3 +156,22 @@ def test_ctrl_c_gives_the_best_answer_so_far():
         wsc.solve(problem, on_progress=interrupt)
     assert wsc.verify(problem, caught.value.result.sets).covered_value == caught.value.result.covered_value > 0
     assert caught.value.result.upper_bound >= caught.value.result.covered_value
+
+
+def test_free_sets_do_not_weaken_the_bound_under_a_demand():
+    instance = random_instance(3, elements=(80, 80), sets=(400, 400), size=8)
+    instance = instance.with_costs(np.where(np.arange(400) % 25 == 0, 0, instance.costs))
+    holds = np.array([[e in elements for elements in sets_of(instance)] for e in range(80)], float)
+    relaxed = milp(instance.costs, constraints=LinearConstraint(holds, lb=2), bounds=(0, 1)).fun
+    incumbent = Incumbent.apart(Model.of(residual_of(wsc.Problem(instance, demand=2))), Tracker(instance, 0, Limits()))
+    start_greedily(incumbent)
+    relaxation = RulesRelaxation(incumbent.model)
+    raise_bound(incumbent, relaxation)
+    assert 0.99 * relaxed <= relaxation.bound * incumbent.unit <= relaxed
+
+
+def test_exact_closes_the_gap_to_the_tolerance_with_costs_in_millions_and_cents(orlib):
+    draw, instance = np.random.default_rng(0), wsc.load("scp41")
+    instance = instance.with_costs(instance.costs * 10**6 + draw.integers(100, size=instance.n_sets) / 100)
+    result = wsc.solve(wsc.Problem(instance, share=0.9, values=draw.random(instance.n_elements)), "exact")
+    assert result.lower_bound >= (1 - 1e-5) * result.cost

@@ -1,4 +1,7 @@
-"""Floating-point numbers in the form that people expect to read."""
+"""Floating-point numbers: in the form that people expect to read, and as exact fractions."""
+
+import math
+from fractions import Fraction
 
 
 def tidy(total: float) -> float:
@@ -17,3 +20,17 @@ def tidy_bound(total: float, margin: float) -> float:
     """A bound that is a sum: as the short decimal that it stands for, or else moved by a margin for its rounding."""
     short = tidy(total)
     return short if isinstance(short, int) or short == float(f"{short:.12g}") else total + margin
+
+
+def exact_sum(numbers: list[float]) -> Fraction:
+    """The sum with no rounding. Each pass of `math.fsum` gives the next 53 bits, so two or three usually do."""
+    taken: list[float] = []
+    while rest := math.fsum(numbers + taken):
+        taken.append(-rest)
+    return -sum(map(Fraction, taken), Fraction())
+
+
+def float_above(number: Fraction) -> float:
+    """The least float that is no less than the number."""
+    nearest = float(number)
+    return nearest if nearest >= number else math.nextafter(nearest, math.inf)

@@ -29,6 +29,14 @@ def unit_values(model: Model) -> Array:
 
 def greedy_selection(model: Model, start: Array = NO_SETS, barred: Array = NO_SETS) -> Array:
     """Complete `start` greedily, without the `barred` sets. Only those can keep the selection from being allowed."""
+    *bold, safe = model.margins
+    for margin in bold:
+        if model.objective(sets := _completed(model, start, barred, margin)) < math.inf:
+            return sets
+    return _completed(model, start, barred, safe)
+
+
+def _completed(model: Model, start: Array, barred: Array, margin: int) -> Array:
     matrix, credit = model.matrix, last_credit(model)
     worth = unit_values(model) if model.is_partial else np.ones(matrix.n_elements)
     cover, demands = new_selection(
@@ -37,8 +45,8 @@ def greedy_selection(model: Model, start: Array = NO_SETS, barred: Array = NO_SE
         model.values,
         np.ceil(worth / worth.max() * _FINEST).clip(1),
         start,
-        least_value=math.inf if model.has_budget else model.least_value + model.value_drift,
-        most_cost=model.most_cost - model.cost_drift(model.most_cost),
+        least_value=math.inf if model.has_budget else model.least_value - margin * model.value_drift,
+        most_cost=model.most_cost + margin * model.cost_drift(model.most_cost),
         last_credit=credit,
     )
     keys, heap = np.full(matrix.n_sets, np.inf), new_heap(matrix.n_sets + (matrix.nonzeros if credit > 1 else 0))
@@ -52,7 +60,9 @@ def _best_single_set(model: Model) -> Array:
     worth = set_sums(model.matrix, model.values * (model.demand == 1))
     if model.has_budget:
         return np.argmax(worth, keepdims=True)
-    return np.argmin(np.where(worth >= model.least_value, model.matrix.costs, np.inf), keepdims=True)
+    return np.argmin(
+        np.where(worth >= model.least_value - model.value_drift, model.matrix.costs, np.inf), keepdims=True
+    )
 
 
 def start_greedily(incumbent: Incumbent) -> None:

@@ -47,14 +47,17 @@ def search_locally(incumbent: Incumbent, relaxation: RulesRelaxation, rng: Array
     core = model.matrix if len(sets) == model.matrix.n_sets else submatrix(model.matrix, sets)
     weights, caps = _weights_and_caps(model, relaxation, style)
     most_cost, most_lost = incumbent.limits
+    # What is minimised must truly fall. On the rule's own limit, the rounds try both margins with each style.
+    margin = model.margins[number // len(styles) % len(model.margins)]
+    cost_margin, value_margin = (margin, -1) if model.has_budget else (-1, margin)
     cover, demands = new_selection(
         core,
         model.demand,
         model.values,
         weights,
         np.searchsorted(sets, start),
-        least_value=model.total_value - most_lost + model.value_drift if model.is_partial else math.inf,
-        most_cost=most_cost - model.cost_drift(most_cost),
+        least_value=model.total_value - most_lost - value_margin * model.value_drift if model.is_partial else math.inf,
+        most_cost=most_cost + cost_margin * model.cost_drift(most_cost),
         last_credit=last_credit(model),
     )
     cover.state["clock"] = style.tenure + 1  # so that no set begins as tabu

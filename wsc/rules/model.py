@@ -10,18 +10,21 @@ is limited: to what the share leaves, or to nothing. So every problem here is a 
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from wsc._support.numbers import tidy, tidy_bound
+from wsc._support.numbers import exact_sum, float_above, tidy, tidy_bound
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.rounding import SUM_ERROR
 from wsc.kernels.rules_greedy import prune
-from wsc.kernels.sparse import cover_counts
+from wsc.kernels.sparse import cover_counts, submatrix
+from wsc.rules.limits import is_within, scaled_with_limit
+from wsc.rules.merging import group_sums, identical_elements
 from wsc.rules.residual import Residual
 from wsc.search.control import Control
-from wsc.search.scaling import Scale, scale_of
+from wsc.search.scaling import Scale
 from wsc.search.subproblem import NO_SETS, Subproblem
 
 _DRIFT = 1e-12  # the share of a total by which a kernel's running sum of fractions is taken to be off
@@ -32,58 +35,81 @@ class Model(NamedTuple):
 
     matrix: Matrix
     demand: Array
+    values: Array  # what each element is worth; more than 0
     cost_scale: Scale
-    value_scale: Scale  # whose `costs` are the values
+    value_scale: Scale  # whose `costs` are the values of the residual's elements
+    element_of: Array | None  # for each of those, the element that it is merged into; None if none is merged
     total_value: float
-    least_value: float  # 0 under a budget
-    most_cost: float  # infinite without one
+    cost_limit: Fraction | None  # None without a budget
+    loss_limit: Fraction  # all of the value under a budget
 
     @classmethod
     def of(cls, residual: Residual) -> "Model":
         """Return the model of a residual problem."""
-        problem, instance = residual.problem, residual.instance
-        costs = scale_of(instance.costs)
-        values = scale_of(frozen(residual.values.copy() if problem.is_partial else np.ones(instance.n_elements)))
-        total = math.fsum(values.costs.tolist())
-        least = max(problem.least_value - residual.fixed_value, 0) / values.unit if problem.is_partial else total
-        most = max(problem.most_cost - residual.fixed_cost, 0) / costs.unit
-        if values.integral_costs:
-            least = float(math.ceil(least))
-        if costs.integral_costs and most < math.inf:
-            most = float(math.floor(most))
-        if least and total - least < values.costs.min(initial=math.inf) / 2:  # no element can be spared
-            least = total
-        return cls(instance.matrix._replace(costs=costs.costs), residual.demand, costs, values, total, least, most)
+        instance = residual.instance
+        costs, cost_limit = scaled_with_limit(instance.costs, residual.cost_limit)
+        worth = frozen(residual.values.copy() if residual.problem.is_partial else np.ones(instance.n_elements))
+        values, loss_limit = scaled_with_limit(worth, residual.loss_limit)
+        total = Fraction(values.costs.sum()) if values.integral_costs else exact_sum(values.costs.tolist())
+        if cost_limit is not None:
+            loss_limit = total
+        elif loss_limit is None or loss_limit < float(values.costs.min(initial=math.inf)):  # no element can be spared
+            loss_limit = Fraction()
+        matrix, limits = instance.matrix._replace(costs=costs.costs), (cost_limit, min(loss_limit, total))
+        return cls(matrix, residual.demand, values.costs, costs, values, None, float(total), *limits)
 
-    @property
-    def values(self) -> Array:
-        """What each element is worth; more than 0."""
-        return self.value_scale.costs
+    def merged(self) -> "Model":
+        """Return the model with one element for all that lie in the same sets and have the same demand."""
+        element_of, is_first = identical_elements(self.matrix, self.demand)
+        if is_first.all():
+            return self
+        values = group_sums(self.values, element_of, self.value_scale.integral_costs)
+        matrix = submatrix(self.matrix, np.arange(self.matrix.n_sets), is_first)
+        return self._replace(matrix=matrix, demand=self.demand[is_first], values=frozen(values), element_of=element_of)
 
     @property
     def has_budget(self) -> bool:
         """Whether the lost value is minimised, and not the cost."""
-        return self.most_cost < math.inf
+        return self.cost_limit is not None
 
     @property
     def is_partial(self) -> bool:
         """Whether some value may be lost."""
-        return self.least_value < self.total_value
+        return self.loss_limit > 0
+
+    @property
+    def most_cost(self) -> float:
+        """A number that the cost of no allowed selection exceeds."""
+        return math.inf if self.cost_limit is None else float_above(self.cost_limit)
 
     @property
     def most_lost(self) -> float:
-        """A number that the lost value of no allowed selection exceeds."""
-        is_exact = self.value_scale.integral_costs or not self.is_partial
-        return self.total_value - self.least_value + (0 if is_exact else SUM_ERROR * self.total_value)
+        """A number that the lost value of no allowed selection exceeds, even as the sum of merged values."""
+        return float(self.loss_limit) * (1 if self.value_scale.integral_costs else 1 + SUM_ERROR)
+
+    @property
+    def least_value(self) -> float:
+        """The covered value that is needed, but for rounding."""
+        return self.total_value - float(self.loss_limit)
 
     @property
     def value_drift(self) -> float:
-        """The margin that a kernel keeps on the covered value, so that its selections pass the exact test."""
+        """By how much a kernel's running sum of the covered value may be off."""
         return 0.0 if self.value_scale.integral_costs else _DRIFT * self.total_value
 
     def cost_drift(self, cost: float) -> float:
-        """Likewise on a cost of this size."""
+        """Likewise for a cost of this size."""
         return 0.0 if self.cost_scale.integral_costs or cost == math.inf else _DRIFT * cost
+
+    @property
+    def margins(self) -> tuple[int, ...]:
+        """The sides of the limit on which a kernel may keep its drift: 1 is beyond it, and -1 within it.
+
+        A selection that lies right on the limit is found only from beyond, but what is found there may fail the exact
+        test. With whole numbers there is no drift, and one side will do.
+        """
+        is_whole = (self.cost_scale if self.has_budget else self.value_scale).integral_costs
+        return (1,) if is_whole or not self.is_partial else (1, -1)
 
     def is_covered(self, sets: Array) -> Array:
         """Return a mask of the elements whose demand these sets meet."""
@@ -91,20 +117,31 @@ class Model(NamedTuple):
 
     def objective(self, sets: Array) -> float:
         """Return what is minimised, or infinity if the selection is not allowed."""
-        is_covered, cost = self.is_covered(sets), math.fsum(self.matrix.costs[sets].tolist())
-        if self.has_budget:
-            return _total(self.values[~is_covered], self.value_scale) if cost <= self.most_cost else math.inf
-        has_share = self.is_partial and _total(self.values[is_covered], self.value_scale) >= self.least_value
-        return cost if has_share or is_covered.all() else math.inf
+        is_short, costs = ~self.is_covered(sets), self.matrix.costs[sets]
+        if self.element_of is None or self.value_scale.integral_costs:
+            lost = self.values[is_short]
+        else:  # merged values are rounded
+            lost = self.value_scale.costs[is_short[self.element_of]]
+        if self.cost_limit is not None:
+            return _total(lost, self.value_scale) if is_within(costs, self.cost_limit) else math.inf
+        return _total(costs, self.cost_scale) if is_within(lost, self.loss_limit) else math.inf
 
     def pruned(self, sets: Array) -> Array:
         """Return the selection without the sets that it does not need. The dearest go first."""
-        if not (self.has_budget or self.least_value):
+        if not self.has_budget and self.least_value <= self.value_drift and self.objective(NO_SETS) < math.inf:
             return NO_SETS
         sets = sets[np.argsort(-self.matrix.costs[sets], kind="stable")].astype(INDEX)
+        if self.has_budget or not self.is_partial:
+            return self._without_needless(sets, 0.0)
+        spare = self.most_lost - float(self.values[~self.is_covered(sets)].sum())
+        fewest = self._without_needless(sets, spare + self.value_drift)
+        if len(fewest) == len(sets) or not self.value_drift or self.objective(fewest) < math.inf:
+            return fewest
+        return self._without_needless(sets, spare - self.value_drift)
+
+    def _without_needless(self, sets: Array, spare: float) -> Array:
         surplus, kept = cover_counts(self.matrix, sets) - self.demand, np.ones(len(sets), np.bool_)
-        spare = 0.0 if self.has_budget else self.values[surplus >= 0].sum() - self.least_value - self.value_drift
-        prune(self.matrix, surplus, self.values, float(max(spare, 0)), sets, kept)
+        prune(self.matrix, surplus, self.values, max(spare, 0.0), sets, kept)
         return np.sort(sets[kept]).astype(np.int64)
 
 
@@ -129,9 +166,9 @@ class Incumbent(Subproblem):
         return cls(model.matrix, tracker, scale.integral_costs, scale.unit, model=model)
 
     @classmethod
-    def reporting(cls, residual: Residual, tracker: Control) -> "Incumbent":
+    def reporting(cls, residual: Residual, tracker: Control, merges: bool = True) -> "Incumbent":
         """Return one that reports to the tracker, which under a budget minimises the covered value's negative."""
-        model = Model.of(residual)
+        model = Model.of(residual).merged() if merges else Model.of(residual)
         incumbent = cls.apart(model, tracker)
 
         def on_bound(bound: float) -> None:

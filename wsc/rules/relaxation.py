@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsc.arrays import Array, Matrix
+from wsc.arrays import Array, Matrix, frozen
 from wsc.kernels.core import best_per_element
 from wsc.kernels.lagrange import least_costs
 from wsc.kernels.rounding import SUM_ERROR, allowance
@@ -55,7 +55,7 @@ class RulesRelaxation:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._scale = least_costs(model.matrix)[0]
+        self._scale = least_costs(_without_free_sets(model.matrix))[0]
         self._usage, self._direction = np.zeros(model.matrix.n_sets), np.zeros(model.matrix.n_elements)
         self._step_size, self._blend, self._round = _FIRST_STEP_SIZE, _FIRST_BLEND, _FIRST_ROUND
         self._largest_set = int(np.diff(model.matrix.set_start).max())
@@ -169,3 +169,11 @@ class RulesRelaxation:
         """Without the sets of negative reduced cost, the multipliers of a large instance diverge."""
         reduced, most = self._latest.reduced, (_PER_ELEMENT + 2) * self._model.matrix.n_elements
         return reduced < (0 if most >= len(reduced) else min(0, np.partition(reduced, most)[most]))
+
+
+def _without_free_sets(matrix: Matrix) -> Matrix:
+    """An element of a free set would get a scale of 0 and keep a multiplier of 0, though its demand may need more."""
+    costs = matrix.costs
+    if costs.all() or not costs.any():
+        return matrix
+    return matrix._replace(costs=frozen(np.where(costs > 0, costs, np.median(costs[costs > 0]))))

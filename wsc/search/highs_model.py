@@ -63,4 +63,6 @@ def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str
     status = {codes.kOptimal: "optimal", codes.kInfeasible: "infeasible"}.get(highs.getModelStatus())
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     sets = np.flatnonzero(np.asarray(highs.getSolution().col_value) > 0.5) if found else None
+    if status == "optimal":  # its last steps come after the last callback
+        sent_bound = max(sent_bound, info.mip_dual_bound)
     send(Update(sets, sent_bound, status or "stopped", max(info.mip_node_count, 0), info.objective_function_value))

@@ -44,7 +44,12 @@ def scale_of(costs: Array, coarse: bool = False) -> Scale:
         digits, exponents = np.frexp(costs / dearest)
         rounded = np.ldexp(np.rint(digits * 2.0**_COARSE_BITS), exponents - _COARSE_BITS)
         return Scale(frozen(rounded), dearest, False)
-    unit = 2.0 ** math.frexp(dearest)[1]
+    return binary_scale(costs)
+
+
+def binary_scale(costs: Array) -> Scale:
+    """Divide the costs by a power of two, which changes no digit."""
+    unit = 2.0 ** math.frexp(costs.max(initial=0))[1]
     scaled = costs / unit
     if (scaled * unit != costs).any():  # the least cost would underflow
         return Scale(costs, 1.0, False)

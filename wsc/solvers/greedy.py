@@ -16,6 +16,6 @@ def solve(tracker: Tracker, _: None) -> None:
 
 def solve_with_rules(tracker: ProblemTracker, _: None) -> None:
     """Greedy under a demand above 1, a share or a budget. It then drops the sets that it does not need."""
-    incumbent = Incumbent.reporting(tracker.residual, tracker)
+    incumbent = Incumbent.reporting(tracker.residual, tracker, merges=False)  # each element counts in its ratios
     start_greedily(incumbent)
     tracker.iterations = 0 if incumbent.best is None else len(incumbent.best)

@@ -148,9 +148,11 @@ def _rules_greedy() -> None:
 def _rules_search() -> None:
     from wsc.kernels.core import best_per_element
     from wsc.rules.local_search import search_locally
+    from wsc.rules.merging import identical_elements
     from wsc.rules.relaxation import RulesRelaxation
 
     incumbent = _incumbent()
+    identical_elements(incumbent.matrix, incumbent.model.demand)
     relaxation = RulesRelaxation(incumbent.model)
     best_per_element(incumbent.matrix, relaxation.reduced, 1)
     search_locally(incumbent, relaxation, new_rng(0), 1, 0)
