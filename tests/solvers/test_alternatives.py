@@ -1,8 +1,11 @@
+import importlib
+import time
+
 import pytest
 
 import wsc
 from tests.rules.brute_force import COMBINATIONS, feasible_cases, objective_of
-from wsc.rules import proofs
+from wsc.rules import proofs, ranking
 
 
 @pytest.mark.parametrize("names", COMBINATIONS[:15] + COMBINATIONS[-3:], ids="-".join)
@@ -42,3 +45,25 @@ def test_an_order_that_is_not_proved_says_so():
 def test_a_bad_count(count):
     with pytest.raises(wsc.ConfigError, match="the number of alternatives must be a whole number"):
         wsc.alternatives(wsc.load("example"), count)
+
+
+def test_time_that_a_detour_spends_outside_its_own_clock_counts(monkeypatch):
+    """Each detour ends at once, but takes its time to be set up. There is one for each set of the cover."""
+    module, calls = importlib.import_module("wsc.solvers.alternatives"), []
+
+    def slow_solve(problem, *arguments, **options):
+        calls.append(problem)
+        time.sleep(0.1)
+        return wsc.solve(problem, "greedy")
+
+    monkeypatch.setattr(module, "solve", slow_solve)
+    wsc.alternatives(wsc.load("scpcyc08"), 2, time_limit=0.6)
+    assert len(calls) <= 7
+
+
+def test_many_ties_are_ranked_without_a_model_for_each(monkeypatch):
+    monkeypatch.setattr(ranking, "Incumbent", None)
+    instance = wsc.Instance.from_sets([[e] for e in range(40) for _ in range(2)])
+    results = wsc.alternatives(instance, 200, time_limit=60)
+    assert len({tuple(result.sets) for result in results}) == 200
+    assert all(result.optimal and result.details["rank_proved"] for result in results)

@@ -31,8 +31,9 @@ class Ranking:
         Whether it is proved that there are no others.
     """
 
-    def __init__(self, model: Model, clock: Control) -> None:
-        self._model, self._clock = model, clock
+    def __init__(self, model: Model, clock: Control, count: int, closing_seconds: float) -> None:
+        """`count` selections are wanted. Each will take `closing_seconds` to check and name, within the time limit."""
+        self._model, self._clock, self._count, self._closing_seconds = model, clock, count, closing_seconds
         self._objectives: dict[tuple[int, ...], float] = {}
         self._expanded: set[tuple[int, ...]] = set()
         self._relaxation: RulesRelaxation | None = None
@@ -51,13 +52,15 @@ class Ranking:
         """Prune a selection, and keep it if it is allowed."""
         sets = self._model.pruned(sets)
         if (objective := self._model.objective(sets)) < math.inf:
-            self._objectives[tuple(sets.tolist())] = objective
+            before, self._objectives[tuple(sets.tolist())] = len(self), objective
+            if before < len(self) <= self._count:
+                self._clock.deadline -= self._closing_seconds
             if is_optimal:
                 self._floor = objective
 
-    def add_neighbours(self, count: int, seconds: float) -> None:
-        """For the best `count` selections, try each without one of its sets and completed greedily."""
-        until = self._clock.seconds + seconds
+    def add_neighbours(self, seconds: float) -> None:
+        """For the best selections, try each without one of its sets and completed greedily."""
+        until, count = self._clock.seconds + seconds, self._count
         while waiting := [sets for sets in self._in_order()[:count] if sets not in self._expanded]:
             self._expanded.add(waiting[0])
             sets = np.array(waiting[0], np.int64)
@@ -66,17 +69,21 @@ class Ranking:
                     return
                 self.add(greedy_selection(self._model, np.delete(sets, k), sets[k : k + 1]))
 
-    def prove(self, count: int, seconds: float) -> None:
+    def prove(self, seconds: float) -> None:
         """Prove one rank after another, for at most these seconds. With none, prove what ties with the optimum."""
         until = self._clock.seconds + seconds
-        while len(self.proved) < count and not self.is_complete:
+        while not self.is_complete:
+            waiting = self._in_order()[len(self.proved) : self._count]
+            self.proved += [sets for sets in waiting if self._objectives[sets] <= self._floor]
+            if len(self.proved) == self._count or self._clock.seconds >= until or self._clock.done:
+                return
             incumbent = Incumbent.apart(self._model, self._clock)
             incumbent.excluded, incumbent.on_cover = [np.array(sets, np.int64) for sets in self.proved], self.add
             for sets in self.best(len(self.proved) + 1)[len(self.proved) :]:
                 incumbent.offer(sets)
             incumbent.prove(self._floor)
-            if not incumbent.solved and (left := until - self._clock.seconds) > 0:
-                self._solve(incumbent, left)
+            if not incumbent.solved:
+                self._solve(incumbent, until)
             if not incumbent.solved:
                 return
             if incumbent.best is None:
@@ -90,7 +97,7 @@ class Ranking:
         others = [sets for sets in self._objectives if sets not in proved]
         return self.proved + sorted(others, key=self._objectives.__getitem__)
 
-    def _solve(self, incumbent: Incumbent, seconds: float) -> None:
+    def _solve(self, incumbent: Incumbent, until: float) -> None:
         if can_enumerate(self._model):
             enumerate_selections(incumbent)
             return
@@ -99,6 +106,7 @@ class Ranking:
             self._relaxation = self._relaxation or RulesRelaxation(self._model)
             raise_bound(incumbent, self._relaxation)
             useful = self._relaxation.useful_sets(*incumbent.limits)
+        seconds = until - self._clock.seconds
         is_hopeless = seconds < math.inf and np.diff(incumbent.matrix.set_start)[useful].sum() > _HIGHS_NONZEROS
-        if not (incumbent.done or is_hopeless):
+        if seconds > 0 and not (incumbent.done or is_hopeless):
             prove_with_highs(incumbent, useful, seconds)

@@ -99,6 +99,8 @@ def alternatives(
     except KeyboardInterrupt:
         raise Interrupted(first) from None
     results = [_result(problem, clock.residual.lift(sets), first, clock.seconds) for sets in selections]
+    # The ranking's sums and the checker's may differ in their last digits.
+    results.sort(key=lambda result: result.cost if problem.budget is None else -(result.covered_value or 0))
     best = _proved_best(results[0]) if proved else first
     return [
         _ranked(result, best, rank=rank, rank_proved=rank <= proved, no_others=is_complete and rank == len(results))
@@ -107,16 +109,19 @@ def alternatives(
 
 
 def _rank(clock: ProblemTracker, first: Result, count: int) -> Ranking:
-    ranking = Ranking(Model.of(clock.residual), clock)
+    began = clock.seconds
+    _result(clock.residual.problem, np.array(first.sets, np.int64), first, began)
+    closing_seconds = clock.seconds - began
+    ranking = Ranking(Model.of(clock.residual).merged(), clock, count, closing_seconds)
     ranking.add(clock.own_positions(first.sets), first.optimal)
     limit = clock.limits.time_limit or _DEFAULT_SECONDS
     if count > 1:
-        ranking.add_neighbours(count, _NEIGHBOUR_SHARE * limit)
+        ranking.add_neighbours(_NEIGHBOUR_SHARE * limit)
     is_promising = first.optimal or first.solver != "auto"  # where auto has failed to prove one rank, so would HiGHS
-    ranking.prove(count, _PROOF_SHARE * clock.seconds_left if is_promising else 0)
+    ranking.prove(_PROOF_SHARE * clock.seconds_left if is_promising else 0)
     if count > 1 and len(ranking.proved) < count and not ranking.is_complete and clock.seconds_left < math.inf:
         _add_detours(ranking, clock, count)
-        ranking.prove(count, 0)
+        ranking.prove(0)
     return ranking
 
 
@@ -124,7 +129,9 @@ def _add_detours(ranking: Ranking, clock: ProblemTracker, count: int) -> None:
     """Solve again without one set of the best cover at a time, which finds covers that are far from it."""
     problem, instance = clock.residual.problem, clock.residual.problem.instance
     sets = clock.residual.sets[ranking.best(1)[0]]
-    forbid = instance.labels_of(problem.forbidden)
+    forbid, began = instance.labels_of(problem.forbidden), perf_counter()
+    find_solver("auto").under_rules(problem.is_plain).prepare(None)
+    clock.discount(perf_counter() - began)  # compiling
     seconds = max(clock.seconds_left / count, _LEAST_DETOUR_SECONDS)
     for label in instance.labels_of(np.random.default_rng(clock.seed).permutation(sets)):
         if clock.seconds_left < _LEAST_DETOUR_SECONDS:
@@ -133,9 +140,7 @@ def _add_detours(ranking: Ranking, clock: ProblemTracker, count: int) -> None:
             without = problem.with_rules(forbid=[*forbid, label])
         except InputError:
             continue  # every cover holds this set
-        began = perf_counter()
         found = solve(without, seed=clock.seed, time_limit=min(seconds, max(clock.seconds_left, _LEAST_DETOUR_SECONDS)))
-        clock.discount(perf_counter() - began - found.seconds)  # compiling
         ranking.add(clock.own_positions(found.sets))
 
 
