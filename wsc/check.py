@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,6 +64,21 @@ class ProblemVerdict(Verdict):
         return not self.violations and (self.is_partial or not self.uncovered)
 
 
+class Choice(NamedTuple):
+    """What the checker finds under a problem's rules, before it names any element."""
+
+    instance: Instance
+    cost: float
+    is_covered: Array  # a mask of the elements whose demand is met
+    covered_value: float
+    violations: tuple[str, ...]
+
+    @property
+    def uncovered(self) -> list[Hashable]:
+        """The other elements, as the input names them."""
+        return list(map(self.instance.element_labels.__getitem__, np.flatnonzero(~self.is_covered).tolist()))
+
+
 def verify(instance: Instance | Problem, sets: Iterable[int]) -> Verdict:
     """Check anyone's cover.
 
@@ -93,7 +108,10 @@ def verify(instance: Instance | Problem, sets: Iterable[int]) -> Verdict:
     Verdict(cost=1, uncovered=['z'])
     """
     if isinstance(instance, Problem):
-        return _under_rules(instance, sets)
+        choice = _under_rules(instance, sets)
+        return ProblemVerdict(
+            choice.cost, choice.uncovered, choice.covered_value, choice.violations, instance.is_partial
+        )
     _, cost, uncovered = _tallied(instance_of(instance), sets)
     return Verdict(cost, uncovered)
 
@@ -106,12 +124,14 @@ def checked_cover(instance: Instance, sets: Any) -> tuple[Array, float]:
     return positions, cost
 
 
-def checked_choice(problem: Problem, sets: Any) -> ProblemVerdict:
-    """Return the verdict on sets that do all that the problem asks. Raise if they do not."""
-    verdict = _under_rules(problem, sets)
-    if not verdict.is_cover:
-        raise InputError(verdict.violations[0] if verdict.violations else _leaves(verdict.uncovered))
-    return verdict
+def checked_choice(problem: Problem, sets: Any) -> Choice:
+    """Return the findings on sets that do all that the problem asks. Raise if they do not."""
+    choice = _under_rules(problem, sets)
+    if choice.violations:
+        raise InputError(choice.violations[0])
+    if not (problem.is_partial or choice.is_covered.all()):
+        raise InputError(_leaves(choice.uncovered))
+    return choice
 
 
 def set_positions(instance: Instance, sets: Any) -> Array:
@@ -127,12 +147,12 @@ def _leaves(uncovered: list[Hashable]) -> str:
     return f"it leaves {'element' if len(uncovered) == 1 else 'elements'} {listing(uncovered)} uncovered"
 
 
-def _under_rules(problem: Problem, sets: Any) -> ProblemVerdict:
+def _under_rules(problem: Problem, sets: Any) -> Choice:
     instance = problem.instance
     positions, holders = set_positions(instance, sets), np.zeros(instance.n_elements, np.int64)
     count_holders(instance.matrix.set_start, instance.matrix.set_elements, positions, holders)
     is_covered = holders >= problem.demand
-    cost, value = math.fsum(instance.costs[positions].tolist()), math.fsum(problem.values[is_covered].tolist())
+    cost, value = math.fsum(instance.costs[positions].tolist()), math.fsum(problem.values[is_covered].data)
     violations = []
     if missing := instance.labels_of(problem.required[~np.isin(problem.required, positions)]):
         violations.append(f"it lacks the required {listing(missing)}")
@@ -142,15 +162,14 @@ def _under_rules(problem: Problem, sets: Any) -> ProblemVerdict:
         violations.append(f"it covers {tidy(value)} of {problem.total_value}, less than a share of {problem.share}")
     if _exceeds(instance.costs[positions], problem.cost_limit):
         violations.append(f"it costs {tidy(cost)}, above the budget of {problem.budget}")
-    uncovered = [instance.element_labels[e] for e in np.flatnonzero(~is_covered).tolist()]
-    return ProblemVerdict(tidy(cost), uncovered, tidy(value), tuple(violations), problem.is_partial)
+    return Choice(instance, tidy(cost), is_covered, tidy(value), tuple(violations))
 
 
 def _exceeds(numbers: Array, limit: Fraction | None) -> bool:
     """Rounding keeps the order of two numbers or makes them equal, so only a tie needs the exact sum."""
     if limit is None:
         return False
-    total = math.fsum(numbers.tolist())
+    total = math.fsum(numbers.data)
     if total != float(limit):
         return total > float(limit)
     return sum(map(Fraction, numbers[numbers > 0].tolist())) > limit

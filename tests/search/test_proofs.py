@@ -5,6 +5,7 @@ import pytest
 
 import wsc
 from tests.oracles import COSTS, assert_cover, mip_value, optimum, random_instance
+from wsc._support.scaling import scale_of
 from wsc.datasets import generators
 from wsc.kernels.packing import packing_size
 from wsc.search.bounding import solve_relaxation
@@ -12,7 +13,6 @@ from wsc.search.construction import initialise
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.provers import run_highs, run_maxsat
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost
-from wsc.search.scaling import scale_of
 from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Limits, Tracker
 

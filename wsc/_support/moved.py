@@ -135,7 +135,7 @@ MOVED: dict[str, dict[str, str]] = {
         "search.reductions": "reduced=apply_reductions priced_out=fix_by_reduced_cost halves=split_components"
     },
     "solvers.relaxation": {"search.relaxation": "Relaxation"},
-    "solvers.scaling": {"search.scaling": "Scale scale_of"},
+    "solvers.scaling": {"_support.scaling": "Scale scale_of"},
     "solvers.schedules": {
         "annealing.schedules": "Schedule REPORT_STAGES stages geometric linear logarithmic lundy_mees constant "
         "SCHEDULES"

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsc._support.numbers import exact_sum, float_above, tidy, tidy_bound
+from wsc._support.numbers import exact_sum, float_above, tidy
+from wsc._support.scaling import Scale
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.rounding import SUM_ERROR
 from wsc.kernels.rules_greedy import prune
@@ -24,7 +25,6 @@ from wsc.rules.limits import is_within, scaled_with_limit
 from wsc.rules.merging import group_sums, identical_elements
 from wsc.rules.residual import Residual
 from wsc.search.control import Control
-from wsc.search.scaling import Scale
 from wsc.search.subproblem import NO_SETS, Subproblem
 
 _DRIFT = 1e-12  # the share of a total by which a kernel's running sum of fractions is taken to be off
@@ -167,7 +167,7 @@ class Incumbent(Subproblem):
 
     @classmethod
     def reporting(cls, residual: Residual, tracker: Control, merges: bool = True) -> "Incumbent":
-        """Return one that reports to the tracker, which under a budget minimises the covered value's negative."""
+        """Return one that reports to the tracker."""
         model = Model.of(residual).merged() if merges else Model.of(residual)
         incumbent = cls.apart(model, tracker)
 
@@ -175,12 +175,7 @@ class Incumbent(Subproblem):
             if bound == math.inf:
                 tracker.prove(tracker.cost)
                 return
-            if model.has_budget:
-                most = (model.total_value - bound) * incumbent.unit + residual.fixed_value
-                margin = SUM_ERROR * residual.problem.total_value
-                bound = -(tidy_bound(most, margin) if incumbent.integral_costs else most + margin)
-            else:
-                bound = tidy(bound * incumbent.unit) if incumbent.integral_costs else bound * incumbent.unit
+            bound = tidy(bound * incumbent.unit) if incumbent.integral_costs else bound * incumbent.unit
             if bound < tracker.cost:  # a gap that only the change of unit rounds away is no proof
                 tracker.prove(bound)
 

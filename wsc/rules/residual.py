@@ -19,6 +19,7 @@ class Residual(NamedTuple):
     problem: Problem
     instance: Instance
     sets: Array  # their positions in the problem
+    elements: Array  # likewise
     demand: Array  # what the required sets leave of it; at least 1
     values: Array
     fixed_cost: float  # of the required sets
@@ -58,7 +59,7 @@ def residual_of(problem: Problem) -> Residual:
         labels = _some(whole.set_labels, sets), _some(whole.element_labels, elements)
         instance = Instance(submatrix(matrix, sets, matters), *labels, whole.name)
     fixed, limits = (fixed_cost, fixed_value), (cost_limit, loss_limit)
-    return Residual(problem, instance, sets, demand[elements], problem.values[elements], *fixed, *limits)
+    return Residual(problem, instance, sets, elements, demand[elements], problem.values[elements], *fixed, *limits)
 
 
 def _some(labels: Labels, positions: Array) -> Labels:

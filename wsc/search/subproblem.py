@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsc._support.numbers import tidy
+from wsc._support.scaling import scale_of
 from wsc.arrays import INDEX, Array, Matrix, frozen
 from wsc.kernels.rounding import SUM_ERROR
 from wsc.kernels.sparse import cover_counts, submatrix
 from wsc.search.control import Control
-from wsc.search.scaling import scale_of
 
 NO_SETS = frozen(np.empty(0, INDEX))
 PASSES_TO_REBUILD = 15  # making a submatrix takes as long as this many passes over it

@@ -88,7 +88,7 @@ def alternatives(
     first_limit = time_limit and time_limit * (_FIRST_SHARE if count > 1 else 1)
     first = solve(instance, solver, seed=seed, time_limit=first_limit, on_progress=on_progress, **options)
     find_solver("auto").under_rules(are_plain=False).prepare(None)
-    clock = ProblemTracker(problem, seed, Limits(time_limit))
+    clock = ProblemTracker(problem, seed, Limits(time_limit))  # only its clock and its residual are used
     clock.discount(-first.seconds)
     try:
         if clock.instance.n_elements:

@@ -1,18 +1,20 @@
 """A run on a problem with rules. The solver sees only the residual, and each answer is checked on the whole."""
 
+import functools
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from wsc._support.numbers import plain, tidy, tidy_bound
+from wsc._support.numbers import tidy, tidy_bound
+from wsc._support.scaling import Scale, scale_of
 from wsc.arrays import Array
-from wsc.check import checked_choice, set_positions
+from wsc.check import Choice, checked_choice, set_positions
 from wsc.instance import Instance
 from wsc.kernels.rounding import SUM_ERROR
 from wsc.problem import Problem
-from wsc.rules.residual import residual_of
-from wsc.solvers.tracker import Limits, Progress, Tracker
+from wsc.rules.residual import Residual, residual_of
+from wsc.solvers.tracker import Answer, Limits, Progress, Tracker
 
 # Checking and naming the last answer takes this long for each element, and may take this share of the time limit.
 _CLOSING_SECONDS, _CLOSING_SHARE = 2e-7, 0.15
@@ -29,78 +31,127 @@ class BudgetProgress(NamedTuple):
 
 
 class ProblemTracker(Tracker):
-    """Until `conclude`, its instance, sets, cost and bound are the residual's. Afterwards they are the problem's.
+    """Its instance, sets, cost and bound are the residual's, and `answer` gives them in the problem's terms."""
 
-    A tracker minimises. So under a budget its `cost` is at first the negative of the covered value.
-    """
+    residual: Residual
 
     def __init__(
         self, problem: Problem, seed: int, limits: Limits, on_progress: Callable[[Any], None] | None = None
     ) -> None:
-        began = perf_counter()
-        self.residual = residual_of(problem)
-        self._has_budget, self._paid = problem.budget is not None, 0.0
-        if (target := limits.target) is not None:
-            target = -target if self._has_budget else tidy(target * (1 + SUM_ERROR) - self.residual.fixed_cost)
-        super().__init__(self.residual.instance, seed, limits._replace(target=target), on_progress)
+        began, residual = perf_counter(), residual_of(problem)
+        super().__init__(residual.instance, seed, limits._replace(target=self._own(limits, residual)), on_progress)
+        self.residual = residual
         self.discount(began - self.started)
         self.deadline -= min(_CLOSING_SECONDS * problem.instance.n_elements, _CLOSING_SHARE * (limits.time_limit or 0))
-        if self._has_budget:
-            self.prove(-problem.total_value)
 
     def own_positions(self, sets: Any) -> Array:
         """Return those of the problem's sets that are in the residual, by their positions there."""
         return self.residual.lower(set_positions(self.residual.problem.instance, sets))
 
-    def conclude(self) -> None:
-        """Stop the clock, and turn all that the run has found into the problem's terms."""
-        super().conclude()
-        if self.late:
-            self.late = self.late[0], self._whole(self.late[1])
-        if self.sets is None:
-            return
-        residual, bound = self.residual, self._whole_bound()
-        self.instance, self.sets = residual.problem.instance, residual.lift(self.sets)
-        verdict = checked_choice(residual.problem, self.sets)
-        self.trace = [(seconds, self._whole(objective)) for seconds, objective in self.trace]
-        self._is_optimal, self._uncovered, self._covered_value = self.optimal, verdict.uncovered, verdict.covered_value
-        if self._has_budget:
-            self.bound, self._upper_bound = None, bound
-        else:
-            self.bound, self._upper_bound = verdict.cost if self._is_optimal else bound, None
-            self.trace[-1] = self.trace[-1][0], verdict.cost
-        self.cost = verdict.cost
+    def answer(self) -> Answer:
+        """Return what the run has found, with the required sets."""
+        assert self.sets is not None
+        choice = self._choice(self.sets)
+        trace = [(seconds, self.reported(cost)) for seconds, cost in self.trace[:-1]]
+        bound = choice.cost if self.optimal else self._whole_bound()
+        trace.append((self.trace[-1][0], choice.cost))
+        return Answer(self.residual.problem.instance, self.residual.lift(self.sets), choice.cost, bound, trace)
+
+    def reported(self, cost: float) -> float:
+        """Add the cost of the required sets."""
+        return tidy(cost + self.residual.fixed_cost)
 
     def coverage(self) -> dict[str, Any]:
-        """The fields of the result that speak of what is covered. Call it after `conclude`."""
-        uncovered: list[Hashable] = self._uncovered
-        fields = {"covered_value": self._covered_value, "uncovered": uncovered, "upper_bound": self._upper_bound}
-        return fields | {"optimal": self._is_optimal}
+        """Give the fields of the result that speak of what is covered, and whether that is optimal."""
+        assert self.sets is not None
+        choice = self._choice(self.sets)
+        return {"covered_value": choice.covered_value, "uncovered": choice.uncovered, "optimal": self.optimal}
+
+    def _own(self, limits: Limits, residual: Residual) -> float | None:
+        """The target, as a cost of the residual."""
+        return None if limits.target is None else tidy(limits.target * (1 + SUM_ERROR) - residual.fixed_cost)
+
+    def _choice(self, positions: Array) -> Choice:
+        return checked_choice(self.residual.problem, self.residual.lift(positions))
 
     def _checked(self, sets: Any) -> tuple[Array, float]:
         positions = set_positions(self.instance, sets)
-        verdict = checked_choice(self.residual.problem, self.residual.lift(positions))
-        if not self._has_budget:
-            return positions, tidy(math.fsum(self.instance.costs[positions].tolist()))
-        if -verdict.covered_value < self.cost:
-            self._paid = verdict.cost
-        return positions, -verdict.covered_value
+        self._choice(positions)
+        return positions, tidy(math.fsum(self.instance.costs[positions].tolist()))
 
     def _progress(self) -> Any:
-        if self._has_budget:
-            return BudgetProgress(self.seconds, self._paid, None, self._whole(self.cost), self._whole_bound())
-        return Progress(self.seconds, self._whole(self.cost), self._whole_bound())
-
-    def _whole(self, objective: float) -> float:
-        return plain(-objective) if self._has_budget else tidy(objective + self.residual.fixed_cost)
+        return Progress(self.seconds, self.reported(self.cost), self._whole_bound())
 
     def _whole_bound(self) -> float | None:
         if self.bound is None:
             return None
-        if self._has_budget or self.optimal:
-            return self._whole(self.bound)
+        if self.optimal:
+            return self.reported(self.bound)
         total = self.bound + self.residual.fixed_cost
         return tidy_bound(total, -SUM_ERROR * total)
+
+
+class BudgetTracker(ProblemTracker):
+    """Under a budget, what a selection costs is the value that it leaves uncovered. Users hear of the covered value."""
+
+    def __init__(
+        self, problem: Problem, seed: int, limits: Limits, on_progress: Callable[[Any], None] | None = None
+    ) -> None:
+        self._wanted = math.inf if limits.target is None else limits.target
+        self._covered: dict[float, float] = {}  # by the uncovered value
+        self._paid = 0.0
+        super().__init__(problem, seed, limits, on_progress)
+        self.prove(0)
+
+    @property
+    def has_met_target(self) -> bool:
+        """Whether there is a target, and a selection that covers as much."""
+        return self._covered.get(self.cost, -math.inf) >= self._wanted
+
+    def answer(self) -> Answer:
+        """Return what the run has found. Its trace has the covered values."""
+        assert self.sets is not None
+        choice, trace = self._choice(self.sets), [(seconds, self.reported(lost)) for seconds, lost in self.trace]
+        return Answer(self.residual.problem.instance, self.residual.lift(self.sets), choice.cost, None, trace)
+
+    def reported(self, cost: float) -> float:
+        """Return the covered value of the selection that left this much uncovered."""
+        return self._covered[cost]
+
+    def coverage(self) -> dict[str, Any]:
+        """Give the fields of the result that speak of what is covered, with the bound on that."""
+        return super().coverage() | {"upper_bound": self._whole_bound()}
+
+    def _own(self, limits: Limits, residual: Residual) -> None:
+        return None
+
+    def _checked(self, sets: Any) -> tuple[Array, float]:
+        positions, residual = set_positions(self.instance, sets), self.residual
+        choice = self._choice(positions)
+        lost = tidy(math.fsum(residual.values[~choice.is_covered[residual.elements]].data))
+        # The selection that `offer` keeps is the one that users hear of.
+        if lost < self.cost or (lost == self.cost and self.sets is not None and len(positions) < len(self.sets)):
+            self._covered[lost], self._paid = choice.covered_value, choice.cost
+        return positions, lost
+
+    def _progress(self) -> Any:
+        return BudgetProgress(self.seconds, self._paid, None, self.reported(self.cost), self._whole_bound())
+
+    @functools.cached_property
+    def _values(self) -> tuple[Scale, float]:
+        """The residual's values in their unit, and their total in it."""
+        scale = scale_of(self.residual.values)
+        return scale, math.fsum(scale.costs.data)
+
+    def _whole_bound(self) -> float | None:
+        if self.bound is None:
+            return None
+        if self.optimal:
+            return self.reported(self.cost)
+        (scale, total), margin = self._values, SUM_ERROR * self.residual.problem.total_value
+        if scale.integral_costs:
+            return tidy_bound((total - round(self.bound / scale.unit)) * scale.unit + self.residual.fixed_value, margin)
+        return total * scale.unit - self.bound + self.residual.fixed_value + margin
 
 
 def tracker_for(
@@ -113,7 +164,7 @@ def tracker_for(
     """Return the tracker of a run on an instance or a problem. A cover that comes after `cutoff` will not count."""
     tracker: Tracker
     if isinstance(given, Problem):
-        tracker = ProblemTracker(given, seed, limits, on_progress)
+        tracker = (ProblemTracker if given.budget is None else BudgetTracker)(given, seed, limits, on_progress)
     else:
         tracker = Tracker(given, seed, limits, on_progress)
     tracker.cutoff = cutoff

@@ -129,18 +129,18 @@ def require_cover(solver: Solver, tracker: Tracker) -> None:
 
 
 def _result(solver: str, tracker: Tracker) -> Result:
-    assert tracker.sets is not None
+    answer = tracker.answer()
     return Result(
         solver=solver,
         seed=tracker.seed,
-        cost=tracker.cost,
-        lower_bound=tracker.bound,
-        sets=tracker.sets.tolist(),
-        labels=tracker.instance.labels_of(tracker.sets),
+        cost=answer.cost,
+        lower_bound=answer.bound,
+        sets=answer.sets.tolist(),
+        labels=answer.instance.labels_of(answer.sets),
         seconds=tracker.seconds,
         seconds_to_best=tracker.trace[-1][0],
         iterations=tracker.iterations,
-        trace=tracker.trace,
+        trace=answer.trace,
         trace_iterations=tracker.trace_iterations,
         details=tracker.details,
         **tracker.coverage(),

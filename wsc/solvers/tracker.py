@@ -13,7 +13,7 @@ from wsc.errors import InputError, SolverError
 from wsc.instance import Instance
 from wsc.search.control import Control, Limits
 
-__all__ = ["Limits", "Progress", "Tracker"]
+__all__ = ["Answer", "Limits", "Progress", "Tracker"]
 
 
 class Progress(NamedTuple):
@@ -32,6 +32,16 @@ class Progress(NamedTuple):
     seconds: float
     cost: float
     lower_bound: float | None
+
+
+class Answer(NamedTuple):
+    """What a run has found, in the terms of the instance or the problem that the user gave."""
+
+    instance: Instance
+    sets: Array
+    cost: float
+    bound: float | None
+    trace: list[tuple[float, float]]
 
 
 class _InTime(NamedTuple):
@@ -156,10 +166,34 @@ class Tracker(Control):
         self.stop_clock()
         # Only now: while the solver runs, its proofs are about the last cover that it offered.
         if self._in_time:
-            self.late = self.trace[-1]
+            self.late = self.trace[-1][0], self.reported(self.cost)
             self.sets, self.cost, self.bound, count = self._in_time
             del self.trace[count:], self.trace_iterations[count:]
             self._in_time = None
+
+    def answer(self) -> Answer:
+        """Give what the run has found. It must have a cover.
+
+        Returns
+        -------
+        Answer
+        """
+        assert self.sets is not None
+        return Answer(self.instance, self.sets, self.cost, self.bound, self.trace)
+
+    def reported(self, cost: float) -> float:
+        """Give a cost as the user knows it. That differs only under a problem's rules.
+
+        Parameters
+        ----------
+        cost
+            The cost of a cover that was offered.
+
+        Returns
+        -------
+        float
+        """
+        return cost
 
     def coverage(self) -> dict[str, Any]:
         """Give the fields of the result that speak of what is covered, and whether that is optimal.

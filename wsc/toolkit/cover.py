@@ -10,6 +10,7 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
+from wsc._support.scaling import scale_of
 from wsc.arrays import INDEX, Array, Matrix
 from wsc.errors import ConfigError, InputError
 from wsc.instance import Instance
@@ -18,7 +19,6 @@ from wsc.kernels.cover import best_of, new_cover
 from wsc.kernels.handle import COVER, Parts, new_block, new_parts
 from wsc.kernels.rng import new_rng
 from wsc.search.control import Control
-from wsc.search.scaling import scale_of
 from wsc.toolkit.reporting import Reporter
 
 

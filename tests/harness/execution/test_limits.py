@@ -172,8 +172,9 @@ def test_a_late_cover_takes_its_proof_with_it_and_is_priced_with_the_required_se
     tracker.offer([1], 1.11)
     tracker.prove(tracker.cost)
     tracker.conclude()
-    assert (tracker.cost, tracker.bound, tracker.sets.tolist(), tracker.late) == (15, None, [0, 1], (1.11, 13))
-    assert (tracker.trace, tracker.trace_iterations) == ([(1.09, 15)], [0])
+    answer = tracker.answer()
+    assert (answer.cost, answer.bound, answer.sets.tolist(), tracker.late) == (15, None, [0, 1], (1.11, 13))
+    assert (answer.trace, tracker.trace_iterations) == ([(1.09, 15)], [0])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")

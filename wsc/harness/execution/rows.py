@@ -76,16 +76,17 @@ def row_of(case: int, tracker: Tracker, fault: Fault | None) -> Run:
     if fault:
         row = Run(case, tracker.seed, fault.status, seconds=tracker.seconds, error=fault.message)
         return row._replace(late_seconds=late_seconds, late_cost=late_cost) if fault.status == "timeout" else row
+    answer = tracker.answer()
     return Run(
         case,
         tracker.seed,
         "ok",
-        cost=float(tracker.cost),
-        lower_bound=None if tracker.bound is None else float(tracker.bound),
+        cost=float(answer.cost),
+        lower_bound=None if answer.bound is None else float(answer.bound),
         seconds=tracker.seconds,
         seconds_to_best=tracker.trace[-1][0],
         iterations=int(tracker.iterations),
-        trace=array("d", chain(*tracker.trace)).tobytes() if len(tracker.trace) > 1 else None,
+        trace=array("d", chain(*answer.trace)).tobytes() if len(answer.trace) > 1 else None,
         details=json.dumps(tracker.details, default=_plain_data) if tracker.details else None,
         trace_iterations=array("q", tracker.trace_iterations).tobytes(),
         late_seconds=late_seconds,
@@ -94,9 +95,9 @@ def row_of(case: int, tracker: Tracker, fault: Fault | None) -> Run:
 
 
 def cover_of(case: int, tracker: Tracker) -> BestCover:
-    assert tracker.sets is not None
-    labels = json.dumps(tracker.instance.labels_of(tracker.sets), default=str)
-    return BestCover(case, tracker.seed, float(tracker.cost), json.dumps(tracker.sets.tolist()), labels)
+    answer = tracker.answer()
+    labels = json.dumps(answer.instance.labels_of(answer.sets), default=str)
+    return BestCover(case, tracker.seed, float(answer.cost), json.dumps(answer.sets.tolist()), labels)
 
 
 def _plain_data(value: Any) -> Any:
