@@ -43,6 +43,9 @@ def frozen(array: Array) -> Array:
     return array
 
 
+NO_SETS = frozen(np.empty(0, INDEX))
+
+
 def starts_of(lengths: Array) -> Array:
     """Turn the lengths of consecutive lists into their start offsets, with the total last."""
     start = np.zeros(len(lengths) + 1, INDEX)

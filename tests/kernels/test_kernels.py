@@ -118,7 +118,7 @@ def test_weighting_keeps_its_books(kind):
     for seed in range(15):
         instance = random_instance(seed, kind, **MEDIUM)
         cover, _ = start(instance, seed)
-        weigh(instance.matrix, cover, new_rng(seed), 300, 0.0)
+        weigh(instance.matrix, cover, None, new_rng(seed), 300, 0.0)
         assert_consistent(instance, cover)
         assert wsc.verify(instance, best_of(cover)).is_cover
 

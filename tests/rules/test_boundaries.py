@@ -12,7 +12,7 @@ import wsc
 from tests.oracles import random_instance
 from tests.rules.brute_force import objective_of
 from wsc._support.numbers import exact_sum, float_above
-from wsc.rules import proofs
+from wsc.search import enumeration
 
 NUMBERS = {
     "tenths": lambda draw: draw.randint(1, 30) / 10,
@@ -85,7 +85,9 @@ def accepted(problem):
 @pytest.mark.parametrize("kind", NUMBERS)
 def test_the_solvers_find_the_best_that_the_checker_accepts(kind, rule, monkeypatch):
     for seed in range(4):
-        monkeypatch.setattr(proofs, "_MOST_SETS", 16 * (seed < 3))  # the last is for the search and HiGHS
+        monkeypatch.setattr(
+            enumeration, "_MOST_SETS_UNDER_RULES", 16 * (seed < 3)
+        )  # the last is for the search and HiGHS
         for problem in on_the_boundary(seed, kind, rule):
             best = min(accepted(problem).values())
             for solver, limits in (("auto", {"iterations": 5000}), ("exact", {}), ("greedy", {})):

@@ -9,8 +9,8 @@ import pytest
 import wsc
 from tests.oracles import random_instance, sets_of
 from tests.rules.brute_force import BruteForce, objective_of
-from wsc.rules import proofs
 from wsc.rules.merging import group_sums, identical_elements
+from wsc.search import enumeration
 
 
 def with_copies(seed):
@@ -42,7 +42,7 @@ def test_sums_of_groups_are_correctly_rounded():
 @pytest.mark.parametrize("goal", [{}, {"share": 0.7}, {"budget": 25}], ids=str)
 @pytest.mark.parametrize("enumerated", [0, 16], ids=["by the search", "by enumeration"])
 def test_answers_agree_with_brute_force(goal, enumerated, monkeypatch):
-    monkeypatch.setattr(proofs, "_MOST_SETS", enumerated)
+    monkeypatch.setattr(enumeration, "_MOST_SETS_UNDER_RULES", enumerated)
     for seed in range(8):
         draw, instance = random.Random(seed), with_copies(seed)
         elements = range(instance.n_elements)

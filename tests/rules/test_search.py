@@ -9,14 +9,12 @@ from scipy.optimize import LinearConstraint, milp
 import wsc
 from tests.oracles import COSTS, random_instance, sets_of
 from tests.rules.brute_force import COMBINATIONS, BruteForce, feasible_cases, objective_of, random_case
-from wsc.rules import proofs
-from wsc.rules.construction import start_greedily
-from wsc.rules.model import Incumbent, Model
-from wsc.rules.relaxation import RulesRelaxation
-from wsc.rules.residual import residual_of
-from wsc.rules.search import raise_bound
+from wsc.search import enumeration
+from wsc.search.bounding import solve_relaxation
+from wsc.search.construction import initialise
+from wsc.solvers.problem_tracker import ProblemTracker
 from wsc.solvers.registry import SOLVERS
-from wsc.solvers.tracker import Limits, Tracker
+from wsc.solvers.tracker import Limits
 
 
 def assert_answer(result, oracle, best):
@@ -31,7 +29,7 @@ def assert_answer(result, oracle, best):
 
 @pytest.mark.parametrize("names", COMBINATIONS, ids="-".join)
 def test_each_combination_agrees_with_brute_force(names, monkeypatch):
-    monkeypatch.setattr(proofs, "_MOST_SETS", 5)  # so that the search and HiGHS get most of the cases
+    monkeypatch.setattr(enumeration, "_MOST_SETS_UNDER_RULES", 5)  # so that the search and HiGHS get most of the cases
     solved = 0
     for seed, costs in enumerate([*COSTS, "whole", "unit"]):
         instance, rules = random_case(seed, names, costs)
@@ -163,11 +161,8 @@ def test_free_sets_do_not_weaken_the_bound_under_a_demand():
     instance = instance.with_costs(np.where(np.arange(400) % 25 == 0, 0, instance.costs))
     holds = np.array([[e in elements for elements in sets_of(instance)] for e in range(80)], float)
     relaxed = milp(instance.costs, constraints=LinearConstraint(holds, lb=2), bounds=(0, 1)).fun
-    incumbent = Incumbent.apart(Model.of(residual_of(wsc.Problem(instance, demand=2))), Tracker(instance, 0, Limits()))
-    start_greedily(incumbent)
-    relaxation = RulesRelaxation(incumbent.model)
-    raise_bound(incumbent, relaxation)
-    assert 0.99 * relaxed <= relaxation.bound * incumbent.unit <= relaxed
+    subproblem = initialise(ProblemTracker(wsc.Problem(instance, demand=2), 0, Limits()))
+    assert 0.99 * relaxed <= solve_relaxation(subproblem).bound * subproblem.unit <= relaxed
 
 
 def test_exact_closes_the_gap_to_the_tolerance_with_costs_in_millions_and_cents(orlib):

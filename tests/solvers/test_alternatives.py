@@ -5,13 +5,13 @@ import pytest
 
 import wsc
 from tests.rules.brute_force import COMBINATIONS, feasible_cases, objective_of
-from wsc.rules import proofs, ranking
+from wsc.search import enumeration, ranking
 
 
 @pytest.mark.parametrize("names", COMBINATIONS[:15] + COMBINATIONS[-3:], ids="-".join)
 @pytest.mark.parametrize("enumerated", [0, 10], ids=["by HiGHS", "by enumeration"])
 def test_the_order_is_that_of_brute_force(names, enumerated, monkeypatch):
-    monkeypatch.setattr(proofs, "_MOST_SETS", enumerated)
+    monkeypatch.setattr(enumeration, "_MOST_SETS_UNDER_RULES", enumerated)
     for costs in ("whole", "zeros", "tenths"):
         for problem, oracle, ranked in feasible_cases(range(2), names, costs=costs):
             results = wsc.alternatives(problem, 4, "exact")
@@ -62,7 +62,7 @@ def test_time_that_a_detour_spends_outside_its_own_clock_counts(monkeypatch):
 
 
 def test_many_ties_are_ranked_without_a_model_for_each(monkeypatch):
-    monkeypatch.setattr(ranking, "Incumbent", None)
+    monkeypatch.setattr(ranking.Subproblem, "copy", None)
     instance = wsc.Instance.from_sets([[e] for e in range(40) for _ in range(2)])
     results = wsc.alternatives(instance, 200, time_limit=60)
     assert len({tuple(result.sets) for result in results}) == 200

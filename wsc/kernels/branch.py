@@ -139,7 +139,7 @@ def _bound(tree: Tree, n: int, m: int, spent: float, cutoff: float) -> float:
     additions = float(node.start[n]) + n + m
     cutoff_error = SUM_ERROR * state.best_cost
     enough = cutoff + cutoff_error + allowance(additions, 4 * cutoff)  # passes the test below in all but rare cases
-    steps = climb(node.matrix, ascent, n, m, _STEPS, (state.best_cost - spent) * _OVERSHOOT, enough, True)
+    steps = climb(node.matrix, ascent, None, n, m, _STEPS, (state.best_cost - spent) * _OVERSHOOT, enough, True)
     state.work += steps * (node.start[n] + 4 * n + 8 * m)  # a step reads each set 4 times, and each element 8 times
     total = 0.0
     for e in range(m):

@@ -12,14 +12,24 @@ A subgradient of L is, for each element, 1 less the number of its sets that have
 
 where `goal` is the cost of a cover. The same average of the choices r_j < 0 estimates the solution of the linear
 relaxation.
+
+With demands d, the first sum is over d_e u_e. Where elements may stay short, d_e u_e is at most the element's value,
+and costs are multiplied by a rate p >= 0. Then every selection has
+
+    lost value + p x cost  >=  L(u),
+
+so a budget bounds the lost value, and a share bounds the cost. For a given budget, the best rate is that of a
+fractional knapsack of the sets, and the ascent finds it anew at each step. Numba compiles the kernels apart for plain
+set cover, where `rules` is None.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wsc.arrays import Array, Matrix
+from wsc.arrays import INDEX, Array, Matrix
 from wsc.kernels.jit import Record, kernel, record_maker, step
+from wsc.kernels.knapsack import LEAST_COST, critical_ratio
 from wsc.kernels.rounding import add_compensated
 from wsc.kernels.views import elements_of
 
@@ -54,6 +64,25 @@ class Ascent(NamedTuple):
     state: Record
 
 
+_new_knapsack = record_maker(budget=np.float64, rate=np.float64)
+
+
+class UnderRules(NamedTuple):
+    """What the ascent needs under rules."""
+
+    demand: Array
+    gains: Array  # each set's sum of the trial multipliers
+    ratios: Array  # of that to its cost
+    order: Array
+    knapsack: Record  # its budget is infinite if every element must be covered
+
+
+def under_rules(demand: Array, n_sets: int, budget: float) -> UnderRules:
+    """Make the arrays."""
+    by_set = np.empty(n_sets), np.empty(n_sets), np.arange(n_sets, dtype=INDEX)
+    return UnderRules(demand.astype(np.float64), *by_set, _new_knapsack(budget=budget))
+
+
 def new_ascent(multipliers: Array, ceiling: Array, scale: Array, n_sets: int, **settings: float) -> Ascent:
     """Start from these multipliers. `settings` are the first `step_size` and `blend`."""
     m = len(multipliers)
@@ -85,13 +114,23 @@ def price(matrix: Matrix, multipliers: Array, reduced: Array) -> float:
 
 
 @kernel
-def ascend(matrix: Matrix, ascent: Ascent, steps: int, goal: float, fresh: bool) -> None:
+def ascend(matrix: Matrix, ascent: Ascent, rules: UnderRules | None, steps: int, goal: float, fresh: bool) -> None:
     """Make this many steps on the whole matrix, as `climb` does."""
-    climb(matrix, ascent, len(matrix.costs), len(ascent.multipliers), steps, goal, goal, fresh)
+    climb(matrix, ascent, rules, len(matrix.costs), len(ascent.multipliers), steps, goal, goal, fresh)
 
 
 @step
-def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: float, enough: float, fresh: bool) -> int:
+def climb(
+    matrix: Matrix,
+    ascent: Ascent,
+    rules: UnderRules | None,
+    n: int,
+    m: int,
+    steps: int,
+    goal: float,
+    enough: float,
+    fresh: bool,
+) -> int:
     """Step towards the value `goal` on the first n sets and m elements, until the value passes `enough`.
 
     Return the number of evaluations. `fresh` forgets the averages.
@@ -99,7 +138,7 @@ def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: floa
     state = ascent.state
     for k in range(steps + 1):
         _move(ascent, m, 0.0 if k == 0 else state.step_size * max(goal - state.value, _LEAST_GAP * goal))
-        value = _evaluate(matrix, ascent, n, m)
+        value = _evaluate(matrix, ascent, rules, n, m)
         agreement = _average(ascent, n, m, fresh and k == 0)
         if k == 0 or value > state.value:
             state.value, state.misses = value, 0
@@ -119,6 +158,11 @@ def climb(matrix: Matrix, ascent: Ascent, n: int, m: int, steps: int, goal: floa
 @step
 def reduced_cost(matrix: Matrix, multipliers: Array, j: int) -> float:
     """Return the cost of set j less the multipliers of its elements."""
+    return matrix.costs[j] - _sum_over(matrix, multipliers, j)
+
+
+@step
+def _sum_over(matrix: Matrix, multipliers: Array, j: int) -> float:
     # Two sums halve the chain of additions that wait for each other.
     elements = elements_of(matrix, j)
     even = odd = 0.0
@@ -127,7 +171,7 @@ def reduced_cost(matrix: Matrix, multipliers: Array, j: int) -> float:
         odd += multipliers[elements[2 * k + 1]]
     if len(elements) % 2:
         even += multipliers[elements[len(elements) - 1]]
-    return matrix.costs[j] - (even + odd)
+    return even + odd
 
 
 @step
@@ -144,12 +188,15 @@ def _move(ascent: Ascent, m: int, length: float) -> None:
 
 
 @step
-def _evaluate(matrix: Matrix, ascent: Ascent, n: int, m: int) -> float:
+def _evaluate(matrix: Matrix, ascent: Ascent, rules: UnderRules | None, n: int, m: int) -> float:
     """Return L(u) at the trial multipliers, and fill in its subgradient."""
     value = 0.0
     for e in range(m):
-        value += ascent.trial[e]
-        ascent.slack[e] = 1.0
+        demand = 1.0 if rules is None else rules.demand[e]
+        value += demand * ascent.trial[e]
+        ascent.slack[e] = demand
+    if rules is not None and rules.knapsack.budget < np.inf:
+        return value - _fill_knapsack(matrix, ascent, rules)
     for j in range(n):
         ascent.reduced[j] = reduced = reduced_cost(matrix, ascent.trial, j)
         if reduced < 0:
@@ -157,6 +204,25 @@ def _evaluate(matrix: Matrix, ascent: Ascent, n: int, m: int) -> float:
             for other in elements_of(matrix, j):
                 ascent.slack[other] -= 1.0
     return value
+
+
+@step
+def _fill_knapsack(matrix: Matrix, ascent: Ascent, rules: UnderRules) -> float:
+    """Spend the budget on the sets that gain most for their cost, and return their gain."""
+    ratios, gain = rules.ratios, 0.0
+    for j in range(len(ratios)):
+        rules.gains[j] = _sum_over(matrix, ascent.trial, j)
+        ratios[j] = rules.gains[j] / max(matrix.costs[j], LEAST_COST)
+    rate, part = critical_ratio(ratios, matrix.costs, rules.order, rules.knapsack.budget)
+    rules.knapsack.rate = rate
+    for j in range(len(ratios)):
+        ascent.reduced[j] = rate - ratios[j]  # only its sign is used
+        if ratios[j] >= rate:
+            taken = 1.0 if ratios[j] > rate else part
+            gain += taken * rules.gains[j]
+            for e in elements_of(matrix, j):
+                ascent.slack[e] -= taken
+    return gain
 
 
 @step

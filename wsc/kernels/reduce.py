@@ -17,8 +17,9 @@ from wsc.kernels.views import elements_of, sets_of
 _FIRST_BUDGET, _SAMPLE = 30_000, 16  # a budget begins with this, and with one unit for every so many nonzeros
 _REWARD = 60  # work allowed for each nonzero removed, which is about what each later stage would spend on it
 _BLOCKS, _GOLDEN = 4096, 0.6180339887  # multiples of the golden ratio spread most evenly
+_DEAR = 1e290  # more than any cost
 
-_new_state = record_maker(length=np.int64, set_budget=np.float64, element_budget=np.float64)
+_new_state = record_maker(length=np.int64, set_budget=np.float64, element_budget=np.float64, is_partial=np.bool_)
 
 
 class Reduction(NamedTuple):
@@ -29,15 +30,22 @@ class Reduction(NamedTuple):
     taken: Array  # a mask of the sets that are forced or free
     sizes: Array  # of each set, counting the elements that are left
     frequencies: Array  # of each element, counting the sets that are left
-    least_costs: Array  # among each element's sets
+    demand: Array  # what the taken sets leave of it
+    least_costs: Array  # among each element's sets, if any one of them will do
     stack: Array
     is_stacked: Array
     state: Record
 
 
-def reduce(matrix: Matrix, cheapest: Array, dominance: bool = True) -> Reduction:
-    """Reduce a matrix. Without `dominance`, only forced, free and empty sets are removed."""
+def reduce(
+    matrix: Matrix, cheapest: Array, dominance: bool = True, demand: Array | None = None, is_partial: bool = False
+) -> Reduction:
+    """Reduce a matrix. Without `dominance`, only forced, free and empty sets are removed.
+
+    `is_partial` says that elements may stay short of their demand, so that none forces a set or stands for another.
+    """
     m, n = matrix.n_elements, matrix.n_sets
+    demand = np.ones(m, INDEX) if demand is None else demand.astype(INDEX)
     budget = _FIRST_BUDGET + matrix.nonzeros // _SAMPLE if dominance else -np.inf
     reduction = Reduction(
         sets=np.ones(n, np.bool_),
@@ -45,10 +53,11 @@ def reduce(matrix: Matrix, cheapest: Array, dominance: bool = True) -> Reduction
         taken=np.zeros(n, np.bool_),
         sizes=np.diff(matrix.set_start),
         frequencies=np.diff(matrix.element_start),
-        least_costs=matrix.costs[cheapest],
+        demand=demand,
+        least_costs=np.where(demand > 1, _DEAR, matrix.costs[cheapest]),
         stack=_scattered(n + m) if dominance else np.arange(n + m, dtype=INDEX),
         is_stacked=np.ones(n + m, np.bool_),
-        state=_new_state(length=n + m, set_budget=budget, element_budget=budget),
+        state=_new_state(length=n + m, set_budget=budget, element_budget=budget, is_partial=is_partial),
     )
     _reduce(matrix, reduction)
     return reduction
@@ -69,32 +78,39 @@ def _reduce(matrix: Matrix, left: Reduction) -> None:
         item = i64(left.stack[state.length])
         left.is_stacked[item] = False
         if item >= n:
-            if left.elements[item - n]:
+            if left.elements[item - n] and not state.is_partial:
                 _examine_element(matrix, left, item - n)
         elif left.sets[item]:
             if left.sizes[item] and (left.taken[item] or matrix.costs[item] == 0):
                 left.taken[item] = True
                 for e in elements_of(matrix, item):
                     if left.elements[e]:
-                        _remove_element(matrix, left, i64(e))
-            if left.sizes[item] == 0 or (state.set_budget > 0 and _is_dominated(matrix, left, item)):
+                        left.demand[e] -= 1
+                        if left.demand[e] == 0:
+                            _remove_element(matrix, left, i64(e))
+            if (
+                left.taken[item]
+                or left.sizes[item] == 0
+                or (state.set_budget > 0 and _is_dominated(matrix, left, item))
+            ):
                 _remove_set(matrix, left, item)
 
 
 @step
 def _examine_element(matrix: Matrix, left: Reduction, e: int) -> None:
-    """Take its set if it has only one. Otherwise remove the elements that are covered whenever it is."""
-    if left.frequencies[e] > 1 and left.state.element_budget <= 0:
-        return
+    """Take its sets if it needs them all. Otherwise remove the elements that are covered whenever it is."""
     sets = sets_of(matrix, e)
-    smallest = _least(sets, left.sets, left.sizes)
-    if left.frequencies[e] == 1:
-        left.taken[smallest] = True
-        _push(left, smallest)
+    if left.frequencies[e] == left.demand[e]:
+        for j in sets:
+            if left.sets[j]:
+                left.taken[j] = True
+                _push(left, i64(j))
+        return
+    if left.state.element_budget <= 0:
         return
     left.state.element_budget -= len(sets)
-    for other in elements_of(matrix, smallest):
-        if other != e and left.elements[other]:
+    for other in elements_of(matrix, _least(sets, left.sets, left.sizes)):
+        if other != e and left.elements[other] and left.demand[other] <= left.demand[e]:
             inside, work = _within(sets, left.sets, sets_of(matrix, other))
             left.state.element_budget -= work
             if inside:
@@ -103,8 +119,9 @@ def _examine_element(matrix: Matrix, left: Reduction, e: int) -> None:
 
 @step
 def _is_dominated(matrix: Matrix, left: Reduction, j: int) -> bool:
-    elements, cost, piecemeal = elements_of(matrix, j), matrix.costs[j], 0.0
+    elements, cost, piecemeal, wanted = elements_of(matrix, j), matrix.costs[j], 0.0, 0
     for e in elements:
+        wanted = max(wanted, i64(left.demand[e]) * left.elements[e])
         piecemeal += left.least_costs[e] * left.elements[e]
     if cost > piecemeal + allowance(len(elements), piecemeal):
         return True
@@ -114,7 +131,8 @@ def _is_dominated(matrix: Matrix, left: Reduction, j: int) -> bool:
         if matrix.costs[k] <= cost and k != j and left.sets[k] and left.sizes[k] >= left.sizes[j]:
             inside, work = _within(elements, left.elements, elements_of(matrix, k))
             left.state.set_budget -= work
-            if inside:
+            wanted -= inside
+            if wanted == 0:
                 return True
     return False
 

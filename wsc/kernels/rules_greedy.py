@@ -23,7 +23,7 @@ def complete(matrix: Matrix, cover: Cover, demands: Demands, keys: Array, heap: 
     costs, score, sought, size = matrix.costs, cover.score, demands.state, 0
     for k in range(len(costs)):
         size = _enqueue(matrix, cover, keys, heap, size, k)
-    while size and cover.state.n_uncovered and sought.value < sought.least_value:
+    while size and cover.state.n_uncovered and sought.lost > sought.most_lost:
         j, key = heap.items[0], heap.keys[0]
         if cover.state.cost + cheapest > sought.most_cost:
             return
@@ -33,7 +33,7 @@ def complete(matrix: Matrix, cover: Cover, demands: Demands, keys: Array, heap: 
             keys[j] = costs[j] / score[j]
             replace_top(heap, size, keys[j], j)
         else:
-            flip(matrix, cover, demands, j)
+            flip(matrix, cover, demands, j, True)
             # Ratios fall only for the sets that can now meet a demand.
             for e in elements_of(matrix, j):
                 if sought.last_credit > 1 and cover.counts[e] + 1 == demands.demand[e]:

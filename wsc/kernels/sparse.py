@@ -32,8 +32,8 @@ def submatrix(matrix: Matrix, sets: Array, elements: Array | None = None) -> Mat
 
 
 def cheapest_sets(matrix: Matrix) -> Array:
-    """For each element, the cheapest of its sets; a tie goes to the lowest index."""
-    cheapest = np.empty(matrix.n_elements, INDEX)
+    """For each element, the cheapest of its sets; a tie goes to the lowest index. With no set, it gets 0."""
+    cheapest = np.zeros(matrix.n_elements, INDEX)
     _find_cheapest(matrix, float(matrix.costs.min(initial=np.inf)), cheapest)
     return frozen(cheapest)
 

@@ -1,1 +1,1 @@
-"""Solving a problem with rules. `residual` takes out what the rules settle, and `search` solves what is left."""
+"""What a problem's rules mean to the search. `residual` takes out what they settle, and `model` states the rest."""

@@ -17,7 +17,7 @@ _FEW_SETS = 2  # for each element
 
 def solve_relaxation(subproblem: Subproblem, tolerance: float = FINE, multipliers: Array | None = None) -> Relaxation:
     """Bound the subproblem, and offer it the cover that the multipliers suggest."""
-    relaxation = Relaxation(subproblem.matrix, multipliers)
+    relaxation = Relaxation(subproblem.matrix, multipliers, subproblem.rules)
     tighten(subproblem, relaxation, tolerance)
     if not subproblem.done and subproblem.has_time_for(1):
         subproblem.offer(lagrangian_cover(relaxation))
@@ -56,7 +56,8 @@ def tighten(
 
     # With unit costs and few sets there is no core to choose, so a rough bound need not hold up the search.
     # One round of the ascent may then be far from the truth, and a packing keeps the gap from misleading the portfolio.
-    if tolerance >= ROUGH and matrix.n_sets < _FEW_SETS * matrix.n_elements and subproblem.is_unicost:
+    has_few_sets = matrix.n_sets < _FEW_SETS * matrix.n_elements
+    if tolerance >= ROUGH and has_few_sets and not subproblem.rules and subproblem.is_unicost:
         relaxation.settle(subproblem.cost, stop, tolerance, subproblem.cutoff, most=1)
         subproblem.prove(subproblem.round_down(packing_size(matrix) * float(matrix.costs[0])))
     else:

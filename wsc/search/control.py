@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from wsc.instance import Instance
+from wsc.rules.residual import Residual
 
 _SLICE_SECONDS = 0.002  # short enough for limits and Ctrl-C, and a thousand times the cost of calling a kernel
 _SLICE_SECONDS_PER_ELEMENT = 1.5e-7  # ten times what it takes to report and check a cover after the slice
@@ -38,6 +39,8 @@ def _ignore(_: object) -> None:
 
 class Control(abc.ABC):
     """The clock and the stopping criteria of one run. `wsc.solvers.tracker.Tracker` adds the checked results."""
+
+    residual: Residual | None = None  # in a run on a problem, of which `instance` is then what is left to solve
 
     def __init__(self, instance: Instance, seed: int, limits: Limits) -> None:
         self.instance, self.seed, self.limits = instance, seed, limits

@@ -1,14 +1,22 @@
-"""The covering model as HiGHS solves it. This code runs in the helper process."""
+"""The model as HiGHS solves it. `solve_mip` runs in the helper process."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wsc._support.child import Send
-from wsc.arrays import Array, Matrix
+from wsc.arrays import Array
 
-Amend = Callable[[Any], None]  # changes the model that a `highspy.Highs` holds
+
+class Program(NamedTuple):
+    """A MIP in binary variables: its objective, its matrix by columns, and the limits of its rows."""
+
+    objective: Array
+    column_start: Array
+    rows: Array
+    coefficients: Array
+    lower: Array
+    upper: Array
 
 
 class Update(NamedTuple):
@@ -21,26 +29,23 @@ class Update(NamedTuple):
     objective: float = np.inf  # of its best solution, as HiGHS sees it
 
 
-def solve_mip(send: Send, matrix: Matrix, start: Array | None, options: dict[str, Any], amend: Amend | None) -> None:
-    """In the helper: solve a covering model with a zero gap, and send an Update at each improvement."""
+def solve_mip(send: Send, program: Program, start: Array | None, options: dict[str, Any]) -> None:
+    """In the helper: solve a program with a zero gap, and send an Update at each improvement."""
     import highspy
 
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}.items():
         highs.setOptionValue(name, value)
     highspy.Highs.resetGlobalScheduler(True)  # else the thread count of an earlier call stays
-    m, n = matrix.n_elements, matrix.n_sets
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = m, n
-    model.col_cost_, model.col_lower_, model.col_upper_ = matrix.costs, np.zeros(n), np.ones(n)
-    model.row_lower_, model.row_upper_ = np.ones(m), np.full(m, np.inf)
-    model.a_matrix_.start_ = matrix.set_start.tolist()
-    model.a_matrix_.index_ = matrix.set_elements.tolist()
-    model.a_matrix_.value_ = np.ones(matrix.nonzeros)
+    n, model = len(program.objective), highspy.HighsLp()
+    model.num_row_, model.num_col_ = len(program.lower), n
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.objective, np.zeros(n), np.ones(n)
+    model.row_lower_, model.row_upper_ = program.lower, program.upper
+    model.a_matrix_.start_ = program.column_start.tolist()
+    model.a_matrix_.index_ = program.rows.tolist()
+    model.a_matrix_.value_ = program.coefficients
     model.integrality_ = [highspy.HighsVarType.kInteger] * n
     highs.passModel(model)
-    if amend:
-        amend(highs)
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = np.bincount(start, minlength=n).astype(float)

@@ -26,9 +26,10 @@ from wsc.search.operators.restarts import Restarts
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.provers import run_highs, run_maxsat
+from wsc.search.reductions import fix_by_reduced_cost
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
-from wsc.search.suitability import suitability
+from wsc.search.suitability import TINY, suitability
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Tuning:
     fine_gap: float = 0.0015  # a subgradient method does not resolve a finer gap, but a linear program does
     fine_seconds: float = 0.2  # HiGHS needs this long for that
     fine_share: float = 0.4  # and may have this share of the time left
+    tree_share: float = 0.6  # or this share, where it stands in for our own tree
     prover_seconds: float = 2  # that must be left for the provers to try a stalled search
     maxsat_patience: float = 0.03  # the share of the time left that RC2 may go without progress
     highs_patience: float = 0.06  # and HiGHS, which says nothing until it has solved its first linear program
@@ -116,11 +118,11 @@ class Portfolio:
             "eager swap": functools.partial(Swap, subproblem, relaxation, new_rng(), eager),
             "diving": functools.partial(Diving, subproblem, relaxation, new_rng()),
         }
-        planners: dict[str, Planner] = {
-            "propagation": Propagation(subproblem, relaxation, new_rng(), budget),
-            "restarts": Restarts(subproblem, relaxation, new_rng(), budget),
-        }
-        if thread == 0 and self._context.branches:
+        planners: dict[str, Planner] = {}
+        if not subproblem.rules:
+            planners["propagation"] = Propagation(subproblem, relaxation, new_rng(), budget)
+            planners["restarts"] = Restarts(subproblem, relaxation, new_rng(), budget)
+        if not subproblem.rules and thread == 0 and self._context.branches:
             builders["branching"] = functools.partial(Branching, subproblem, relaxation)
             planners["deepening"] = Deepening(subproblem, budget)
             planners["elimination"] = Elimination(subproblem, relaxation, new_rng(), budget)
@@ -152,19 +154,32 @@ class Portfolio:
         if matrix.nonzeros > TUNING.prover_nonzeros or is_busy:
             return
         may_stall = TUNING.prover_seconds < left < math.inf
-        if subproblem.gap < TUNING.fine_gap and not subproblem.is_unicost and left > TUNING.fine_seconds:
+        if subproblem.rules and self._needs_a_tree(left):
+            self._tried_provers = True
+            useful = fix_by_reduced_cost(subproblem, self.relaxation, 0)
+            if not useful.done:
+                run_highs(useful, TUNING.tree_share * left, context.threads, context.seed)
+        elif subproblem.gap < TUNING.fine_gap and not subproblem.is_unicost and left > TUNING.fine_seconds:
             self._tried_provers = True
             # Its presolve would take longer than the linear program that settles the matter.
             run_highs(subproblem, TUNING.fine_share * left, context.threads, context.seed, presolve=False)
         elif self.budget.has_stalled and may_stall:
             self._tried_provers = True
-            if subproblem.is_unicost and matrix.nonzeros <= TUNING.maxsat_frequency * matrix.n_elements:
+            is_sparse = matrix.nonzeros <= TUNING.maxsat_frequency * matrix.n_elements
+            if subproblem.is_unicost and is_sparse and not subproblem.rules:
                 run_maxsat(subproblem, left, Allowance(left, TUNING.maxsat_patience * left, subproblem.bound))
             left = tracker.seconds_left
             if (subproblem.gap < TUNING.highs_gap or not is_branching) and not subproblem.done:
                 allowance = Allowance(left, TUNING.highs_patience * left, subproblem.bound)
                 run_highs(subproblem, left, context.threads, context.seed, allowance=allowance, heuristics=False)
         self.budget.leave_out(tracker.seconds - began)
+
+    def _needs_a_tree(self, seconds_left: float) -> bool:
+        """Whether HiGHS should stand in for our own branch and bound, which knows no rules."""
+        if self._subproblem.matrix.n_sets <= TINY:
+            return True
+        is_near = self.budget.has_stalled and self._subproblem.gap < TUNING.highs_gap
+        return is_near and TUNING.fine_seconds < seconds_left < math.inf
 
 
 def claims_of(planners: dict[str, Planner]) -> dict[str, float]:

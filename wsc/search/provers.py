@@ -3,6 +3,7 @@
 Each runs in a helper process, which is killed when its time is up or its bound stalls, while the search waits.
 """
 
+import functools
 import logging
 import math
 from collections.abc import Callable
@@ -11,9 +12,10 @@ from typing import Any
 
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
-from wsc.kernels.sparse import cover_counts
+from wsc.arrays import Array
 from wsc.search.allowance import Allowance
-from wsc.search.highs_model import Amend, Update, solve_mip
+from wsc.search.formulation import program_of
+from wsc.search.highs_model import Update, solve_mip
 from wsc.search.maxsat_model import solve_maxsat
 from wsc.search.subproblem import Subproblem
 
@@ -32,8 +34,7 @@ def run_maxsat(subproblem: Subproblem, seconds: float, allowance: Allowance | No
     matrix = subproblem.matrix
 
     def take(update: Update) -> float:
-        if update.sets is not None and cover_counts(matrix, update.sets).all():
-            subproblem.offer(update.sets)
+        _offer(update, subproblem)
         bound = subproblem.round_down(update.bound * float(matrix.costs[0]))
         subproblem.prove(bound)
         return bound
@@ -49,15 +50,14 @@ def run_highs(
     presolve: bool = True,
     allowance: Allowance | None = None,
     heuristics: bool = True,
-    amend: Amend | None = None,
 ) -> None:
     """Improve the subproblem's cover and bound, for at most `seconds`, and within the allowance.
 
     HiGHS works in floating point, with tolerances. Its bounds are lowered by those, and its proof counts only where
     they cannot hide a cheaper cover. docs/proofs.md says what that means.
     """
-    tracker, matrix = subproblem.tracker, subproblem.matrix
-    size = subproblem.cost if math.isfinite(subproblem.cost) else float(matrix.costs.max())
+    tracker, (program, start) = subproblem.tracker, program_of(subproblem)
+    size = subproblem.cost if math.isfinite(subproblem.cost) else float(program.objective.max())
     factor = 1.0 if subproblem.integral_costs and size < _LARGEST_EXACT else _SIZE / size
     options: dict[str, object] = {"threads": threads, "random_seed": seed % 2**31}
     options |= {"time_limit": max(min(seconds, tracker.seconds_left), 0.0), "presolve": "choose" if presolve else "off"}
@@ -69,10 +69,9 @@ def run_highs(
             options["objective_bound"] = subproblem.cost * factor
     if tracker.limits.iterations is not None:
         options["mip_max_nodes"] = int(min(max(tracker.iterations_left, 1), _INT32))
-    arguments = matrix._replace(costs=matrix.costs * factor), subproblem.best, options, amend
-    _follow(
-        "HiGHS", solve_mip, arguments, lambda update: _take(update, subproblem, factor), subproblem, seconds, allowance
-    )
+    program = program._replace(objective=program.objective * factor)
+    take = functools.partial(_take, subproblem=subproblem, objective=program.objective, factor=factor)
+    _follow("HiGHS", solve_mip, (program, start, options), take, subproblem, seconds, allowance)
 
 
 def _follow(
@@ -111,15 +110,20 @@ def _follow(
         logging.getLogger("wsc").warning("%s cannot be started (%s); the run goes on without it", name, error)
 
 
-def _take(update: Update, subproblem: Subproblem, factor: float) -> float:
+def _offer(update: Update, subproblem: Subproblem) -> None:
+    if update.sets is not None and subproblem.covers_enough(
+        sets := update.sets[update.sets < subproblem.matrix.n_sets]
+    ):
+        subproblem.offer(sets)
+
+
+def _take(update: Update, subproblem: Subproblem, objective: Array, factor: float) -> float:
     """Pass on a cover that checks out, and as much of a bound as the tolerances support. Return HiGHS's bound."""
-    matrix = subproblem.matrix
-    if update.sets is not None and cover_counts(matrix, update.sets).all():
-        subproblem.offer(update.sets)
+    _offer(update, subproblem)
     if subproblem.integral_costs:
         resolves, resolution = factor == 1, 0.5
     else:  # a cost below the tolerances is as good as none to HiGHS
-        resolves, resolution = matrix.costs[matrix.costs > 0].min(initial=math.inf) * factor >= 1, _TOLERANCE
+        resolves, resolution = objective[objective > 0].min(initial=math.inf) >= 1, _TOLERANCE
     # A variable at 0.999999 passes for 1. With large costs that lowers HiGHS's incumbent below any true cover, and it
     # prunes too much. So the value that it calls optimal must be that of our best checked cover.
     is_proof = (update.status == "infeasible" and subproblem.best is None) or (
@@ -128,6 +132,6 @@ def _take(update: Update, subproblem: Subproblem, factor: float) -> float:
     if resolves and is_proof:
         subproblem.exhaust()
     elif update.bound > 0:
-        slack = _TOLERANCE * (update.bound + 1 + (0 if resolves else matrix.n_sets))
+        slack = _TOLERANCE * (update.bound + 1 + (0 if resolves else len(objective)))
         subproblem.prove((update.bound - slack) / factor)
     return update.bound / factor

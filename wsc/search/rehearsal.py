@@ -46,6 +46,14 @@ def rehearse_planners(new_tracker: Callable[[], Control]) -> None:
     Deepening(_with_all_sets(new_tracker()), Budget(tracker)).run(_WORK)
 
 
+def rehearse_rules(tracker: Control) -> None:
+    """Run the relaxation and the weighting search in the form that they have under rules."""
+    subproblem = initialise(tracker)
+    relaxation = Relaxation(subproblem.matrix, rules=subproblem.rules)
+    relaxation.settle(subproblem.cost, lambda: False, most=1)
+    Weighting(subproblem, relaxation, new_rng(0)).run(1)
+
+
 def _with_all_sets(tracker: Control) -> Subproblem:
     subproblem = Subproblem.of(tracker)
     subproblem.offer(np.arange(subproblem.matrix.n_sets))

@@ -5,15 +5,19 @@ no part in it. So each round makes its subgradient steps on a small core, and th
 bound and the next core (Caprara, Fischetti and Toth 1999).
 """
 
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from wsc.arrays import Array, Matrix
+from wsc.arrays import Array, Matrix, frozen
 from wsc.kernels.core import best_per_element
-from wsc.kernels.lagrange import ascend, least_costs, new_ascent, price
+from wsc.kernels.lagrange import Ascent, ascend, least_costs, new_ascent, price, under_rules
 from wsc.kernels.rounding import SUM_ERROR, allowance
 from wsc.kernels.sparse import submatrix
+from wsc.rules.model import Rules
+from wsc.rules.multipliers import best_rate, first_multipliers
 
 # The core: each element's best sets, those that the LP estimate uses, and those of nearly negative reduced cost.
 _PER_ELEMENT = 4  # CFT keep five; the other two kinds make up for the fifth
@@ -39,6 +43,16 @@ _WORK_PER_ELEMENT = 8  # a step passes over the elements this often
 _PASSES_TO_PRICE, _ROUND_OVERHEAD = 3, 100_000  # the work of choosing a core and pricing, and of the Python around it
 
 
+class _Point(NamedTuple):
+    """Multipliers, priced over all sets."""
+
+    multipliers: Array
+    reduced: Array
+    rate: float
+    value: float
+    error: float
+
+
 class Relaxation:
     """The best multipliers so far for one matrix.
 
@@ -46,40 +60,35 @@ class Relaxation:
 
     Attributes
     ----------
-    multipliers, reduced, value
-        The multipliers u, each set's reduced cost, and L(u) as computed. `bound` is the rigorous one.
+    multipliers, reduced, rate
+        The multipliers u, each set's reduced cost, and what a unit of cost is in their unit.
+    value, error
+        The bound as computed, and the most that rounding can have added to it, which docs/proofs.md derives.
     usage
         An estimate of the solution of the linear relaxation.
     steps, work
         The subgradient steps so far, and their work.
     """
 
-    def __init__(self, matrix: Matrix, multipliers: Array | None = None) -> None:
-        self.matrix = matrix
-        self.shares, ceiling = least_costs(matrix)
-        self.multipliers = self.shares if multipliers is None else np.minimum(multipliers, ceiling)
-        self.reduced = np.empty(matrix.n_sets)
-        self.value = price(matrix, self.multipliers, self.reduced)
+    def __init__(self, matrix: Matrix, multipliers: Array | None = None, rules: Rules | None = None) -> None:
+        self.matrix, self.rules = matrix, rules
+        self.shares, ceiling = first_multipliers(matrix, rules) if rules else least_costs(matrix)
+        size, frequency = (int(np.diff(at).max(initial=0)) for at in (matrix.set_start, matrix.element_start))
+        self._additions = min(size * frequency, matrix.nonzeros)
+        # The ascent's own multipliers, which may not be the best.
+        self._latest = self._priced(np.minimum(self.shares if multipliers is None else multipliers, ceiling))
+        self.multipliers, self.reduced, self.rate, self.value, self.error = self._latest
         self.usage = np.zeros(matrix.n_sets)
         self.steps = 0
         self.work = _PASSES_TO_PRICE * matrix.nonzeros
-        self._latest = self.reduced  # the reduced costs of the ascent's multipliers, which may not be the best
         self._round = float(_FIRST_ROUND)
         start = _COLD_START if multipliers is None else _WARM_START
         self._ascent = new_ascent(self.multipliers.copy(), ceiling, self.shares, 0, **start)
-        size, frequency = (int(np.diff(at).max(initial=0)) for at in (matrix.set_start, matrix.element_start))
-        self._additions = min(size * frequency, matrix.nonzeros)
 
     @property
     def bound(self) -> float:
         """The value, less all that rounding can have added to it."""
         return self.value - self.error
-
-    @property
-    def error(self) -> float:
-        """A worst-case bound on the rounding error of the value, which docs/proofs.md derives."""
-        total = float(self.multipliers.sum())
-        return allowance(self._additions, total) + SUM_ERROR * (2 * total - self.value)
 
     def settle(
         self, upper: float, stop: Callable[[], bool], tolerance: float = 0.003, enough: float = np.inf, most: int = 3000
@@ -102,15 +111,14 @@ class Relaxation:
         last = self.steps + most
         while self.steps < last and self.bound <= enough and not stop():
             before = self.value
-            self._improve(upper)
-            state = self._ascent.state
-            is_calm = state["step_size"] < max(_CALM_TOLERANCES * tolerance, _CALM_STEP_SIZE)
-            if (is_calm or self.steps > _CALM_STEPS) and state["value"] - before <= abs(self.value) * tolerance:
+            gain = self._improve(upper) - before
+            is_calm = self._ascent.state["step_size"] < max(_CALM_TOLERANCES * tolerance, _CALM_STEP_SIZE)
+            if (is_calm or self.steps > _CALM_STEPS) and gain <= self._size() * tolerance:
                 return
 
     def core(self, per_element: int, keep: Array) -> Array:
         """Return each element's sets of least reduced cost, and the sets to `keep`, in rising order."""
-        mask = best_per_element(self.matrix, self.reduced, per_element)
+        mask = self._best_per_element(self.reduced, per_element)
         mask[keep] = True
         return np.flatnonzero(mask)
 
@@ -119,9 +127,33 @@ class Relaxation:
 
         A cover that holds a set of positive reduced cost costs at least that much more than the bound.
         """
-        return self.reduced <= max(cutoff - self.bound, 0) * (1 + SUM_ERROR)
+        rate = self.rate if self.rules and self.rules.loss_limit else 1
+        return self.reduced <= max(cutoff - self.bound, 0) * rate * (1 + SUM_ERROR)
 
-    def _improve(self, upper: float) -> None:
+    def _size(self) -> float:
+        """What a gain is compared with. Under a budget, the covered value may be far less than the lost one."""
+        if self.rules and self.rules.has_budget:
+            return min(abs(self.value), float(self.rules.values.sum()) - self.value)
+        return abs(self.value)
+
+    def _priced(self, multipliers: Array) -> _Point:
+        matrix, rules, rate, additions = self.matrix, self.rules, 1.0, self._additions
+        if rules and rules.is_partial:
+            rate, additions = best_rate(matrix, rules, multipliers), 2 * additions
+            matrix = matrix._replace(costs=frozen(rate * matrix.costs))
+        reduced = np.empty(matrix.n_sets)
+        value, total = price(matrix, multipliers, reduced), float(multipliers.sum())
+        if rules and rules.most_demand > 1:
+            further = math.fsum(((rules.demand - 1) * multipliers).data)
+            value, total = value + further, total + further
+        error = allowance(additions, total) + SUM_ERROR * (2 * total - value)
+        if rules:
+            limit, divisor = (rate * rules.most_cost, 1.0) if rules.has_budget else (rules.most_lost, rate)
+            value, error = (value - limit) / divisor, (error + SUM_ERROR * limit) / divisor
+        return _Point(multipliers, reduced, rate, value, error)
+
+    def _improve(self, upper: float) -> float:
+        """Make a round of steps on a core, and return the value that they reach there."""
         matrix, state = self.matrix, self._ascent.state
         sets = self._working_sets()
         core = matrix if len(sets) == matrix.n_sets else submatrix(matrix, sets)
@@ -129,26 +161,48 @@ class Relaxation:
         step_work = core.nonzeros + _WORK_PER_ELEMENT * core.n_elements
         steps = int(min(self._round, 2 + _ROUND_WORK / step_work))
         state["patience"] = _PATIENCE + self.steps // _PATIENCE_EVERY
-        ascend(core, ascent, steps, float(upper), self.steps == 0)
+        reached = self._ascend(core, ascent, steps, float(upper))
         self.steps += steps
         self.work += steps * step_work + _PASSES_TO_PRICE * matrix.nonzeros + _ROUND_OVERHEAD
         self.usage[:] = 0
         self.usage[sets] = ascent.usage
 
-        self._latest = np.empty(matrix.n_sets)
-        value = price(matrix, ascent.multipliers, self._latest)
-        if state["value"] - value <= _CORE_ERROR * abs(state["value"]):
+        self._latest = self._priced(ascent.multipliers.copy())
+        if reached - self._latest.value <= _CORE_ERROR * abs(reached):
             self._round = min(self._round * _ROUND_GROWTH, _LONGEST_ROUND)
             state["blend"] = max(state["blend"] * _BLEND_DECAY, _LEAST_BLEND)
-        if value > self.value:
-            self.value, self.multipliers, self.reduced = value, ascent.multipliers.copy(), self._latest
+        if self._latest.value > self.value:
+            self.multipliers, self.reduced, self.rate, self.value, self.error = self._latest
+        return reached
+
+    def _ascend(self, core: Matrix, ascent: Ascent, steps: int, upper: float) -> float:
+        rules, is_fresh = self.rules, self.steps == 0
+        if not (rules and rules.loss_limit):
+            own = under_rules(rules.demand, core.n_sets, rules.most_cost) if rules else None
+            ascend(core, ascent, own, steps, upper, is_fresh)
+            return float(ascent.state["value"])
+        # Under a share, it tries to show that a budget as high as the bound so far would lose too much.
+        budget = self.value if self.value > 0 else upper / 2
+        own = under_rules(rules.demand, core.n_sets, budget)
+        ascend(core, ascent, own, 0, 0.0, is_fresh)
+        ascend(core, ascent, own, steps, rules.most_lost + own.knapsack["rate"] * (upper - budget), False)
+        return budget + (float(ascent.state["value"]) - rules.most_lost) / (float(own.knapsack["rate"]) or self.rate)
+
+    def _best_per_element(self, reduced: Array, count: int) -> Array:
+        """Mark each element's best sets: this many, and one more for each further unit of demand."""
+        matrix = self.matrix
+        if self.rules:
+            count += self.rules.most_demand - 1
+            if count * matrix.n_elements >= matrix.nonzeros:
+                return np.ones(matrix.n_sets, np.bool_)
+        return best_per_element(matrix, reduced, count)
 
     def _working_sets(self) -> Array:
         """The core. Without the sets of negative reduced cost, the multipliers of a large instance diverge."""
-        matrix, reduced = self.matrix, self._latest
+        matrix, reduced = self.matrix, self._latest.reduced
         if matrix.n_sets <= matrix.n_elements:
             return np.arange(matrix.n_sets)
-        mask = best_per_element(matrix, reduced, _PER_ELEMENT) | (self.usage > _USED)
+        mask = self._best_per_element(reduced, _PER_ELEMENT) | (self.usage > _USED)
         promising = np.flatnonzero(reduced < _PROMISING * self.multipliers.mean())
         most = (_PER_ELEMENT + 1) * matrix.n_elements
         if len(promising) > most:

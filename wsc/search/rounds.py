@@ -21,11 +21,10 @@ from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.portfolio import Portfolio
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost, split_components
 from wsc.search.subproblem import Subproblem
-from wsc.search.suitability import MANY_SETS
+from wsc.search.suitability import MANY_SETS, TINY
 
 # The first round takes about 3 ms, which settles most small instances. No round takes much more than a second.
 FIRST_WORK, _GROWTH, _MOST_WORK = 3e6, 1.8, 1e9
-_TINY = 40  # sets, which branch and bound settles faster than a relaxation can be set up
 _SPLIT_AT_ONCE = 50_000  # nonzeros
 _BOUND_EVERY = 6  # the bound is raised again each time the work has grown this many times
 # With few sets the bound guides nothing. While the search still gains, it then gets only a share of the work so far.
@@ -68,7 +67,7 @@ class Search:
     def _choose_method(self) -> Operator | None:
         """Reduce the subproblem, and return the method for what is left; None if nothing is."""
         subproblem, context = self.subproblem, self._context
-        if context.branches and can_enumerate(subproblem.matrix):
+        if context.branches and can_enumerate(subproblem):
             enumerate_covers(subproblem)
         elif context.reduces:
             # Where sets are many, their reduced costs rule out more of them than dominance does, and sooner.
@@ -76,7 +75,10 @@ class Search:
             self.subproblem = subproblem = apply_reductions(subproblem, dominance)
         if subproblem.done:
             return None
-        if subproblem.matrix.n_sets <= _TINY and context.branches:
+        if subproblem.rules and context.branches and can_enumerate(subproblem):
+            enumerate_covers(subproblem)
+            return None
+        if subproblem.matrix.n_sets <= TINY and context.branches and not subproblem.rules:
             return Branching(subproblem)
         self._may_split = context.reduces
         if self._may_split and (self._splits_at_once or subproblem.matrix.nonzeros <= _SPLIT_AT_ONCE):
@@ -86,7 +88,9 @@ class Search:
         if self._multipliers is None:
             relaxation = solve_relaxation(subproblem, ROUGH)
         else:
-            relaxation = solve_relaxation(subproblem, FINE, self._multipliers[_element_ids(subproblem)])
+            relaxation = solve_relaxation(
+                subproblem, FINE, self._multipliers[_element_ids(subproblem)] * _values(subproblem)
+            )
         self._bound_work = self._work_done + relaxation.work
         return Portfolio(subproblem, relaxation, context)
 
@@ -112,12 +116,17 @@ class Search:
             return False
         ids = _element_ids(subproblem)
         self._multipliers = np.zeros(ids[-1] + 1)
-        self._multipliers[ids] = relaxation.multipliers
+        self._multipliers[ids] = relaxation.multipliers / _values(subproblem)
         return True
 
 
 def _has_many_sets(subproblem: Subproblem) -> bool:
     return subproblem.matrix.n_sets >= MANY_SETS * subproblem.matrix.n_elements
+
+
+def _values(subproblem: Subproblem) -> Array | float:
+    """Multipliers are kept in proportion to the values, which grow when elements are merged."""
+    return subproblem.rules.values if subproblem.rules else 1.0
 
 
 def _element_ids(subproblem: Subproblem) -> Array:

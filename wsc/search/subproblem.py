@@ -9,12 +9,14 @@ import numpy as np
 
 from wsc._support.numbers import tidy
 from wsc._support.scaling import scale_of
-from wsc.arrays import INDEX, Array, Matrix, frozen
+from wsc.arrays import NO_SETS, Array, Matrix
+from wsc.kernels.heuristic import pruned
 from wsc.kernels.rounding import SUM_ERROR
 from wsc.kernels.sparse import cover_counts, submatrix
+from wsc.rules.greedy import greedy_selection
+from wsc.rules.model import Rules, model_of
 from wsc.search.control import Control
 
-NO_SETS = frozen(np.empty(0, INDEX))
 PASSES_TO_REBUILD = 15  # making a submatrix takes as long as this many passes over it
 _SECONDS_PER_NONZERO = 3e-9  # of one pass over a matrix that does not fit the cache
 _OVERRUN_SECONDS = 0.02  # a step this short is always made; time limits hold to within 50 ms
@@ -33,6 +35,8 @@ class Subproblem:
     Covers and bounds pass up to the subproblem that this one was cut from, and at last to the tracker. Only covers
     that are cheaper than `cost` matter. That cost may come from a cover that lies outside this subproblem, and then
     `best` is None.
+
+    Under `rules`, a cover is any selection that keeps them, and under a budget its cost is the value that it loses.
     """
 
     matrix: Matrix
@@ -46,12 +50,16 @@ class Subproblem:
     bound: float = 0.0
     best: Array | None = None
     element_ids: Array | None = None  # where its elements stand in the instance; None if they are all there
+    rules: Rules | None = None  # None for plain set cover
 
     @classmethod
     def of(cls, tracker: Control, coarse: bool = False) -> "Subproblem":
         """Return the whole instance of a run. `coarse` is as for `scale_of`, and rules out proofs."""
-        scale = scale_of(tracker.instance.costs, coarse)
-        matrix = tracker.instance.matrix._replace(costs=scale.costs)
+        if tracker.residual and not tracker.residual.problem.is_plain:
+            matrix, rules, scale = model_of(tracker.residual)
+        else:
+            scale = scale_of(tracker.instance.costs, coarse)
+            matrix, rules = tracker.instance.matrix._replace(costs=scale.costs), None
 
         def on_bound(bound: float) -> None:
             if bound == math.inf:
@@ -62,6 +70,7 @@ class Subproblem:
                 tracker.prove(unscaled)
 
         whole = cls(matrix, tracker, scale.integral_costs, scale.unit, tracker.offer, _ignore if coarse else on_bound)
+        whole.rules = _unless_plain(rules)
         if tracker.limits.target is not None:
             slack = _TARGET_SLACK if scale.integral_costs else _COARSE_TARGET_SLACK
             whole.target = tracker.limits.target / scale.unit * (1 + slack)
@@ -90,7 +99,9 @@ class Subproblem:
 
     @property
     def gap(self) -> float:
-        """The share of the cost that the bound does not account for."""
+        """The distance from the bound to the cost, as a part of the cost, or under a budget of the covered value."""
+        if self.rules and self.rules.has_budget:
+            return (self.cost - self.bound) / (float(self.rules.values.sum()) - self.bound)
         return 1 - self.bound / self.cost
 
     @functools.cached_property
@@ -107,16 +118,38 @@ class Subproblem:
         costs = self.matrix.costs[sets]
         return float(costs.sum()) if self.integral_costs else math.fsum(costs.tolist())
 
+    def objective(self, sets: Array) -> float:
+        """Return what is minimised. Under rules, it is infinite for sets that do not keep them."""
+        return self.rules.objective(self.matrix, sets) if self.rules else self.cost_of(sets)
+
+    def offset_of(self, fixed: Array) -> float:
+        """Return what these sets add to the objective of the subproblem that they leave."""
+        return 0.0 if self.rules and self.rules.has_budget else self.cost_of(fixed)
+
+    def is_short(self, sets: Array) -> Array:
+        """Return a mask of the elements that these sets leave uncovered."""
+        return self.rules.is_short(self.matrix, sets) if self.rules else cover_counts(self.matrix, sets) == 0
+
+    def covers_enough(self, sets: Array) -> bool:
+        """Whether these sets cover all that must be covered."""
+        return self.rules.covers_enough(self.matrix, sets) if self.rules else not self.is_short(sets).any()
+
+    def pruned(self, sets: Array) -> Array:
+        """Return a cover without the sets that it does not need."""
+        return self.rules.pruned(self.matrix, sets) if self.rules else pruned(self.matrix, sets)
+
     def round_down(self, total: float) -> float:
         """Return a number that is certainly no more than the exact value of a short sum of costs and bounds."""
         return total if self.integral_costs else total * (1 - SUM_ERROR)
 
     def offer(self, sets: Array) -> bool:
-        """Keep a cover if it is the best so far, and say whether it was."""
-        cost = self.cost_of(sets)
+        """Keep a cover if it is the best so far, and say whether it was. Under rules, any selection may be offered."""
+        if self.rules:
+            sets = self.pruned(sets)
+        cost = self.objective(sets)
         with self.tracker.lock:
             if cost >= self.cost:
-                if cost == self.cost and self.best is None:
+                if cost == self.cost < math.inf and self.best is None:
                     self.best = _in_order(sets)
                 return False
             self.best, self.cost = _in_order(sets), cost
@@ -149,13 +182,21 @@ class Subproblem:
 
     def component(self, sets: Array, elements: Array) -> "Subproblem":
         """Return these sets and the marked elements as a subproblem of their own, which passes nothing up."""
-        return Subproblem(submatrix(self.matrix, sets, elements), self.tracker, self.integral_costs, self.unit)
+        return self._part(sets, NO_SETS, elements)
+
+    def merge_elements(self) -> None:
+        """Under rules, make one element of all that lie in the same sets and have the same demand."""
+        if self.rules and self.matrix.n_elements:
+            self.rules, is_first = self.rules.merged(self.matrix)
+            if not is_first.all():
+                self.matrix = submatrix(self.matrix, np.arange(self.matrix.n_sets), is_first)
+                self.element_ids = self._ids_of(is_first)
 
     def copy(self) -> "Subproblem":
         """Return the same sets as a subproblem that knows the bound but no cover, and passes nothing up."""
-        return Subproblem(
-            self.matrix, self.tracker, self.integral_costs, self.unit, target=self.target, bound=self.bound
-        )
+        same = self._part(np.arange(self.matrix.n_sets), NO_SETS, None)
+        same.target, same.bound = self.target, self.bound
+        return same
 
     def restrict(
         self, sets: Array, fixed: Array = NO_SETS, elements: Array | None = None, exact: bool = False
@@ -174,8 +215,8 @@ class Subproblem:
             A promise that an optimal cover remains, if any beats the best so far. Only then do bounds pass up.
         """
         if elements is None and len(fixed):
-            elements = cover_counts(self.matrix, fixed) == 0
-        offset = self.cost_of(fixed)
+            elements = self.is_short(fixed)
+        offset = self.offset_of(fixed)
 
         def on_cover(cover: Array) -> None:
             self.offer(np.concatenate([fixed, sets[cover]]))
@@ -183,18 +224,33 @@ class Subproblem:
         def on_bound(bound: float) -> None:
             self.prove(self.round_down(bound + offset))
 
-        is_whole = len(sets) == self.matrix.n_sets and elements is None
-        matrix = self.matrix if is_whole else submatrix(self.matrix, sets, elements)
-        part = Subproblem(matrix, self.tracker, self.integral_costs, self.unit)
+        part = self._part(sets, fixed, elements)
         part.on_cover, part.on_bound = on_cover, on_bound if exact else _ignore
         part.target, part.cost = self.target - offset, self.cost - offset
         part.bound = max(self.round_down(self.bound) - offset, 0.0)
-        part.element_ids = self.element_ids
-        if elements is not None:
-            part.element_ids = np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
+        part.element_ids = self.element_ids if elements is None else self._ids_of(elements)
         if part.solved:  # the fixed sets alone cost as much as the best cover
             part.on_bound(math.inf)
+        elif exact and part.rules and part.matrix.n_elements:
+            part.merge_elements()
+            if self.best is not None:  # the search under rules gains most from where it was
+                part._resume(np.flatnonzero(np.isin(sets, self.best)))
         return part
+
+    def _part(self, sets: Array, fixed: Array, elements: Array | None) -> "Subproblem":
+        is_whole = len(sets) == self.matrix.n_sets and elements is None
+        matrix = self.matrix if is_whole else submatrix(self.matrix, sets, elements)
+        rules = self.rules.rest(self.matrix, sets, fixed, elements) if self.rules else None
+        return Subproblem(matrix, self.tracker, self.integral_costs, self.unit, rules=_unless_plain(rules))
+
+    def _resume(self, sets: Array) -> None:
+        assert self.rules
+        self.offer(sets)
+        if self.best is None:
+            self.offer(greedy_selection(self.matrix, self.rules, sets))
+
+    def _ids_of(self, elements: Array) -> Array:
+        return np.flatnonzero(elements) if self.element_ids is None else self.element_ids[elements]
 
     def _is_consistent(self, bound: float) -> bool:
         """Hold a bound against the best cover, and tell the tracker if it is above."""
@@ -202,6 +258,10 @@ class Subproblem:
             self.tracker.contradict(bound * self.unit, self.cost * self.unit)
             return False
         return True
+
+
+def _unless_plain(rules: Rules | None) -> Rules | None:
+    return None if rules is None or rules.is_plain else rules
 
 
 def _in_order(sets: Array) -> Array:

@@ -11,10 +11,11 @@ _SHORT = 5e7  # work, within which most small instances are settled
 # overtakes it sooner.
 _LARGE_COVER, _LARGE_UNICOST_COVER = 1000, 400
 MANY_SETS = 3  # for each element
+TINY = 40  # sets, which a tree settles faster than a search can be set up
 
 # The shares are relative to that of weighting. Diving gains rarely but much, so it mostly runs at its least adaptive
 # weight, and its share still gives it half of the time or more.
-_DIVING_SHARE = 10
+_DIVING_SHARE, _DIVING_SHARE_UNDER_RULES = 10, 1
 _SWAP_SHARES, _UNICOST_SWAP_SHARES = (0.5, 1), (1, 1)  # of the gentle search and of the eager one
 
 _DIVING_ELEMENTS = 100  # a dive hands over to weighting at once if there are fewer
@@ -30,6 +31,10 @@ _FIRST_BRANCHING, _BRANCHING_RAMP, _MOST_BRANCHING = 0.5, 1e7, 12
 def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, stalled_work: float) -> dict[str, float]:
     """Return each search's share, given the work so far and the work since the last better cover."""
     matrix = subproblem.matrix
+    if subproblem.rules:  # the other searches are for plain set cover
+        return {"weighting": 1.0} | (
+            {"diving": _DIVING_SHARE_UNDER_RULES} if work and suits_diving(subproblem, relaxation) else {}
+        )
     fractional_size = max(float(relaxation.usage.sum()), 1.0)
     cover_size = fractional_size if subproblem.best is None else len(subproblem.best)
     has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements

@@ -14,8 +14,7 @@ from wsc.errors import InputError
 from wsc.instance import Instance
 from wsc.problem import Problem, as_problem
 from wsc.result import Interrupted, Result
-from wsc.rules.model import Model
-from wsc.rules.ranking import Ranking
+from wsc.search.ranking import Ranking
 from wsc.solvers.problem_tracker import ProblemTracker
 from wsc.solvers.registry import find_solver
 from wsc.solvers.solving import real_number, solve, whole_number
@@ -112,7 +111,7 @@ def _rank(clock: ProblemTracker, first: Result, count: int) -> Ranking:
     began = clock.seconds
     _result(clock.residual.problem, np.array(first.sets, np.int64), first, began)
     closing_seconds = clock.seconds - began
-    ranking = Ranking(Model.of(clock.residual).merged(), clock, count, closing_seconds)
+    ranking = Ranking(clock.residual, clock, count, closing_seconds)
     ranking.add(clock.own_positions(first.sets), first.optimal)
     limit = clock.limits.time_limit or _DEFAULT_SECONDS
     if count > 1:

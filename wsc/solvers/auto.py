@@ -2,13 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from wsc.rules.model import Incumbent
-from wsc.rules.search import search
 from wsc.search.construction import searching
 from wsc.search.context import SearchContext
 from wsc.search.rounds import Search
 from wsc.solvers.parameters import AutoParameters
-from wsc.solvers.problem_tracker import ProblemTracker
 from wsc.solvers.tracker import Tracker
 
 
@@ -17,15 +14,3 @@ def solve(tracker: Tracker, parameters: AutoParameters) -> None:
     # The executor starts no thread until one is needed.
     with ThreadPoolExecutor(parameters.threads) as executor, searching(tracker) as subproblem:
         Search(subproblem, SearchContext(tracker.seed, parameters.threads, executor, parameters.reduce)).solve()
-
-
-def solve_with_rules(tracker: ProblemTracker, parameters: AutoParameters) -> None:
-    """Likewise under a demand above 1, a share or a budget. `wsc.rules.search` describes it."""
-    with ThreadPoolExecutor(parameters.threads) as executor:
-        try:
-            search(
-                Incumbent.reporting(tracker.residual, tracker),
-                SearchContext(tracker.seed, parameters.threads, executor),
-            )
-        finally:
-            tracker.cancelled = True  # after Ctrl-C, any other thread must stop too

@@ -34,8 +34,7 @@ class Solver:
     kernels: tuple[str, ...] = ()  # the groups in `wsc.solvers.warmup` that it needs
     default_time_limit: float | None = None  # for a run that is given no limit
     package: str | None = None  # of the `peers` extra
-    rules_kernels: tuple[str, ...] = field(default=(), kw_only=True)  # if its module has `solve_with_rules`, the groups
-    entry: str = field(default="solve", kw_only=True)  # the function that runs
+    rules_kernels: tuple[str, ...] = field(default=(), kw_only=True)  # further groups, if it can keep all rules
 
     @property
     def is_foreign(self) -> bool:
@@ -50,7 +49,7 @@ class Solver:
             raise ConfigError(
                 f"{self.name} cannot keep a demand above 1, a share or a budget; use auto, exact or greedy"
             )
-        return replace(self, kernels=("problem", *self.rules_kernels), entry="solve_with_rules")
+        return replace(self, kernels=("problem", *self.kernels, *self.rules_kernels))
 
     def time_limit_for(self, time_limit: float | None, iterations: int | None) -> float | None:
         """Return the time limit of a run: its own, or the default if it has no limit of either kind."""
@@ -99,7 +98,7 @@ class Solver:
 
     def run(self, tracker: "Tracker", parameters: Any) -> None:
         """Solve the tracker's instance, and report to the tracker."""
-        getattr(_module(self.module), self.entry)(tracker, parameters)
+        _module(self.module).solve(tracker, parameters)
 
     def prepare(self, parameters: Any) -> None:
         """Compile or load all that it needs, so that no run's time includes that."""
@@ -112,7 +111,7 @@ class Solver:
             return False
         from wsc.kernels.jit import is_compiled
 
-        if is_compiled(searches[0]):
+        if all(map(is_compiled, searches)):
             return False
         prepare_kernels(self.module, ("problem",) if "problem" in self.kernels else ())
         return True

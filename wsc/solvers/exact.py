@@ -3,9 +3,6 @@
 import math
 
 from wsc._support import highs
-from wsc.rules import search as rules
-from wsc.rules.model import Incumbent
-from wsc.rules.proofs import prove_with_highs
 from wsc.search.bounding import solve_relaxation
 from wsc.search.construction import searching
 from wsc.search.context import SearchContext
@@ -14,7 +11,6 @@ from wsc.search.provers import run_highs
 from wsc.search.reductions import apply_reductions, fix_by_reduced_cost
 from wsc.search.rounds import Search
 from wsc.solvers.parameters import HighsParameters
-from wsc.solvers.problem_tracker import ProblemTracker
 from wsc.solvers.tracker import Tracker
 
 _SEARCH_WORK_PER_NONZERO = 1000  # about what HiGHS takes to presolve, so the search at most doubles a short run
@@ -30,15 +26,6 @@ def solve(tracker: Tracker, parameters: HighsParameters) -> None:
             subproblem = apply_reductions(fix_by_reduced_cost(subproblem, solve_relaxation(subproblem), 0))
         if not subproblem.done:
             run_highs(subproblem, math.inf, parameters.threads, tracker.seed)
-        if not subproblem.done:  # HiGHS crashed, or the costs span more than its tolerances can tell apart
+        # HiGHS may have crashed, or the costs may span more than its tolerances can tell apart.
+        if not (subproblem.done or subproblem.rules):
             Branching(subproblem).run(math.inf)
-
-
-def solve_with_rules(tracker: ProblemTracker, parameters: HighsParameters) -> None:
-    """Likewise under a demand above 1, a share or a budget."""
-    highs.prestart()
-    incumbent = Incumbent.reporting(tracker.residual, tracker)
-    work = _SEARCH_WORK_PER_NONZERO * incumbent.matrix.nonzeros
-    relaxation = rules.search(incumbent, SearchContext(tracker.seed, branches=False), work)
-    if relaxation and not incumbent.done:
-        prove_with_highs(incumbent, relaxation.useful_sets(*incumbent.limits), math.inf, parameters.threads)

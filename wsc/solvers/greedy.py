@@ -1,21 +1,25 @@
 """The report's approximation algorithm."""
 
 from wsc.kernels.greedy import greedy_cover
-from wsc.rules.construction import start_greedily
-from wsc.rules.model import Incumbent
-from wsc.solvers.problem_tracker import ProblemTracker
+from wsc.rules.greedy import first_selections
+from wsc.rules.model import model_of
+from wsc.search.subproblem import Subproblem
 from wsc.solvers.tracker import Tracker
 
 
 def solve(tracker: Tracker, _: None) -> None:
-    """Take the set of least cost per uncovered element, until all are covered."""
-    sets = greedy_cover(tracker.instance.matrix)
-    tracker.iterations = len(sets)
-    tracker.finish_with(sets)
+    """Take the set of least cost per uncovered element, until all are covered.
 
-
-def solve_with_rules(tracker: ProblemTracker, _: None) -> None:
-    """Greedy under a demand above 1, a share or a budget. It then drops the sets that it does not need."""
-    incumbent = Incumbent.reporting(tracker.residual, tracker, merges=False)  # each element counts in its ratios
-    start_greedily(incumbent)
-    tracker.iterations = 0 if incumbent.best is None else len(incumbent.best)
+    Under a demand above 1, a share or a budget, it then drops the sets that it does not need.
+    """
+    if tracker.residual is None or tracker.residual.problem.is_plain:
+        sets = greedy_cover(tracker.instance.matrix)
+        tracker.iterations = len(sets)
+        tracker.finish_with(sets)
+        return
+    subproblem = Subproblem.of(tracker)
+    subproblem.rules = rules = subproblem.rules or model_of(tracker.residual)[1]
+    for selection in first_selections(subproblem.matrix, rules):
+        subproblem.offer(selection)
+    tracker.prove(0)
+    tracker.iterations = 0 if subproblem.best is None else len(subproblem.best)

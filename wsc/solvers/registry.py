@@ -12,7 +12,7 @@ ENTRY_POINT_GROUP = "wsc.solvers"
 
 
 _SEARCH = ("greedy", "heuristic", "pruning", "relaxation", "search")
-_RULES_SEARCH = ("rules_greedy", "rules_search", "highs")
+_RULES_SEARCH = ("rules_greedy", "rules_search")
 _CHAIN = ("heuristic", "chain")
 _part = functools.partial(Solver, kernels=_SEARCH, default_time_limit=10.0)
 _peer = functools.partial(Solver, default_time_limit=10.0)

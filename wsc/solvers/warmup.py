@@ -15,7 +15,6 @@ from wsc.solvers.tracker import Limits, Tracker
 
 if TYPE_CHECKING:
     from wsc.annealing.chain import Chain
-    from wsc.rules.model import Incumbent
 
 
 @functools.cache
@@ -130,32 +129,23 @@ def _problem() -> None:
     ProblemTracker(Problem(instance, forbid=instance.set_labels[:1], share=0), 0, Limits()).offer([0])
 
 
-def _incumbent() -> "Incumbent":
+def _tracker_under_rules() -> Tracker:
     from wsc.problem import Problem
-    from wsc.rules.construction import start_greedily
-    from wsc.rules.model import Incumbent, Model
-    from wsc.rules.residual import residual_of
+    from wsc.solvers.problem_tracker import ProblemTracker
 
-    incumbent = Incumbent.apart(Model.of(residual_of(Problem(example(), share=0.9))), _tracker())
-    start_greedily(incumbent)
-    return incumbent
+    return ProblemTracker(Problem(example(), share=0.9), 0, Limits(iterations=10**6))
 
 
 def _rules_greedy() -> None:
-    _incumbent()
+    from wsc.solvers import greedy
+
+    greedy.solve(_tracker_under_rules(), None)
 
 
 def _rules_search() -> None:
-    from wsc.kernels.core import best_per_element
-    from wsc.rules.local_search import search_locally
-    from wsc.rules.merging import identical_elements
-    from wsc.rules.relaxation import RulesRelaxation
+    from wsc.search.rehearsal import rehearse_rules
 
-    incumbent = _incumbent()
-    identical_elements(incumbent.matrix, incumbent.model.demand)
-    relaxation = RulesRelaxation(incumbent.model)
-    best_per_element(incumbent.matrix, relaxation.reduced, 1)
-    search_locally(incumbent, relaxation, new_rng(0), 1, 0)
+    rehearse_rules(_tracker_under_rules())
 
 
 def _highs() -> None:

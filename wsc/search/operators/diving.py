@@ -9,13 +9,12 @@ gap. With multipliers u, reduced costs r, and n_e sets of the cover on element e
 
 import numpy as np
 
-from wsc.arrays import Array, Matrix
-from wsc.kernels.heuristic import pruned
-from wsc.kernels.sparse import cheapest_sets, cover_counts, element_sums, set_sums, submatrix
+from wsc.arrays import NO_SETS, Array, Matrix
+from wsc.kernels.sparse import cheapest_sets, element_sums, set_sums, submatrix
 from wsc.search.construction import USED, lagrangian_cover, some_cover
 from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
-from wsc.search.subproblem import NO_SETS, Subproblem
+from wsc.search.subproblem import Subproblem
 
 _POOL = 50  # sets for each element; a dive moves the multipliers, so it needs a far wider choice than a core gives
 
@@ -77,7 +76,8 @@ class Diving:
         """The cover without its most wasteful sets, all over the instance or around one of them."""
         matrix, cover, random = submatrix(pool.matrix, self._cover), self._cover, self._random
         counts = np.diff(matrix.element_start)
-        waste = np.maximum(self._reduced[cover], 0) + set_sums(matrix, self._multipliers * (counts - 1) / counts)
+        surplus = np.maximum(counts - (pool.rules.demand if pool.rules else 1), 0)
+        waste = np.maximum(self._reduced[cover], 0) + set_sums(matrix, self._multipliers * surplus / counts.clip(1))
         waste += _LEAST_WASTE * waste.mean() + 1e-100
         if random.random() < _LOCAL:
             centre = np.arange(len(cover)) == random.choice(len(cover), p=waste / waste.sum())
@@ -92,14 +92,14 @@ class Diving:
 
     def _complete(self, pool: Subproblem, fixed: Array) -> None:
         """Cover again what `fixed` leaves. A cover of equal cost is taken too, so that the search drifts."""
-        is_uncovered = cover_counts(pool.matrix, fixed) == 0
-        sets = np.flatnonzero(set_sums(pool.matrix, is_uncovered))
-        rest = pool.restrict(sets, fixed, is_uncovered)
-        rest.cost = pool.cost_of(self._cover) - pool.cost_of(fixed) + (1 if pool.integral_costs else 0)
+        is_uncovered = pool.is_short(fixed)
+        sets = np.flatnonzero(_open_sets(pool, fixed, is_uncovered))
+        rest, known = pool.restrict(sets, fixed, is_uncovered), pool.objective(self._cover)
+        rest.cost = (known if known < np.inf else pool.cost) - pool.offset_of(fixed) + (1 if pool.integral_costs else 0)
         rest.bound = 0
 
         def on_cover(added: Array) -> None:
-            self._cover = pruned(pool.matrix, np.concatenate([fixed, sets[added]]))
+            self._cover = pool.pruned(np.concatenate([fixed, sets[added]]))
             pool.offer(self._cover)
 
         rest.on_cover = on_cover
@@ -107,8 +107,8 @@ class Diving:
         self._dive(rest, self._multipliers[is_uncovered])
 
     def _dive(self, rest: Subproblem, multipliers: Array) -> None:
-        while rest.matrix.n_elements and not (rest.done or self._subproblem.done):
-            matrix, relaxation = rest.matrix, Relaxation(rest.matrix, multipliers)
+        while rest.matrix.nonzeros and not (rest.done or self._subproblem.done):
+            matrix, relaxation = rest.matrix, Relaxation(rest.matrix, multipliers, rest.rules)
             relaxation.settle(rest.cost, lambda: self._subproblem.done, _TOLERANCE, rest.cutoff, _MOST_STEPS)
             rest.tracker.count(relaxation.steps + 1)
             self._credit -= relaxation.work + _STEP_WORK * matrix.nonzeros
@@ -122,26 +122,42 @@ class Diving:
                 Weighting(rest, relaxation, self._rng).run(_WEIGHTING_WORK * matrix.n_elements, cover)
                 return
             fixed, is_uncovered = self._sets_to_fix(relaxation, len(cover))
-            keep = (set_sums(matrix, is_uncovered) > 0) & relaxation.useful_sets(rest.cutoff)
-            keep[cheapest_sets(matrix)[is_uncovered]] = True  # so that there is always a cover
+            if not len(fixed):
+                return
+            keep = relaxation.useful_sets(rest.cutoff)
+            keep[cover if rest.rules else cheapest_sets(matrix)[is_uncovered]] = True  # so that there is always a cover
+            keep &= _open_sets(rest, fixed, is_uncovered)
             rest = rest.restrict(np.flatnonzero(keep), fixed, is_uncovered)
             multipliers = relaxation.multipliers[is_uncovered]
-        if not rest.matrix.n_elements:
+        if not rest.matrix.nonzeros:
             rest.offer(NO_SETS)
 
     def _sets_to_fix(self, relaxation: Relaxation, cover_size: int) -> tuple[Array, Array]:
         """Sets that are much used and hardly overlap, and a mask of the elements that they leave uncovered."""
-        matrix, usage = relaxation.matrix, relaxation.usage
+        matrix, usage, rules = relaxation.matrix, relaxation.usage, relaxation.rules
         count = max(1, int(_FIXED_SHARE * cover_size), int((usage > _SURE).sum()) // 2)
         merit = usage * (1 + _NOISE * self._random.random(len(usage))) * (np.diff(matrix.set_start) > 0)
-        fixed, is_uncovered = [], np.ones(matrix.n_elements, np.bool_)
+        lacking = rules.demand.copy() if rules else np.ones(matrix.n_elements, np.int64)
+        fixed, money = [], rules.most_cost - rules.cost_drift(rules.most_cost) if rules else np.inf
         best = np.argpartition(-merit, count - 1)[:count]
         for j in best[np.argsort(-merit[best])]:
             elements = matrix.set_elements[matrix.set_start[j] : matrix.set_start[j + 1]]
-            if relaxation.multipliers[elements] @ ~is_uncovered[elements] <= _MOST_OVERLAP * matrix.costs[j]:
+            overlap, cost = relaxation.multipliers[elements] @ (lacking[elements] <= 0), matrix.costs[j]
+            if overlap <= _MOST_OVERLAP * relaxation.rate * cost and cost <= money:
                 fixed.append(j)
-                is_uncovered[elements] = False
-        return np.array(fixed), is_uncovered
+                lacking[elements] -= 1
+                money -= cost
+        return np.array(fixed), lacking > 0
+
+
+def _open_sets(subproblem: Subproblem, fixed: Array, is_uncovered: Array) -> Array:
+    """Mark the sets that can add something to the fixed ones."""
+    matrix = subproblem.matrix
+    is_open = set_sums(matrix, is_uncovered) > 0
+    if rules := subproblem.rules:
+        is_open[fixed] = False
+        is_open &= matrix.costs <= rules.most_cost - subproblem.cost_of(fixed)
+    return is_open
 
 
 def _diffuse(matrix: Matrix, heat: Array) -> Array:

@@ -1,23 +1,63 @@
 """Local search with element weights on a core of the sets. `wsc.kernels.weighting` describes a step."""
 
-import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from wsc.arrays import Array
 from wsc.kernels.cover import best_of, new_cover
-from wsc.kernels.weighting import SCANNED, weigh
+from wsc.kernels.selection import new_selection
+from wsc.kernels.weighting import SCANNED, UnderRules, new_settings, weigh
+from wsc.rules.greedy import last_credit, unit_values
+from wsc.rules.model import Rules
 from wsc.search.construction import some_cover
 from wsc.search.cores import CORE, core_sets, first_weights
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 
-_WIDTHS = [1, 1.5, 1, 3]  # of the core in successive rounds, since none suits every instance
 
-# The work of a step: a fixed part, the scan for a set to remove, the elements of the sets that change, and the sets of
-# the elements that change state. Of those there are as many as a chosen set covers alone, but seldom more than ten.
-_STEP_WORK, _SCAN_WORK, _ELEMENT_WORK, _SCORE_WORK, _MOST_CHANGING = 150, 6, 8, 2, 10
+@dataclass(frozen=True)
+class Style:
+    """How one round searches. Successive rounds take several styles in turn, since none suits every instance."""
+
+    width: float = 1  # of the core, as a multiple of the usual one
+    # The others matter only under rules. `wsc.kernels.weighting.new_settings` explains the last four.
+    memory: int = 15  # the rises that an average weight begins with; the more, the longer the multipliers count
+    cap: float = 1  # on a weight, as a multiple of its element's value
+    raised: int = 100
+    draws: int = 1
+    tenure: int = 1
+    stay: int = 1
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The tuned numbers."""
+
+    plain: tuple[Style, ...] = (Style(1), Style(1.5), Style(1), Style(3))
+    # Each of these was the best on some of the OR-Library, rail, crew, Steiner and siting instances.
+    demands: tuple[Style, ...] = (Style(0.4, 100), Style(0.7, 30, tenure=5, stay=5), Style(0.5, 1000, draws=3))
+    partial: tuple[Style, ...] = (
+        Style(0.7, 300, raised=20, draws=6),
+        Style(0.7, 1000, raised=10, draws=3),
+        Style(1.1, 100, cap=2, raised=5),
+        Style(0.7, 300, cap=1.5, raised=2, draws=4, tenure=5, stay=5),
+    )
+    episode: float = 1e9
+
+    # The work of a step: a fixed part, the scan for a set to remove, the elements of the sets that change, and the sets
+    # of the elements that change state. Of those there are as many as a chosen set covers alone, but in plain set cover
+    # seldom more than ten.
+    step_work: float = 150
+    scan_work: float = 6
+    element_work: float = 8
+    score_work: float = 2
+    most_changing: float = 10
+
+
+TUNING = Tuning()
+_FINEST, _NO_CAP = 2**24, 2**60  # weights are whole: that of an element of mean value, and one that is never reached
 
 
 class Weighting:
@@ -28,32 +68,69 @@ class Weighting:
 
     def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array, per_element: int = CORE) -> None:
         self._subproblem, self._relaxation, self._rng, self._per_element = subproblem, relaxation, rng, per_element
-        self._known_cost = math.nan
-        self._widths = itertools.cycle(_WIDTHS)
+        self._known_cost, self._restarts = math.nan, 0
+        self._rules: UnderRules | None = None
 
     def run(self, work: float, start: Array | None = None) -> None:
         """Search for this much work, from `start` if that is given."""
         subproblem, tracker = self._subproblem, self._subproblem.tracker
-        if not (subproblem.is_unicost and self._known_cost == subproblem.cost):
+        if subproblem.rules or not (subproblem.is_unicost and self._known_cost == subproblem.cost):
             self._restart(some_cover(subproblem, self._relaxation) if start is None else start)
-        core, cover = self._core, self._cover
+        core, cover, offered = self._core, self._cover, math.inf
         core.bound = subproblem.bound
         steps = min(1 + work // self._work_per_step(), tracker.iterations_left)
         for count in tracker.slices(lambda: subproblem.done or core.solved, steps):
-            tracker.count(weigh(core.matrix, cover, self._rng, count, core.goal))
-            if cover.state["best_cost"] < core.cost:
+            tracker.count(weigh(core.matrix, cover, self._rules, self._rng, count, core.goal))
+            if cover.state["best_cost"] < min(core.cost, offered):
+                offered = cover.state["best_cost"]
                 core.offer(best_of(cover))
         self._known_cost = core.cost
 
     def _work_per_step(self) -> float:
         matrix = self._core.matrix
         set_size, frequency = matrix.nonzeros / matrix.n_sets, matrix.nonzeros / matrix.n_elements
-        changing = min(matrix.n_elements / self._cover_size, _MOST_CHANGING)
-        scan = _SCAN_WORK * min(self._cover_size, SCANNED)
-        return _STEP_WORK + scan + _ELEMENT_WORK * set_size + _SCORE_WORK * frequency * changing
+        changing = min(matrix.n_elements / self._cover_size, TUNING.most_changing)
+        if self._rules:
+            changing = set_size + int(self._rules.settings["draws"])
+        scan = TUNING.scan_work * min(self._cover_size, SCANNED)
+        return TUNING.step_work + scan + TUNING.element_work * set_size + TUNING.score_work * frequency * changing
 
     def _restart(self, start: Array) -> None:
-        subproblem, relaxation = self._subproblem, self._relaxation
-        sets = core_sets(subproblem, relaxation, self._per_element * next(self._widths), start)
-        self._core, self._cover_size = subproblem.restrict(sets), len(start)
-        self._cover = new_cover(self._core.matrix, np.searchsorted(sets, start), first_weights(subproblem, relaxation))
+        subproblem, relaxation, rules = self._subproblem, self._relaxation, self._subproblem.rules
+        styles = TUNING.plain if rules is None else TUNING.partial if rules.is_partial else TUNING.demands
+        turn, place = divmod(self._restarts, len(styles))
+        self._restarts += 1
+        sets = core_sets(subproblem, relaxation, self._per_element * styles[place].width, start)
+        self._core, self._cover_size = subproblem.restrict(sets), max(len(start), 1)
+        start = np.searchsorted(sets, start)
+        if rules is None:
+            self._cover = new_cover(self._core.matrix, start, first_weights(subproblem, relaxation))
+        else:
+            self._begin_under(rules, start, styles[place], rules.margins[turn % len(rules.margins)])
+
+    def _begin_under(self, rules: Rules, start: Array, style: Style, margin: int) -> None:
+        """`margin` is for the rule's own limit. What is minimised must truly fall, and so always keeps within."""
+        core, drift = self._core, rules.value_drift
+        if rules.has_budget:
+            most_cost, most_lost = rules.most_cost + margin * rules.cost_drift(rules.most_cost), core.cutoff - drift
+            steps = {"value_step": drift or 1}
+        else:
+            most_cost, most_lost = core.cutoff - rules.cost_drift(core.cost), rules.most_lost + margin * drift
+            steps = {"cost_step": rules.cost_drift(core.cost) or 1}
+        weights, rises, caps = _weights_under(rules, self._relaxation.multipliers, style)
+        sought = {"most_cost": most_cost, "most_lost": most_lost, "last_credit": last_credit(rules)}
+        self._cover, demands = new_selection(core.matrix, rules.demand, rules.values, weights, start, **sought)
+        settings = new_settings(draws=style.draws, raised=style.raised, tenure=style.tenure, stay=style.stay, **steps)
+        self._rules = UnderRules(demands, rises, caps, settings)
+
+
+def _weights_under(rules: Rules, multipliers: Array, style: Style) -> list[Array]:
+    """The first weights, which follow the multipliers, with their rises and their caps."""
+    if rules.is_partial:  # an element that the relaxation gives up begins at its full value
+        worth = unit_values(rules)
+        full = _FINEST * worth / worth.mean()
+        arrays = full * rules.demand * multipliers / rules.values, full / style.memory, full * style.cap
+    else:
+        weights = 1 + style.memory * multipliers / (multipliers.mean() or 1)
+        arrays = weights, np.ones(len(weights)), np.full(len(weights), _NO_CAP)
+    return [np.ceil(array).clip(1).astype(np.int64) for array in arrays]

@@ -10,12 +10,16 @@ import math
 import numpy as np
 
 from wsc.arrays import Array
-from wsc.rules.construction import greedy_selection
-from wsc.rules.model import Incumbent, Model
-from wsc.rules.proofs import can_enumerate, enumerate_selections, prove_with_highs
-from wsc.rules.relaxation import RulesRelaxation
-from wsc.rules.search import raise_bound
+from wsc.rules.greedy import greedy_selection
+from wsc.rules.model import model_of
+from wsc.rules.residual import Residual
+from wsc.search.bounding import FINE, tighten
 from wsc.search.control import Control
+from wsc.search.enumeration import can_enumerate, enumerate_covers
+from wsc.search.provers import run_highs
+from wsc.search.reductions import fix_by_reduced_cost
+from wsc.search.relaxation import Relaxation
+from wsc.search.subproblem import Subproblem
 
 _HIGHS_NONZEROS = 1_000_000  # on more, HiGHS cannot be expected to prove anything within a time limit
 
@@ -31,12 +35,16 @@ class Ranking:
         Whether it is proved that there are no others.
     """
 
-    def __init__(self, model: Model, clock: Control, count: int, closing_seconds: float) -> None:
+    def __init__(self, residual: Residual, clock: Control, count: int, closing_seconds: float) -> None:
         """`count` selections are wanted. Each will take `closing_seconds` to check and name, within the time limit."""
-        self._model, self._clock, self._count, self._closing_seconds = model, clock, count, closing_seconds
+        self._clock, self._count, self._closing_seconds = clock, count, closing_seconds
+        matrix, rules, scale = model_of(residual)
+        self._whole = Subproblem(matrix, clock, scale.integral_costs, scale.unit, rules=rules)
+        self._whole.merge_elements()
+        self._rules = self._whole.rules or rules
         self._objectives: dict[tuple[int, ...], float] = {}
         self._expanded: set[tuple[int, ...]] = set()
-        self._relaxation: RulesRelaxation | None = None
+        self._relaxation: Relaxation | None = None
         self._floor = 0.0  # no selection that is not yet ranked has a lower objective
         self.proved: list[tuple[int, ...]] = []
         self.is_complete = False
@@ -50,8 +58,8 @@ class Ranking:
 
     def add(self, sets: Array, is_optimal: bool = False) -> None:
         """Prune a selection, and keep it if it is allowed."""
-        sets = self._model.pruned(sets)
-        if (objective := self._model.objective(sets)) < math.inf:
+        sets = self._whole.pruned(sets)
+        if (objective := self._whole.objective(sets)) < math.inf:
             before, self._objectives[tuple(sets.tolist())] = len(self), objective
             if before < len(self) <= self._count:
                 self._clock.deadline -= self._closing_seconds
@@ -67,7 +75,7 @@ class Ranking:
             for k in np.random.default_rng(self._clock.seed).permutation(len(sets)).tolist():
                 if self._clock.done or (self._clock.seconds > until and len(self) >= count):
                     return
-                self.add(greedy_selection(self._model, np.delete(sets, k), sets[k : k + 1]))
+                self.add(greedy_selection(self._whole.matrix, self._rules, np.delete(sets, k), sets[k : k + 1]))
 
     def prove(self, seconds: float) -> None:
         """Prove one rank after another, for at most these seconds. With none, prove what ties with the optimum."""
@@ -77,8 +85,9 @@ class Ranking:
             self.proved += [sets for sets in waiting if self._objectives[sets] <= self._floor]
             if len(self.proved) == self._count or self._clock.seconds >= until or self._clock.done:
                 return
-            incumbent = Incumbent.apart(self._model, self._clock)
-            incumbent.excluded, incumbent.on_cover = [np.array(sets, np.int64) for sets in self.proved], self.add
+            incumbent = self._whole.copy()
+            incumbent.rules = self._rules._replace(excluded=tuple(np.array(sets, np.int64) for sets in self.proved))
+            incumbent.on_cover = self.add
             for sets in self.best(len(self.proved) + 1)[len(self.proved) :]:
                 incumbent.offer(sets)
             incumbent.prove(self._floor)
@@ -97,16 +106,16 @@ class Ranking:
         others = [sets for sets in self._objectives if sets not in proved]
         return self.proved + sorted(others, key=self._objectives.__getitem__)
 
-    def _solve(self, incumbent: Incumbent, until: float) -> None:
-        if can_enumerate(self._model):
-            enumerate_selections(incumbent)
+    def _solve(self, incumbent: Subproblem, until: float) -> None:
+        if can_enumerate(incumbent):
+            enumerate_covers(incumbent)
             return
-        useful = np.ones(incumbent.matrix.n_sets, np.bool_)
         if incumbent.best is not None:
-            self._relaxation = self._relaxation or RulesRelaxation(self._model)
-            raise_bound(incumbent, self._relaxation)
-            useful = self._relaxation.useful_sets(*incumbent.limits)
+            self._relaxation = self._relaxation or Relaxation(incumbent.matrix, rules=self._rules)
+            tighten(incumbent, self._relaxation, FINE)
+            if not incumbent.done:
+                incumbent = fix_by_reduced_cost(incumbent, self._relaxation, 0)
         seconds = until - self._clock.seconds
-        is_hopeless = seconds < math.inf and np.diff(incumbent.matrix.set_start)[useful].sum() > _HIGHS_NONZEROS
+        is_hopeless = seconds < math.inf and incumbent.matrix.nonzeros > _HIGHS_NONZEROS
         if seconds > 0 and not (incumbent.done or is_hopeless):
-            prove_with_highs(incumbent, useful, seconds)
+            run_highs(incumbent, seconds, seed=self._clock.seed)
