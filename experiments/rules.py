@@ -22,7 +22,7 @@ from wsc.datasets.catalogue import catalogue, select
 OURS, THEIRS = 1, 10  # seconds
 
 
-def plain_highs(problem: wsc.Problem) -> Any:
+def plain_highs(problem: wsc.Problem, seconds: float = THEIRS) -> Any:
     """The textbook model, with a zero gap: x_j chooses set j, and y_e says that element e is covered."""
     matrix, m, n = problem.instance.matrix, problem.instance.n_elements, problem.instance.n_sets
     holds = sparse.csc_array((np.ones(matrix.nonzeros), matrix.set_elements, matrix.set_start), (m, n))
@@ -40,7 +40,7 @@ def plain_highs(problem: wsc.Problem) -> Any:
     model.a_matrix_.start_, model.a_matrix_.index_ = rows.indptr.tolist(), rows.indices.tolist()
     model.a_matrix_.value_, model.integrality_ = rows.data, [highspy.HighsVarType.kInteger] * len(objective)
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1, "time_limit": float(THEIRS)}.items():
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1, "time_limit": float(seconds)}.items():
         highs.setOptionValue(name, value)
     highs.passModel(model)
     highs.run()
