@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 def floors() -> list[str]:
     """A pin such as numpy==2.0 for each dependency of the package and of its users' extras."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [each for name in ("cluster", "peers", "tune") for each in project["optional-dependencies"][name]]
+    extras = [each for name in ("cluster", "peers", "sat", "tune") for each in project["optional-dependencies"][name]]
     return [
         f"{requirement.name}=={clause.version}"
         for requirement in map(Requirement, project["dependencies"] + extras)

@@ -23,6 +23,7 @@ FOR_USERS = [
     *OPTIONAL["cluster"],
     *OPTIONAL["parquet"],
     *OPTIONAL["peers"],
+    *OPTIONAL["sat"],
     *OPTIONAL["tune"],
 ]
 FOR_CONTRIBUTORS = [*FOR_USERS, *OPTIONAL["benchmarks"], *OPTIONAL["docs"], *OPTIONAL["dev"]]
@@ -69,7 +70,7 @@ def test_each_dependency_has_a_floor_and_numba_has_a_ceiling():
 
 
 def test_messages_name_the_packages_of_each_extra():
-    assert {name: OPTIONAL[name] for name in ("cluster", "peers", "tune")} == extras.EXTRAS
+    assert {name: OPTIONAL[name] for name in ("cluster", "peers", "sat", "tune")} == extras.EXTRAS
     assert "excel" in OPTIONAL  # it was released, so it stays though it is empty
 
 

@@ -14,7 +14,7 @@ import wsc
 import wsc.kernels
 from tests.oracles import COSTS, assert_cover, random_instance
 from wsc.kernels.packing import packing_size
-from wsc.search.rehearsal import rehearse_planners
+from wsc.search.rehearsal import rehearse_cores, rehearse_planners
 from wsc.solvers.registry import SOLVERS
 from wsc.solvers.tracker import Limits, Tracker
 
@@ -62,6 +62,7 @@ def test_each_planner(kind):
             return trackers[-1]
 
         rehearse_planners(new_tracker)
+        rehearse_cores(Tracker(random_instance(seed, kind, elements=(20, 25), sets=(20, 25), size=4), 0, Limits()))
         assert packing_size(instance.matrix) <= min(len(tracker.sets) for tracker in trackers)
 
 

@@ -13,6 +13,7 @@ from wsc.errors import MissingExtraError
 EXTRAS = {
     "cluster": ["dask[distributed]>=2024.8"],
     "peers": ["ortools>=9.15.6755", "pycft>=1.0"],
+    "sat": ["python-sat>=1.8.dev30"],
     "tune": ["optuna>=4"],
 }
 

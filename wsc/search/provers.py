@@ -1,9 +1,11 @@
-"""Handing a subproblem to an outside solver for its bound: HiGHS, or for unit costs a core-guided MaxSAT solver.
+"""Handing a subproblem to a prover for its bound: HiGHS, or for unit costs a core-guided MaxSAT solver.
 
-Each runs in a helper process, which is killed when its time is up or its bound stalls, while the search waits.
+The search waits meanwhile. A prover is stopped when its time is up or its bound stalls, and so those of other libraries
+run in a helper process, which can be killed.
 """
 
 import functools
+import importlib.util
 import logging
 import math
 from collections.abc import Callable
@@ -12,12 +14,14 @@ from typing import Any
 
 from wsc._support import highs
 from wsc._support.child import ChildDiedError
+from wsc._support.extras import EXTRAS, install_command
 from wsc.arrays import Array
 from wsc.search.allowance import Allowance
 from wsc.search.formulation import program_of
 from wsc.search.highs_model import Update, solve_mip
-from wsc.search.maxsat_model import solve_maxsat
+from wsc.search.rc2 import solve_maxsat
 from wsc.search.subproblem import Subproblem
+from wsc.search.unsatisfiable_cores import solve_by_cores
 
 _TOLERANCE = 1e-6  # HiGHS's own, on the objective and on each variable
 _LARGEST_EXACT = 1e9  # HiGHS resolves whole costs to one unit up to about here
@@ -39,7 +43,34 @@ def run_maxsat(subproblem: Subproblem, seconds: float, allowance: Allowance | No
         subproblem.prove(bound)
         return bound
 
-    _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, allowance)
+    if has_rc2():
+        _follow("RC2", solve_maxsat, (matrix,), take, subproblem, seconds, allowance)
+        return
+    tracker, began = subproblem.tracker, subproblem.tracker.seconds  # its clock leaves out any compiling
+    for update in solve_by_cores(matrix):
+        bound, taken = take(update), tracker.seconds - began
+        if allowance:
+            allowance.hear(taken, bound, subproblem.cutoff)
+        if subproblem.done or taken > min(seconds, allowance.seconds if allowance else seconds):
+            break
+    if not subproblem.solved:
+        suggest_rc2()
+
+
+@functools.cache
+def has_rc2() -> bool:
+    """Whether the extra `sat` is installed."""
+    return importlib.util.find_spec("pysat") is not None
+
+
+@functools.cache
+def suggest_rc2() -> None:
+    """Say, once in a process, that the extra might help."""
+    logging.getLogger("wsc").warning(
+        "wsc's own MaxSAT search found no proof. RC2, of the extra sat, might; part of it is not for commercial use. "
+        "Install it with: %s",
+        install_command(EXTRAS["sat"]),
+    )
 
 
 def run_highs(

@@ -17,6 +17,7 @@ from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
+from wsc.search.unsatisfiable_cores import solve_by_cores
 
 _WORK = 1e6
 
@@ -44,6 +45,11 @@ def rehearse_planners(new_tracker: Callable[[], Control]) -> None:
         cooling.advance(1)
     Elimination(_with_all_sets(tracker), Relaxation(matrix), new_rng(0), Budget(tracker)).run(_WORK)
     Deepening(_with_all_sets(new_tracker()), Budget(tracker)).run(_WORK)
+
+
+def rehearse_cores(tracker: Control) -> None:
+    """Run the SAT solver."""
+    list(solve_by_cores(tracker.instance.matrix))
 
 
 def rehearse_rules(tracker: Control) -> None:

@@ -116,9 +116,12 @@ def _search() -> None:
 
 
 def _planners() -> None:
-    from wsc.search.rehearsal import rehearse_planners
+    from wsc.search.provers import has_rc2
+    from wsc.search.rehearsal import rehearse_cores, rehearse_planners
 
     rehearse_planners(_tracker)
+    if not has_rc2():
+        rehearse_cores(_tracker())
 
 
 def _problem() -> None:

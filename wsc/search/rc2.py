@@ -1,9 +1,6 @@
-"""Unit-cost set cover as MaxSAT, solved by PySAT's RC2. This code runs in the helper process.
+"""Unit-cost set cover as MaxSAT, solved by PySAT's RC2 (Ignatiev, Morgado and Marques-Silva 2019).
 
-Each element is a hard clause, which asks for one of its sets, and each set has a soft clause, which asks to leave it
-out. RC2 (Ignatiev, Morgado and Marques-Silva 2019) finds a *core*, a group of soft clauses that cannot all hold,
-relaxes it so that one of them may fail, and repeats. Each core raises the lower bound by one set. The reasoning is
-all in logic and whole numbers, so the bound is exact.
+It works as `wsc.search.unsatisfiable_cores` does, with a stronger SAT solver. This code runs in the helper process.
 """
 
 import numpy as np

@@ -1,0 +1,108 @@
+"""Unit-cost set cover as MaxSAT, solved by the algorithm OLL (Morgado, Dodaro and Marques-Silva 2014).
+
+Each element is a clause, which asks for one of its sets, and each set is assumed to be left out. A *core* is a group of
+assumptions that cannot all hold. Each core raises the lower bound by one set, and is replaced by the assumption that at
+most one of its members fails. If that is in a later core, two may fail, and so on. When no core is left, the solution
+is an optimal cover. The reasoning is all in logic and whole numbers, so the bound is exact.
+"""
+
+from collections import defaultdict
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from wsc.arrays import Matrix
+from wsc.search.formula import Formula
+from wsc.search.highs_model import Update
+
+_TRIAL_CONFLICTS = 1000  # for each try to make a core smaller
+
+
+class _Counter:
+    """A totaliser (Bailleux and Boufkhad 2003), whose clauses are made as they are needed."""
+
+    def __init__(self, formula: Formula, literals: list[int]) -> None:
+        self._formula, self.size, half = formula, len(literals), len(literals) // 2
+        self._halves = [_Counter(formula, literals[:half]), _Counter(formula, literals[half:])] if half else []
+        self._outputs = [] if half else literals
+
+    def at_least(self, count: int) -> int:
+        """Return a literal that is true if so many of the literals are."""
+        while len(self._outputs) < count:
+            self._outputs.append(output := self._formula.new_literal())
+            for first in range(len(self._outputs) + 1):
+                parts = list(zip(self._halves, (first, len(self._outputs) - first), strict=True))
+                if all(own <= half.size for half, own in parts):
+                    self._formula.add([output, *(half.at_least(own) ^ 1 for half, own in parts if own)])
+        return self._outputs[count - 1]
+
+
+def solve_by_cores(matrix: Matrix) -> Iterator[Update]:
+    """Yield the least number of sets every few milliseconds, and at last an optimal cover."""
+    search = _Search(matrix)
+    for _ in search.steps():
+        yield Update(bound=search.bound)
+    yield Update(search.formula.true_variables(matrix.n_sets), search.bound, "optimal")
+
+
+class _Search:
+    def __init__(self, matrix: Matrix) -> None:
+        self.formula, self.bound = Formula(matrix.n_sets), 0
+        lists = [sets.tolist() for sets in np.split(matrix.element_sets, matrix.element_start[1:-1])]
+        for sets in lists:
+            self.formula.add([2 * j for j in sets])
+        # Each assumption, with its counter and the number of failures that it allows, if it has those.
+        self._assumed: dict[int, tuple[_Counter, int] | None] = {2 * j + 1: None for j in range(matrix.n_sets)}
+        for clique in _disjoint_cliques([sets for sets in lists if len(sets) == 2]):
+            self._relax_clique([2 * j + 1 for j in clique])
+
+    def steps(self) -> Iterator[None]:
+        """Find cores until there is none."""
+        while core := (yield from self.formula.core(list(self._assumed))):
+            core = yield from self._made_smaller(core)
+            while core:  # a new assumption often fails by itself, which is quickly seen
+                newest = self._relax(core)
+                core = (yield from self.formula.core(newest, _TRIAL_CONFLICTS)) if newest else None
+
+    def _made_smaller(self, core: list[int]) -> Generator[None, None, list[int]]:
+        for literal in core.copy():
+            if len(core) > 1 and literal in core:
+                others = [other for other in core if other != literal]
+                core = (yield from self.formula.core(others, _TRIAL_CONFLICTS)) or core
+        return core
+
+    def _relax(self, core: list[int]) -> list[int]:
+        """Pay for one failure among these assumptions, and return those that take their place."""
+        self.bound += 1
+        failures = [literal ^ 1 for literal in core]
+        self.formula.add(failures)
+        limits = [(limit[0], limit[1] + 1) for limit in map(self._assumed.pop, core) if limit]
+        limits.append((_Counter(self.formula, failures), 1))
+        new = {counter.at_least(most + 1) ^ 1: (counter, most) for counter, most in limits if most < counter.size}
+        self._assumed |= new
+        return list(new)[-1:]
+
+    def _relax_clique(self, literals: list[int]) -> None:
+        """At most one of these assumptions can hold. Pay for the others, and assume that one does."""
+        self.bound += len(literals) - 1
+        for literal in literals:
+            del self._assumed[literal]
+        self._assumed[one_holds := self.formula.new_literal()] = None
+        self.formula.add([one_holds ^ 1, *literals])
+
+
+def _disjoint_cliques(pairs: list[list[int]]) -> Iterator[list[int]]:
+    """Greedily, in the graph whose edges are the elements that lie in two sets. Sets of few edges come first."""
+    neighbours: defaultdict[int, set[int]] = defaultdict(set)
+    for first, second in pairs:
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    left = set(neighbours)
+    for j in sorted(neighbours, key=lambda j: len(neighbours[j])):
+        clique, candidates = [j], neighbours[j] & left if j in left else set()
+        while candidates:
+            clique.append(max(candidates, key=lambda k: (len(neighbours[k] & candidates), -len(neighbours[k]))))
+            candidates &= neighbours[clique[-1]]
+        if len(clique) > 1:
+            left.difference_update(clique)
+            yield clique
