@@ -66,7 +66,8 @@ MOVED: dict[str, dict[str, str]] = {
     "harness.json_schema": {"harness.config.json_schema": "schema_text"},
     "harness.plan": {
         "harness.execution.work": "Work",
-        "harness.execution.instances": "Shelf=InstanceCache fetch_sources load_facts",
+        "harness.execution.instances": "Shelf=InstanceCache fetch_sources",
+        "harness.deprecated": "load_facts",
         "harness.execution.plan": "record_plan count_finished",
         "harness.execution.identity": "identities",
     },

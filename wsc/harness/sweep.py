@@ -18,7 +18,6 @@ from wsc.harness.bundles.repeating import Repetition, names_a_run_folder
 from wsc.harness.bundles.writing import bundling, warn_if_outdated
 from wsc.harness.config.loading import ConfigLike, Sweep, load_sweep
 from wsc.harness.config.paths import shareable
-from wsc.harness.config.solvers import check_program
 from wsc.harness.execution.dispatch import Dispatcher, LocalPool, Pool
 from wsc.harness.execution.instances import InstanceCache, fetch_sources
 from wsc.harness.execution.job import Outcome
@@ -167,17 +166,11 @@ def warn_of_contradictions(folder: Path) -> None:
 
 def finished_runs(sweep: Sweep, folder: Path, rerun_old: bool = False, *, shard: Shard = WHOLE) -> int:
     """For a dry run: check all that a real one would, and count the runs that are done. Writes nothing."""
-    _check_programs(sweep)
+    sweep.check_programs()
     if not (folder / FILE_NAME).is_file():
         return count_finished(sweep, None, shard=shard)
     with reading(folder) as connection:
         return count_finished(sweep, Store(connection), rerun_old, shard=shard)
-
-
-def _check_programs(sweep: Sweep) -> None:
-    with sweep.document.at("solvers"):
-        for solver in {setting.solver for setting in sweep.settings}:
-            check_program(solver)
 
 
 @contextlib.contextmanager
@@ -217,7 +210,7 @@ class Harness:
     ) -> Tally:
         """Make the runs that the store lacks."""
         if isinstance(self._pool, LocalPool):
-            _check_programs(sweep)
+            sweep.check_programs()
         if force or self._store.is_empty():
             self._pool.expect(shard.size(sweep.n_runs))
         todo = record_plan(sweep, self._store, self._cache, rerun_old, force=force, shard=shard)
@@ -227,7 +220,7 @@ class Harness:
             return Tally(0, 0)
         fetch_sources([work.source for work in todo if not self._cache.has(work)])
         self._launch = self._launch or self._store.launch(machine.provenance() | {"workers": self._pool.describe()})
-        self._config_folder, self._rerun_old = sweep.document.folder, rerun_old
+        self._config_folder, self._rerun_old = sweep.folder, rerun_old
         self._failures.clear()
         dispatcher = Dispatcher(todo, self._pool, self._cache)
         bar = progress_bar("Runs", dispatcher.total) if show_progress else contextlib.nullcontext(lambda _: None)

@@ -20,7 +20,7 @@ from wsc.harness.config.schema import TuneConfig
 from wsc.harness.config.settings import LIMIT_KEYS
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.config.yaml_file import Document, dump
-from wsc.harness.execution.instances import InstanceCache, fetch_sources, load_facts
+from wsc.harness.execution.instances import fetch_sources
 from wsc.harness.search_space import SearchSpace
 from wsc.harness.sweep import Harness, folder_for, harness, warn_of_contradictions
 from wsc.store.export import export_csv
@@ -169,4 +169,4 @@ class _Search:
         return Tuning(tuned.params | limits, trials, train_gain, test_gain, folder)
 
     def _digest_of(self, source: InstanceSource) -> str:
-        return load_facts(Sweep("", self.document, [source], []), source, InstanceCache()).digest
+        return source.load().digest

@@ -101,7 +101,7 @@ def _method(sweep: Sweep, folder: Path) -> Iterable[str]:
         yield _solver_sentence(name, settings)
     yield "Each cover was checked, and its cost worked out, by code that no solver shares."
     yield "Times are by the wall clock, without reading the instance and compiling."
-    if limits := sorted({limit for setting in sweep.settings if (limit := _time_limit(setting))}):
+    if limits := sorted({limit for setting in sweep.settings if (limit := setting.time_limit)}):
         yield f"A cover counted if it arrived within {_span([allowance(limit) for limit in limits])} s after the limit."
     programs = [setting.solver for setting in sweep.settings if isinstance(setting.solver, ProgramSolver)]
     for name, grace in {solver.name: solver.grace for solver in programs if solver.grace > GRACE_SECONDS}.items():
@@ -114,7 +114,7 @@ def _method(sweep: Sweep, folder: Path) -> Iterable[str]:
 def _solver_sentence(name: str, settings: list[Setting]) -> str:
     seeds = f"{_span([len(setting.seeds) for setting in settings])} seeds"
     parts = ["one run on each instance" if seeds == "1 seeds" else seeds]
-    if limits := [limit for setting in settings if (limit := _time_limit(setting))]:
+    if limits := [limit for setting in settings if (limit := setting.time_limit)]:
         parts.append(f"a time limit of {_span(limits)} s")
     if counts := [count for setting in settings if (count := setting.limits["iterations"])]:
         parts.append(f"a limit of {_span(counts)} iterations")
@@ -132,10 +132,6 @@ def _machine(launch: dict[str, str]) -> str:
     if "Dask" in launch.get("workers", ""):
         return f"{versions} on a Dask cluster"
     return f"{versions} on {known['system']} ({known['processor']})"
-
-
-def _time_limit(setting: Setting) -> float | None:
-    return setting.solver.time_limit_for(setting.limits["time_limit"], setting.limits["iterations"])
 
 
 def _span(numbers: Sequence[float]) -> str:

@@ -13,7 +13,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from wsc._support.fields import Number, Positive
 from wsc._support.files import is_file
-from wsc._support.validation import FieldError, Place
+from wsc._support.validation import FieldError
 from wsc._support.wording import listing, suggestion
 from wsc.datasets import catalogue
 from wsc.errors import ConfigError
@@ -27,7 +27,7 @@ from wsc.harness.config.ranges import count_of, values_of
 from wsc.harness.config.rules import with_rules
 from wsc.harness.config.schema import InstanceEntry, Seed
 from wsc.harness.config.sources import InstanceSource
-from wsc.harness.config.yaml_file import Document
+from wsc.harness.config.yaml_file import Document, blaming
 
 _GENERATOR_KEYS = ("elements", "sets", "density", "seed", "order")
 _FRACTIONAL: dict[str, Any] = {"density": list[Positive], "radius": list[Annotated[Number, Field(ge=0)]]}
@@ -55,8 +55,8 @@ def sources_of(
     sources: dict[str, InstanceSource] = {}
     for position, entry in enumerate(written):
         with document.at(key, position):
-            for source in expansion.of(entry, (key, position)):
-                sources.setdefault(repr(replace(source, place=())), source)
+            for source in expansion.of(entry, document.where((key, position))):
+                sources.setdefault(repr(source), source)
     if expansion.unlisted:
         logging.getLogger("wsc").warning("no best known value is listed for %s", listing(expansion.unlisted))
     return _with_distinct_names(list(sources.values()), document)
@@ -80,7 +80,7 @@ class _Expansion:
         words = [word for entry in entries for word in (entry.name or entry.path, entry.sites, entry.customers) if word]
         self._named = {path.resolve() for word in words for path in matching(word, self._folder) if is_file(path)}
 
-    def of(self, entry: InstanceEntry, place: Place) -> list[InstanceSource]:
+    def of(self, entry: InstanceEntry, where: str) -> list[InstanceSource]:
         if entry.generate:
             found = list(_generated(entry))
         else:
@@ -90,7 +90,7 @@ class _Expansion:
         value = None if isinstance(entry.best_known, str) else entry.best_known
         if len(found) > 1 and (entry.label or value is not None):
             raise ConfigError(f"a label or a best known value is for one instance, and this gives {len(found)}")
-        found = [_dressed(source, entry, value, place) for source in _with_problem(found, entry)]
+        found = [_dressed(source, entry, value, where) for source in _with_problem(found, entry)]
         if isinstance(entry.best_known, str):
             table = BestKnownTable(located(entry.best_known, self._folder))
             return [self._listed(source, entry, table, by_file=True) for source in found]
@@ -206,7 +206,7 @@ def _with_problem(sources: list[InstanceSource], entry: InstanceEntry) -> list[I
     ]
 
 
-def _dressed(source: InstanceSource, entry: InstanceEntry, best_known: float | None, place: Place) -> InstanceSource:
+def _dressed(source: InstanceSource, entry: InstanceEntry, best_known: float | None, where: str) -> InstanceSource:
     suffix = "-unicost" if entry.unicost else ""
     return replace(
         source,
@@ -215,7 +215,7 @@ def _dressed(source: InstanceSource, entry: InstanceEntry, best_known: float | N
         unicost=entry.unicost,
         best_known=best_known,
         proven=entry.optimal,
-        place=place,
+        where=where,
     )
 
 
@@ -250,7 +250,8 @@ def _with_distinct_names(sources: list[InstanceSource], document: Document) -> l
             variant = source.name.removeprefix(stem) if source.name.startswith(f"{stem}-") else ""
             source = replace(source, name=relative(source.path, document.folder) + variant)
         if source.name in names:
-            raise document.error(source.place, f"two instances are named {source.name}; give one a label")
+            with blaming(source.where):
+                raise ConfigError(f"two instances are named {source.name}; give one a label")
         names.add(source.name)
         renamed.append(source)
     return renamed

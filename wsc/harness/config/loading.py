@@ -16,7 +16,7 @@ from wsc.harness.config.paths import relative, with_relative_paths
 from wsc.harness.config.rules import check_solver_suits
 from wsc.harness.config.schema import Config, SolverEntry
 from wsc.harness.config.settings import Setting, count_settings, labelled, seeds_for, settings_of
-from wsc.harness.config.solvers import solver_of
+from wsc.harness.config.solvers import check_program, solver_of
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.config.yaml_file import Document
 from wsc.instance import Instance
@@ -31,7 +31,10 @@ ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Sweep:
-    """A checked config: every source with every setting, and each setting with its seeds."""
+    """A checked config: every source with every setting, and each setting with its seeds.
+
+    It is all that the later layers read. Only a bundle, which rewrites the config, goes back to the document.
+    """
 
     name: str
     document: Document
@@ -40,14 +43,25 @@ class Sweep:
     working_folder: Path | None = None  # of its runs, if that is not the command's own
 
     @property
+    def folder(self) -> Path:
+        """The one that the config's paths are relative to."""
+        return self.document.folder
+
+    @property
     def n_runs(self) -> int:
         return len(self.sources) * sum(len(setting.seeds) for setting in self.settings)
+
+    def check_programs(self) -> None:
+        """For runs on this machine: a cluster's workers may have programs that it lacks."""
+        with self.document.at("solvers"):
+            for solver in {setting.solver for setting in self.settings}:
+                check_program(solver)
 
     def resolved(self) -> dict[str, Any]:
         """The config with its globs, ranges and defaults spelt out."""
         defaults = {setting.solver.name: setting.solver.parameter_model() for setting in self.settings}
         return {
-            "instances": [source.resolved(self.document.folder) for source in self.sources],
+            "instances": [source.resolved(self.folder) for source in self.sources],
             "defaults": {name: model().model_dump(mode="json") for name, model in defaults.items() if model},
             "settings": [
                 {"setting": setting.label, **setting.identity, **setting.limits}
@@ -58,7 +72,7 @@ class Sweep:
 
     def shareable_text(self) -> str:
         """The config as it was written, but with relative paths for absolute ones."""
-        folder = self.document.folder
+        folder = self.folder
         paths = [source.path for source in self.sources if source.path and not source.path.is_relative_to(folder)]
         elsewhere = {parent for path in paths for parent in path.parents}
         words = {parent: f"{relative(parent, folder)}/" for parent in elsewhere}

@@ -1,6 +1,7 @@
 """The settings that a config's solvers expand to."""
 
 import contextlib
+import functools
 import itertools
 import json
 import logging
@@ -24,6 +25,7 @@ from wsc.harness.config.solvers import Dependencies, with_code
 from wsc.harness.config.yaml_file import Document
 from wsc.solvers.annealer import Annealer
 from wsc.solvers.base import Solver
+from wsc.solvers.external.function import FunctionSolver
 from wsc.solvers.external.program import ProgramSolver
 
 LIMIT_KEYS = ("time_limit", "iterations", "stop_at_best_known")
@@ -45,6 +47,21 @@ class Setting:
     written: dict[str, Any] = field(default_factory=dict)  # the keys of its entry that say what the solver is
     effect: dict[str, Any] | None = None  # the identity without the parameters that it does not use
     left_out: frozenset[str] = frozenset()  # of those, the ones that are not in `params`
+
+    @property
+    def time_limit(self) -> float | None:
+        """Its own, or its solver's default."""
+        return self.solver.time_limit_for(self.limits["time_limit"], self.limits["iterations"])
+
+    @functools.cached_property
+    def run_params(self) -> dict[str, Any]:
+        """The parameters as a worker gets them, with the snapshot of each function in place of its reference."""
+        return self.params_with(lambda function: function)
+
+    @property
+    def calls_python(self) -> bool:
+        """Whether its runs call a user's Python code. A rule or a move is compiled, and so does not count."""
+        return isinstance(self.solver, FunctionSolver) or isinstance(self.run_params.get("schedule"), UserFunction)
 
     def params_with(self, convert: Callable[[UserFunction], Any]) -> dict[str, Any]:
         """The parameters, with what `convert` makes of each function in place of its reference."""

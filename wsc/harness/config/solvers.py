@@ -39,7 +39,6 @@ def solver_of(entry: SolverEntry, document: Document) -> Solver:
 
 
 def check_program(solver: Solver) -> None:
-    """For runs on this machine: a cluster's workers may have programs that it lacks."""
     if not isinstance(solver, ProgramSolver) or "{" in solver.command[0]:
         return
     if not shutil.which(solver.command[0]):

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from wsc._support.numbers import plain
-from wsc._support.validation import Place
 from wsc._support.version import __version__
 from wsc.builders.points import axes_among, columns_of
 from wsc.builders.vocabulary import COST, MAYBE_COST, normal
@@ -25,6 +24,7 @@ from wsc.formats.source import about, opened, read_bytes
 from wsc.formats.table.numbers import evident_numbers
 from wsc.formats.table.reader import NO_HEADER, find_table, read_grid
 from wsc.harness.config.paths import relative
+from wsc.harness.config.yaml_file import blaming
 from wsc.instance import Instance
 from wsc.problem import Problem, instance_of
 
@@ -41,7 +41,7 @@ class InstanceSource:
     best_known: float | None = None  # only if the config gives one
     proven: bool = False
     cost_file: str | None = None
-    place: Place = field(default=(), compare=False)
+    where: str = field(default="config", compare=False, repr=False)  # its entry stands, for messages
     instance: Instance | Problem | None = field(default=None, repr=False)  # of the kind `object`
     rules: dict[str, Any] = field(default_factory=dict)  # as in an entry, but its files' paths are absolute
 
@@ -63,13 +63,18 @@ class InstanceSource:
         arguments = self.arguments | self.rules | {key: path.name for key, path in paths.items()}
         sha = hashlib.sha256(json.dumps([__version__, self.kind, arguments, self.unicost]).encode())
         for path in paths.values():
-            with about(path):
+            with blaming(self.where), about(path):
                 sha.update(hashlib.sha256(read_bytes(path)).digest())
         if self.instance is not None:
             sha.update(f"{self.instance.digest} {instance_of(self.instance).set_labels!r}".encode())
         return sha.hexdigest()
 
     def load(self) -> Instance | Problem:
+        """A fault is reported at its line of the config."""
+        with blaming(self.where):
+            return self._load_with_rules()
+
+    def _load_with_rules(self) -> Instance | Problem:
         if isinstance(self.instance, Problem):
             problem = copy.copy(self.instance)
             problem.instance = replace(problem.instance, name=self.name)

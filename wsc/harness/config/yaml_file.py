@@ -62,19 +62,19 @@ class Document:
     @contextlib.contextmanager
     def at(self, *place: str | int) -> Iterator[None]:
         """Turn any complaint into one that names the file and the line of this place."""
-        try:
-            yield
-        except FieldError as error:
-            raise self.error((*place, *error.place), str(error)) from None
-        except _LocatedError:
-            raise
-        except (InputError, MissingExtraError) as error:
-            raise self.error(place, str(error)) from None
+        with blaming(self.where(place)):
+            try:
+                yield
+            except FieldError as error:
+                raise self.error((*place, *error.place), str(error)) from None
 
     def error(self, place: Place, cause: str) -> ConfigError:
+        return _LocatedError(f"{self.where(place)}: {cause}")
+
+    def where(self, place: Place) -> str:
+        """The file and the line of a place, or in a dict the keys that lead there."""
         if (node := self._root) is None:
-            where = f"{'.'.join(map(str, place))}: " if place else ""
-            return _LocatedError(f"{self.name}: {where}{cause}")
+            return f"{self.name}: {'.'.join(map(str, place))}" if place else self.name
         line = node.start_mark.line
         for part in place:
             if isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
@@ -83,7 +83,18 @@ class Document:
             elif isinstance(node, yaml.MappingNode) and str(part) in (entries := _entries(node)):
                 key, node = entries[str(part)]
                 line = key.start_mark.line
-        return _LocatedError(f"{self.name}: line {line + 1}: {cause}")
+        return f"{self.name}: line {line + 1}"
+
+
+@contextlib.contextmanager
+def blaming(where: str) -> Iterator[None]:
+    """Turn any complaint into one that begins with this place, as `Document.where` gave it."""
+    try:
+        yield
+    except _LocatedError:
+        raise
+    except (InputError, MissingExtraError) as error:
+        raise _LocatedError(f"{where}: {error}") from None
 
 
 def parse_value(text: str) -> Any:

@@ -42,9 +42,8 @@ def identities(sweep: Sweep, source: InstanceSource, digest: str) -> Iterator[tu
     """Each setting, with its limits on this instance and the text that makes its runs the same."""
     best_known = standing_of(source, digest).best_known
     for setting in sweep.settings:
-        iterations = setting.limits["iterations"]
-        time_limit = setting.solver.time_limit_for(setting.limits["time_limit"], iterations)
-        limits = RunLimits(time_limit, iterations, best_known if setting.limits["stop_at_best_known"] else None)
+        target = best_known if setting.limits["stop_at_best_known"] else None
+        limits = RunLimits(setting.time_limit, setting.limits["iterations"], target)
         yield setting, limits, json.dumps({**setting.identity, "limits": limits}, sort_keys=True)
 
 
@@ -65,7 +64,7 @@ def untracked_cases(sweep: Sweep, store: Store) -> dict[CaseKey, int]:
         if "depends" in stored:
             continue
         old = stored["parameters"]
-        kin = [s for s in settings.get(stored["solver"], []) if _same_solver(old, s, sweep.document.folder)]
+        kin = [s for s in settings.get(stored["solver"], []) if _same_solver(old, s, sweep.folder)]
         if kin:
             setting = next((s for s in kin if s.params == old["params"]), kin[0])
             parameters = setting.identity["parameters"] | {"params": old["params"]}

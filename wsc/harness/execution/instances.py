@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from wsc.datasets.features import features
 from wsc.errors import InputError
-from wsc.harness.config.loading import Sweep
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.execution.work import Work
 from wsc.problem import Problem, Solvable, instance_of
@@ -64,12 +63,6 @@ def facts_of(given: Solvable) -> Facts:
     sizes, costs = (instance.n_elements, instance.n_sets, instance.nonzeros, largest_set), instance.costs
     described = json.dumps({name: value if math.isfinite(value) else None for name, value in features(given).items()})
     return Facts(given.digest, *sizes, bool((costs == costs[:1]).all()), not (costs % 1).any(), described)
-
-
-def load_facts(sweep: Sweep, source: InstanceSource, cache: InstanceCache) -> Facts:
-    """Load an instance. A fault is reported at its line of the config."""
-    with sweep.document.at(*source.place):
-        return cache.facts(source)
 
 
 def fetch_sources(sources: Sequence[InstanceSource]) -> None:

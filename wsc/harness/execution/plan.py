@@ -5,17 +5,15 @@ import logging
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wsc._support.usercode import UserFunction
 from wsc.harness.config.loading import Sweep
 from wsc.harness.config.settings import Setting
 from wsc.harness.config.sources import InstanceSource
 from wsc.harness.execution.identity import UNTRACKED_VERSION, CaseKey, identities, standing_of, untracked_cases
-from wsc.harness.execution.instances import InstanceCache, facts_of, fetch_sources, load_facts
+from wsc.harness.execution.instances import InstanceCache, facts_of, fetch_sources
 from wsc.harness.execution.job import Job, RunLimits
 from wsc.harness.execution.shards import WHOLE, Shard
 from wsc.harness.execution.work import Work
 from wsc.problem import instance_of
-from wsc.solvers.external.function import FunctionSolver
 from wsc.store.database import Store, seeds_to_json
 from wsc.store.schema import Facts, Planned
 
@@ -76,9 +74,9 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
     finished, cache, own_seeds = 0, InstanceCache(), shard.seeds(sweep)
     untracked = untracked_cases(sweep, store) if store else {}
     for source in sweep.sources:
-        facts = store.facts(_fingerprint(sweep, source)) if store else None
+        facts = store.facts(source.fingerprint()) if store else None
         if facts is None and source.entry is None:
-            facts = load_facts(sweep, source, cache)
+            facts = cache.facts(source)
         digest = facts.digest if facts else _catalogued_digest(source)
         if store is None or digest is None:
             continue
@@ -90,11 +88,8 @@ def count_finished(sweep: Sweep, store: Store | None, rerun_old: bool = False, *
 
 
 def _job(sweep: Sweep, case: int, setting: Setting, limits: RunLimits, seeds: Sequence[int]) -> Job:
-    params = setting.params_with(lambda function: function)
-    # A user's rule or move is compiled, and so can keep nothing from one run for the next.
-    calls_python = isinstance(setting.solver, FunctionSolver) or isinstance(params.get("schedule"), UserFunction)
     folder = str(sweep.working_folder) if sweep.working_folder else None
-    return Job(case, setting.label, setting.solver, params, limits, seeds, calls_python, folder)
+    return Job(case, setting.label, setting.solver, setting.run_params, limits, seeds, setting.calls_python, folder)
 
 
 def _catalogued_digest(source: InstanceSource) -> str | None:
@@ -104,7 +99,7 @@ def _catalogued_digest(source: InstanceSource) -> str | None:
 
 def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
     """Load only the sources that the store has not seen, or whose features an earlier version left out."""
-    fingerprints = [_fingerprint(sweep, source) for source in sweep.sources]
+    fingerprints = [source.fingerprint() for source in sweep.sources]
     stored = [facts if facts and facts.features else None for facts in map(store.facts, fingerprints)]
     fetch_sources([source for source, facts in zip(sweep.sources, stored, strict=True) if facts is None])
     known = []
@@ -112,8 +107,7 @@ def _identify(sweep: Sweep, store: Store, cache: InstanceCache) -> list[_Known]:
         if facts:
             known.append(_Known(source, fingerprint, facts, None))
         else:
-            with sweep.document.at(*source.place):
-                instance = cache.load(source)
+            instance = cache.load(source)
             known.append(_Known(source, fingerprint, facts_of(instance), instance_of(instance).set_labels))
     return known
 
@@ -135,11 +129,6 @@ def _meta(sweep: Sweep, instances: list[_Known]) -> dict[str, str]:
     for entry, known in zip(resolved["instances"], instances, strict=True):
         entry["fingerprint"] = known.fingerprint
     return {"name": sweep.name, "config": sweep.shareable_text(), "resolved": json.dumps(resolved)}
-
-
-def _fingerprint(sweep: Sweep, source: InstanceSource) -> str:
-    with sweep.document.at(*source.place):
-        return source.fingerprint()
 
 
 def _without(seeds: Sequence[int], done: Sequence[int]) -> Sequence[int]:
