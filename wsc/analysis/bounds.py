@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from wsc.store.contents import BEST_OF_RUNS, Contradiction
@@ -18,10 +17,8 @@ def refuted_bounds(runs: pd.DataFrame) -> list[Contradiction]:
         bound=("lower_bound", "max"), cost=("cost", "min"), best_known=("best_known", "first")
     )
     cases["cost"] = cases.groupby("instance")["cost"].transform("min")
-    cases["is_checked"] = _exceeds(cases["bound"], cases["cost"])
-    refuted = cases[cases["is_checked"] | _exceeds(cases["bound"], cases["best_known"])]
-    refuted = refuted.assign(cost=refuted["cost"].where(refuted["is_checked"], refuted["best_known"]))
-    return [Contradiction(*row) for row in refuted[list(Contradiction._fields)].to_numpy().tolist()]
+    suspects = cases[cases["bound"] > cases[["cost", "best_known"]].min(axis=1)]
+    return list(filter(None, (Contradiction.of(*row) for row in suspects.to_numpy().tolist())))
 
 
 def without_bounds(runs: pd.DataFrame, refuted: Sequence[Contradiction]) -> pd.DataFrame:
@@ -36,8 +33,3 @@ def without_bounds(runs: pd.DataFrame, refuted: Sequence[Contradiction]) -> pd.D
         optimal=runs["optimal"] & ~is_faulty,
         reference_kind=runs["reference_kind"].where(is_proved | runs["best_known"].notna(), BEST_OF_RUNS),
     )
-
-
-def _exceeds(bound: pd.Series, cost: pd.Series) -> pd.Series:
-    """Two sums of decimal costs that are equal on paper can differ in their last bits."""
-    return bound > cost + 2 * np.spacing(cost) * (cost % 1 != 0)

@@ -5,7 +5,7 @@ import math
 import sqlite3
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from wsc._support.numbers import plain
 from wsc.store.database import reading, seeds_from_json
@@ -88,6 +88,14 @@ class Contradiction(NamedTuple):
     cost: float
     is_checked: bool  # the cost is that of a stored run, and not only a best known value
 
+    @classmethod
+    def of(cls, instance: str, setting: str, bound: float, least_cost: float, best_known: float) -> Self | None:
+        """What refutes a bound, if anything does. A cost or a value that is not known is infinite or NaN."""
+        for cost, is_checked in ((least_cost, True), (best_known, False)):
+            if bound > with_rounding(cost):
+                return cls(instance, setting, bound, cost, is_checked)
+        return None
+
     def __str__(self) -> str:
         claim = f"{self.setting} gave a lower bound of {plain(self.bound)} on {self.instance}"
         if self.is_checked:
@@ -156,15 +164,12 @@ def contradictions(folder: Path) -> list[Contradiction]:
         if not connection.execute("SELECT 1 FROM runs WHERE lower_bound NOT NULL LIMIT 1").fetchone():
             return []
         rows, evidence = plan_of(connection), Evidence(connection)
-        ceilings, known, found = evidence.ceilings(rows), least_known(rows), []
+        known, found = least_known(rows), []
         for planned, facts in rows:
             _, bound = evidence.extremes(planned.case_id, planned.seeds, math.inf)
-            if bound > ceilings[facts.digest]:
-                least = evidence.least_costs[facts.digest]
-                is_checked = bound > with_rounding(least)
-                cost = least if is_checked else known[facts.digest]
-                found.append(Contradiction(planned.instance, planned.setting, bound, cost, is_checked))
-        return found
+            costs = evidence.least_costs.get(facts.digest, math.inf), known.get(facts.digest, math.inf)
+            found.append(Contradiction.of(planned.instance, planned.setting, bound, *costs))
+        return list(filter(None, found))
 
 
 def planned_runs(connection: sqlite3.Connection, plan: Plan, columns: tuple[str, ...]) -> Iterator[list[Any]]:
