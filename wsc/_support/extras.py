@@ -6,6 +6,7 @@ import shutil
 import sys
 from types import ModuleType
 
+from wsc._support.shell import command_line
 from wsc.errors import MissingExtraError
 
 # As in pyproject.toml. A message names these and not "wsc[extra]", which pip would look for in a package index: wsc
@@ -25,8 +26,7 @@ def has_pip() -> bool:
 
 def install_command(requirements: list[str]) -> str:
     """A shell command that installs these into the environment that is running."""
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    packages = " ".join(f'"{requirement}"' for requirement in requirements)
+    python, packages = command_line([sys.executable]), command_line(requirements)
     if has_pip():
         return f"{python} -m pip install {packages}"
     if shutil.which("uv"):

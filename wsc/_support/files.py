@@ -16,6 +16,10 @@ from wsc.errors import StoreError
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
+class FileInUseError(StoreError):
+    """A file cannot be replaced, though its folder can be written."""
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary path with the same suffix, which takes the place of `path` if all goes well."""
@@ -23,7 +27,10 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError:  # the folder took the draft, so it is this file that is held, as Excel does on Windows
+            raise FileInUseError(f"{path}: cannot replace it; if it is open in another program, close it") from None
     except OSError as error:
         raise StoreError(f"{path}: cannot write it: {error.strerror or error}") from None
     finally:

@@ -52,11 +52,15 @@ class ProcessGroup:
         return self.process.poll() is None or any(map(_is_running, self._asked))
 
     def terminate(self) -> None:
-        """Send one SIGTERM to each member of the group, and to each descendant that has left it."""
+        """Send one SIGTERM to each member of the group, and to each descendant that has left it.
+
+        Windows has no such signal, and ends them all at once.
+        """
+        self._asked = _descendants(self.process.pid)  # they cannot be found once their parent has ended
         if sys.platform == "win32":
             self.process.terminate()
+            _signal_each(self._asked, signal.SIGTERM)
             return
-        self._asked = _descendants(self.process.pid)
         strays = []
         for process in self._asked:
             with contextlib.suppress(OSError):

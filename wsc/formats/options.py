@@ -2,12 +2,12 @@
 
 import json
 import math
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
 
+from wsc._support.shell import command_line
 from wsc._support.wording import unknown
 from wsc.errors import InputError
 
@@ -96,7 +96,7 @@ def as_flags(options: Mapping[str, Any]) -> str:
         else:
             for item in value if isinstance(value, tuple) else [value]:
                 words += [flag_of(name), str(item)]
-    return shlex.join(words)
+    return command_line(words)
 
 
 def as_keywords(options: Mapping[str, Any]) -> str:

@@ -3,12 +3,13 @@
 import functools
 import itertools
 import json
+import logging
 import operator
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from wsc._support.files import replacing
+from wsc._support.files import FileInUseError, replacing
 from wsc._support.garbage import garbage_collection_paused
 from wsc._support.numbers import plain
 from wsc._support.spreadsheet import csv_text
@@ -28,6 +29,13 @@ def is_current(path: Path) -> bool:
 
 def export_csv(folder: Path) -> None:
     """Write runs.csv, one row for each run that the folder's present config asks for."""
+    try:
+        _write_csv(folder)
+    except FileInUseError as error:
+        logging.getLogger("wsc").warning("%s. The runs are stored, and wsc report brings it up to date", error)
+
+
+def _write_csv(folder: Path) -> None:
     with reading(folder) as connection, replacing(folder / "runs.csv") as draft, garbage_collection_paused():
         plan = contents.read_plan(connection)
         swept = [name for name in plan.swept_columns() if name not in CASE_COLUMNS]

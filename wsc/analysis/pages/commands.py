@@ -10,22 +10,23 @@ The second is for what `wsc solve` cannot say, such as a generated instance or a
 
 import json
 import re
-import shlex
 from typing import Any, NamedTuple
+
+from wsc._support.shell import command_line
 
 _SCRIPT = (
     "import json, sys, tempfile, wsc; instance, solver, seed = map(json.loads, sys.argv[1:]); "
     "runs = wsc.run(dict(instances=[instance], solvers=[solver], seeds=[seed]), tempfile.mkdtemp(), jobs=1); "
     "print(runs.iloc[0])"
 )
-THROUGH_PYTHON = shlex.join(["python", "-c", _SCRIPT])
+THROUGH_PYTHON = command_line(["python", "-c", _SCRIPT])
 
 _ONLY_FOR_THE_REPORT = {"label", "family", "best_known", "optimal", "seeds", "deterministic"}
 _READ_AS_TEXT = re.compile(r"(?!(?:true|false|null|yes|no|on|off|nan|inf)$)[a-z][a-z_]*", re.IGNORECASE)
 
 
 class Words(NamedTuple):
-    """Quoted for a POSIX shell."""
+    """Quoted for the shell of the machine that makes the report."""
 
     solve: str | None  # None if wsc solve cannot say it
     entry: str
@@ -43,7 +44,7 @@ def instance_words(entry: dict[str, Any]) -> Words:
     if source is None or not given.keys() <= {"format", "costs"}:
         return Words(None, _as_argument(entry))
     source = f"./{source}" if source.startswith("-") else source
-    return Words(shlex.join([source, *(f"--{key}={value}" for key, value in given.items())]), _as_argument(entry))
+    return Words(command_line([source, *(f"--{key}={value}" for key, value in given.items())]), _as_argument(entry))
 
 
 def setting_words(entry: dict[str, Any]) -> Words:
@@ -57,7 +58,7 @@ def setting_words(entry: dict[str, Any]) -> Words:
     for key in ("time_limit", "iterations"):
         if key in given:
             words += [f"--{key.replace('_', '-')}", str(given[key])]
-    return Words(shlex.join(words), _as_argument(entry))
+    return Words(command_line(words), _as_argument(entry))
 
 
 def _given(entry: dict[str, Any]) -> dict[str, Any]:
@@ -65,4 +66,4 @@ def _given(entry: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_argument(entry: dict[str, Any]) -> str:
-    return shlex.quote(json.dumps(entry))
+    return command_line([json.dumps(entry)])
