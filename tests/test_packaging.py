@@ -102,3 +102,16 @@ def test_no_page_installs_wsc_from_a_package_index():
 def test_the_citation_and_the_changelog_are_of_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["version"] == wsc.__version__
     assert f"\n## {wsc.__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("system", "machine"), [("darwin", "x86_64"), ("darwin", "arm64"), ("linux", "x86_64")])
+def test_only_an_intel_mac_is_held_to_the_numba_that_has_wheels_for_it(system, machine):
+    environment = {"sys_platform": system, "platform_machine": machine}
+    own = [each for each in map(Requirement, FOR_USERS) if each.name == "numba"]
+    own = [each.specifier for each in own if not each.marker or each.marker.evaluate(environment)]
+    assert all("0.62.1" in versions for versions in own)
+    assert all("0.63.0" in versions for versions in own) == ((system, machine) != ("darwin", "x86_64"))
+
+
+def test_a_plain_install_has_no_package_that_restricts_its_use():
+    assert "python-sat" not in {Requirement(each).name for each in PROJECT["dependencies"]}

@@ -69,21 +69,20 @@ def download(entries: Sequence[Entry]) -> None:
 
 
 def _from_site(entries: list[Entry]) -> Iterator[tuple[Entry, bytes]]:
-    import pooch
     import requests
 
     base = os.environ.get("WSC_MIRROR") or OR_LIBRARY
-    get = pooch.HTTPDownloader(timeout=_SITE_SECONDS, chunk_size=2**16)
     faults = []
     faults_in_a_row = 0
     _log.info("Downloading %s from %s", listing([entry.name for entry in entries], 3), base)
     with progress_bar("Downloading", sum(entry.nonzeros for entry in entries), show_count=False) as advance:
         for entry in entries:
-            url, out = f"{base.rstrip('/')}/{entry.file}", io.BytesIO()
+            url = f"{base.rstrip('/')}/{entry.file}"
             faults_in_a_row += 1  # unless this file turns out to be good
             try:
-                get(url, out, None)
-                local.verified(entry, out.getvalue())
+                response = requests.get(url, timeout=_SITE_SECONDS)
+                response.raise_for_status()
+                local.verified(entry, response.content)
             except (requests.ConnectionError, requests.Timeout, requests.exceptions.InvalidSchema) as error:
                 raise DataError(f"{base} does not answer ({type(error).__name__})") from None
             except requests.exceptions.ChunkedEncodingError:
@@ -92,7 +91,7 @@ def _from_site(entries: list[Entry]) -> Iterator[tuple[Entry, bytes]]:
                 faults.append(f"{url}: {error}")
             else:
                 faults_in_a_row = 0
-                yield entry, out.getvalue()
+                yield entry, response.content
             advance(entry.nonzeros)
             if faults_in_a_row == _MOST_FAULTS_IN_A_ROW:
                 break
