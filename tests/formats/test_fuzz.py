@@ -167,7 +167,11 @@ def test_a_cost_file_changes_only_the_costs(name, sample):
     Path("a.json").write_text('{"A": [1], "B": [2]}')
     for data, instance in accepted(name, sample, 250, lambda path: wsc.load("a.json", costs=path)):
         assert [held for _, held in named(instance).values()] == [{1}, {2}]
-        assert all(f"{cost:e}".lstrip("0.")[0] in data.decode("latin-1") for cost in instance.costs if cost), data
+        text = data.decode("latin-1")
+        written = re.findall(
+            r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", f"{text} {text.replace(',', '.')} {text.replace(',', '')}"
+        )
+        assert set(instance.costs.tolist()) <= set(map(float, written)), data
 
 
 @pytest.mark.parametrize(

@@ -106,10 +106,14 @@ def test_the_bound_on_a_large_ring_is_tight_and_never_too_good(rule, cost):
 
 @pytest.mark.parametrize("solver", [name for name, solver in SOLVERS.items() if not solver.package])
 def test_every_solver_takes_plain_rules_and_only_three_take_the_others(solver):
-    for problem, oracle, ranked in feasible_cases(range(4), ("require", "forbid")):
+    for problem, oracle, _ in feasible_cases(range(4), ("require", "forbid")):
         problem, oracle.demand[0] = problem.with_rules(demand={0: 0}), 0
         assert_answer(wsc.solve(problem, solver, iterations=500), oracle, oracle.ranked()[0])
-        assert oracle.ranked()[0] <= ranked[0]
+    # Each rule changes the answer: without them, it would be "both" and "third".
+    sets = {"both": [1, 2], "first": [1], "second": [2], "third": [3], "dear": [1]}
+    instance = wsc.Instance.from_sets(sets, costs=[1, 2, 2, 1, 9])
+    problem = wsc.Problem(instance, require="dear", forbid="both", demand={3: 0})
+    assert wsc.solve(problem, solver, iterations=500).labels == ["second", "dear"]
     for rules in ({"demand": {1: 2}}, {"share": 0.5}, {"budget": 1}):
         problem = wsc.Problem(wsc.Instance.from_sets([[1, 2], [1]]), **rules)
         if solver in ("auto", "exact", "greedy"):

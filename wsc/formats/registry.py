@@ -9,7 +9,7 @@ from wsc.errors import InputError
 
 
 class Format(NamedTuple):
-    """The module has either `parse` (for files of numbers) or `read`, and `write` if the format can be written."""
+    """The module has either `parse` (for files of numbers) or `read`. Those in FORMATS also have `write`."""
 
     module: str
     suffixes: tuple[str, ...] = ()

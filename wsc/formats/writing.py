@@ -59,7 +59,7 @@ def save(instance: Instance, path: str | Path, format: str | None = None) -> Non
         name = canonical(format) if format else format_of_suffix(suffix) or suffix[1:]
         if {ending.lower() for ending in path.suffixes[-2:]}.intersection(_READ_ONLY_SUFFIXES):
             raise InputError("such a file can be read, but not written; use .xlsx for a workbook, or .gz to compress")
-        if name not in FORMATS:
+        if name not in FORMATS or not hasattr(module_of(name), "write"):
             raise InputError(f"the suffix names no format that can be written; add --to {' or '.join(FORMATS)}")
         flavour = suffix if format in (None, name) else f".{format}"
         with replacing(path) as draft:
