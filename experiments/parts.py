@@ -20,7 +20,6 @@ from experiments.common import show_conditions
 from wsc._support.tables.markdown import to_markdown
 from wsc._support.tables.table import text_table
 from wsc.kernels.rng import new_rng
-from wsc.search.alone import run_operator
 from wsc.search.bounding import ROUGH, solve_relaxation
 from wsc.search.construction import initialise
 from wsc.search.cooling import Cooling
@@ -28,6 +27,7 @@ from wsc.search.cores import core_sets
 from wsc.search.operators import propagation
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.portfolio import TUNING
+from wsc.search.single_operator import run_operator
 from wsc.solvers.tracker import Limits, Tracker
 
 INSTANCES = {

@@ -14,7 +14,7 @@ import wsc
 import wsc.kernels
 from tests.oracles import COSTS, assert_cover, random_instance
 from wsc.kernels.packing import packing_size
-from wsc.search.rehearsal import rehearse_cores, rehearse_planners
+from wsc.search.warmup import rehearse_cores, rehearse_planners
 from wsc.solvers.registry import SOLVERS
 from wsc.solvers.tracker import Limits, Tracker
 

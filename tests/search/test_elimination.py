@@ -14,10 +14,10 @@ from wsc.kernels.elimination import UNPRICED, best_choice, fill_tables, new_tabl
 from wsc.kernels.ordering import ELIMINATED, SPLIT, extend_order, new_ordering
 from wsc.kernels.rng import new_rng
 from wsc.search.bounding import solve_relaxation
-from wsc.search.budget import Budget
 from wsc.search.construction import initialise
 from wsc.search.operators import elimination
 from wsc.search.relaxation import Relaxation
+from wsc.search.work_budget import Budget
 from wsc.solvers.tracker import Limits, Tracker
 
 

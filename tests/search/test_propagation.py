@@ -9,11 +9,11 @@ import wsc
 from tests.oracles import COSTS, random_instance, sets_of
 from wsc.kernels.beliefs import likely_cover, new_beliefs, propagate
 from wsc.kernels.rng import new_rng
-from wsc.search.budget import Budget
 from wsc.search.construction import initialise
 from wsc.search.cooling import Cooling
 from wsc.search.operators.propagation import TUNING, Propagation
 from wsc.search.relaxation import Relaxation
+from wsc.search.work_budget import Budget
 from wsc.solvers.tracker import Limits, Tracker
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 import wsc
 from wsc.kernels.rng import new_rng
-from wsc.search.budget import Budget
 from wsc.search.construction import initialise
 from wsc.search.operators import restarts
 from wsc.search.relaxation import Relaxation
+from wsc.search.work_budget import Budget
 from wsc.solvers.tracker import Limits, Tracker
 
 

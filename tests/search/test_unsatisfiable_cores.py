@@ -10,9 +10,9 @@ import pytest
 import wsc
 from tests.oracles import optimum, random_instance
 from wsc.search import provers
-from wsc.search.allowance import Allowance
 from wsc.search.construction import initialise
-from wsc.search.formula import Formula
+from wsc.search.prover_time import Allowance
+from wsc.search.sat_formula import Formula
 from wsc.search.unsatisfiable_cores import solve_by_cores
 from wsc.solvers.tracker import Limits, Tracker
 

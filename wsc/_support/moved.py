@@ -122,7 +122,7 @@ MOVED: dict[str, dict[str, str]] = {
     "solvers.parts.weighting": {
         "search.cores": "CORE",
         "solvers.weighting": "solve",
-        "search.alone": "run_alone=run_operator",
+        "search.single_operator": "run_alone=run_operator",
         "search.operators.weighting": "Weighting",
     },
     "solvers.peers": {},

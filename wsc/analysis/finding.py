@@ -10,7 +10,7 @@ from wsc.analysis.bounds import refuted_bounds, without_bounds
 from wsc.analysis.crossovers import Crossover, crossovers_of
 from wsc.analysis.diagnosis import diagnose
 from wsc.analysis.importance import Importance, all_effects, importances_of
-from wsc.analysis.prices import races_of
+from wsc.analysis.quality_for_time import races_of
 from wsc.analysis.runs import TooLittleDataError, as_runs
 from wsc.analysis.statistics import pairwise_tests, ranking
 from wsc.analysis.summaries import by_instance

@@ -18,8 +18,8 @@ from wsc.analysis.finding import gather_evidence
 from wsc.analysis.headings import for_paper, with_columns
 from wsc.analysis.lateness import late_answers
 from wsc.analysis.naming import Naming, formulas_in, with_settings
+from wsc.analysis.report_tables import NAMES, sheet_of
 from wsc.analysis.runs import TooLittleDataError, as_runs
-from wsc.analysis.sheets import NAMES, sheet_of
 from wsc.errors import InputError
 
 _LABEL = re.compile(r"[^\\{}%#~^&$\x00-\x1f]*")

@@ -24,7 +24,7 @@ from wsc.analysis.naming import Naming
 from wsc.analysis.pages.explore import explore_page
 from wsc.analysis.pages.summary import summary_page
 from wsc.analysis.parallel import Task, in_parallel
-from wsc.analysis.sheets import write_sheets
+from wsc.analysis.report_tables import write_sheets
 from wsc.analysis.summaries import families_of
 from wsc.errors import InputError
 from wsc.store import contents

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wsc.annealing.plugging import Plugged
+from wsc.annealing.own_code_in_chain import Plugged
 from wsc.arrays import Array
 from wsc.kernels.anneal import anneal, anneal_with, sample_rises
 from wsc.kernels.cover import LOWER, Cover, best_of, members_of

@@ -7,8 +7,8 @@ import numpy as np
 from wsc.annealing.chain import Chain
 from wsc.annealing.diagnostics import rounded
 from wsc.annealing.neighbourhoods import Moves, has_few_sets
+from wsc.annealing.own_code_in_chain import Plugged
 from wsc.annealing.parameters import ChainParameters
-from wsc.annealing.plugging import Plugged
 from wsc.annealing.temperatures import temperature_range
 from wsc.arrays import Array
 from wsc.check import checked_cover

@@ -19,7 +19,7 @@ from wsc.builders.foreign import as_pandas, is_frame, is_series
 from wsc.builders.limits import check_size
 from wsc.builders.lists import Lists, from_pairs
 from wsc.builders.matrices import numbers_of
-from wsc.builders.reach import out_of_reach
+from wsc.builders.uncoverable import out_of_reach
 from wsc.builders.vocabulary import ATTRIBUTE, COST, MAYBE_COST, NAME, normal
 from wsc.errors import InputError
 

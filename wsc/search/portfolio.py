@@ -12,9 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wsc.search.allowance import Allowance
 from wsc.search.bounding import FINE, tighten
-from wsc.search.budget import Budget
 from wsc.search.context import SearchContext
 from wsc.search.operators import Operator, Planner
 from wsc.search.operators.branch_and_bound import Branching
@@ -25,11 +23,13 @@ from wsc.search.operators.propagation import Propagation
 from wsc.search.operators.restarts import Restarts
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
+from wsc.search.prover_time import Allowance
 from wsc.search.provers import run_highs, run_maxsat
 from wsc.search.reductions import fix_by_reduced_cost
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 from wsc.search.suitability import TINY, suitability
+from wsc.search.work_budget import Budget
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from wsc._support import highs
 from wsc._support.child import ChildDiedError
 from wsc._support.extras import EXTRAS, install_command
 from wsc.arrays import Array
-from wsc.search.allowance import Allowance
 from wsc.search.formulation import program_of
 from wsc.search.highs_model import Update, solve_mip
+from wsc.search.prover_time import Allowance
 from wsc.search.rc2 import solve_maxsat
 from wsc.search.subproblem import Subproblem
 from wsc.search.unsatisfiable_cores import solve_by_cores

@@ -12,8 +12,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from wsc.arrays import Matrix
-from wsc.search.formula import Formula
 from wsc.search.highs_model import Update
+from wsc.search.sat_formula import Formula
 
 _TRIAL_CONFLICTS = 1000  # for each try to make a core smaller
 

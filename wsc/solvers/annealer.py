@@ -35,7 +35,7 @@ class Annealer(Solver):
         parameters, arguments, own = self._examine(given, runs_code=True)
         self.check_names(given, own)
         if parameters.rule or parameters.mix.own or callable(parameters.neighbourhood):
-            from wsc.annealing.usage import unused_parameters
+            from wsc.annealing.unused_parameters import unused_parameters
 
             for name in sorted(unused_parameters(parameters) & given.keys()):
                 _warn_once(f"{name} makes no difference with this rule and these moves")
@@ -60,7 +60,7 @@ class Annealer(Solver):
 
     def review(self, given: Mapping[str, Any]) -> Review:
         """Check a setting, and pass over the names that it does not know, since another setting may know them."""
-        from wsc.annealing.usage import unused_parameters
+        from wsc.annealing.unused_parameters import unused_parameters
 
         parameters, arguments, own = self._examine(given, runs_code=False)
         identity = parameters.model_dump(mode="json", exclude_defaults=True)

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wsc._support.allowance import cutoff
 from wsc._support.extras import missing_extra
+from wsc._support.late_covers import cutoff
 from wsc.errors import ConfigError
 
 if TYPE_CHECKING:

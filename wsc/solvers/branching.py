@@ -1,7 +1,7 @@
 """The solver `branching`: Lagrangian branch and bound alone."""
 
-from wsc.search.alone import run_operator
 from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.single_operator import run_operator
 from wsc.solvers.tracker import Tracker
 
 

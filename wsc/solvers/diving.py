@@ -1,7 +1,7 @@
 """The solver `diving`: diving and refinement alone."""
 
-from wsc.search.alone import run_operator
 from wsc.search.operators.diving import Diving
+from wsc.search.single_operator import run_operator
 from wsc.solvers.tracker import Tracker
 
 

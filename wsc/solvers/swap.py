@@ -2,8 +2,8 @@
 
 import functools
 
-from wsc.search.alone import run_operator
 from wsc.search.operators.swap import Style, Swap
+from wsc.search.single_operator import run_operator
 from wsc.solvers.parameters import SearchParameters
 from wsc.solvers.tracker import Tracker
 

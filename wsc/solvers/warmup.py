@@ -68,9 +68,9 @@ def _chain_with_plugins() -> "Chain":
     """A chain whose moves' cover is ready, but which never calls a move."""
     from wsc.annealing.compiling import Compiled
     from wsc.annealing.landscape import Landscape
+    from wsc.annealing.own_code_in_chain import Plugged
     from wsc.annealing.own_functions import MOVE
     from wsc.annealing.parameters import SaParameters
-    from wsc.annealing.plugging import Plugged
     from wsc.search.subproblem import Subproblem
 
     subproblem = Subproblem.of(_tracker())
@@ -110,14 +110,14 @@ def _relaxation() -> None:
 
 
 def _search() -> None:
-    from wsc.search.rehearsal import rehearse_searches
+    from wsc.search.warmup import rehearse_searches
 
     rehearse_searches(_tracker)
 
 
 def _planners() -> None:
     from wsc.search.provers import has_rc2
-    from wsc.search.rehearsal import rehearse_cores, rehearse_planners
+    from wsc.search.warmup import rehearse_cores, rehearse_planners
 
     rehearse_planners(_tracker)
     if not has_rc2():
@@ -146,7 +146,7 @@ def _rules_greedy() -> None:
 
 
 def _rules_search() -> None:
-    from wsc.search.rehearsal import rehearse_rules
+    from wsc.search.warmup import rehearse_rules
 
     rehearse_rules(_tracker_under_rules())
 

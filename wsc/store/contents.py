@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from wsc._support.numbers import plain
+from wsc.store.bounds_and_costs import Evidence, least_known, seed_collection, with_rounding
 from wsc.store.database import reading, seeds_from_json
-from wsc.store.evidence import Evidence, least_known, seed_collection, with_rounding
 from wsc.store.schema import Facts, Planned
 
 OPTIMUM, BEST_KNOWN, BEST_OF_RUNS = "optimum", "best known", "best of runs"

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wsc._support.wording import unknown
+from wsc.analysis.figures.common_artists import steps
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.marks import steps
 from wsc.analysis.figures.palette import band
 from wsc.analysis.figures.scales import gap_scale, log_scale
 from wsc.analysis.figures.view import Names, Settings, View, view_of

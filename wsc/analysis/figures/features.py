@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wsc._support.wording import unknown
+from wsc.analysis.figures.common_artists import dots, line, zero_line
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.marks import dots, line, zero_line
 from wsc.analysis.figures.scales import gap_scale, is_logarithmic, log_scale
 from wsc.analysis.figures.view import Names, Settings, view_of
 from wsc.analysis.runs import require

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wsc._support.wording import unknown
+from wsc.analysis.figures.common_artists import dots, steps, zero_line
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.marks import dots, steps, zero_line
 from wsc.analysis.figures.palette import GREY
 from wsc.analysis.figures.scales import gap_scale, log_scale
 from wsc.analysis.figures.view import Names, Settings, view_of

@@ -5,8 +5,8 @@ import math
 import pandas as pd
 from matplotlib.axes import Axes
 
+from wsc.analysis.figures.common_artists import dots
 from wsc.analysis.figures.context import figure_function
-from wsc.analysis.figures.marks import dots
 from wsc.analysis.figures.palette import GREY, Look, looks_of
 from wsc.analysis.figures.scales import gap_scale, log_scale
 from wsc.analysis.figures.view import MOST_SETTINGS, Names, Settings, View, view_of

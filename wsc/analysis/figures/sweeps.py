@@ -11,9 +11,9 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, LogLocator
 
 from wsc.analysis.design import Design, Factor, crossed
+from wsc.analysis.figures.common_artists import line, zero_line
 from wsc.analysis.figures.context import SMALLEST_POINTS, figure_function
 from wsc.analysis.figures.lettering import LINE
-from wsc.analysis.figures.marks import line, zero_line
 from wsc.analysis.figures.palette import GREY, looks_of
 from wsc.analysis.figures.panel import Panel
 from wsc.analysis.figures.scales import WIDE_RANGE, is_logarithmic, log_scale, number_ticks

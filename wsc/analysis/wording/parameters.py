@@ -8,7 +8,7 @@ import numpy as np
 from wsc._support.wording import listing
 from wsc.analysis.importance import SMALL_SHARE, Effect, Importance
 from wsc.analysis.labels import shown
-from wsc.analysis.prices import price_of
+from wsc.analysis.quality_for_time import price_of
 from wsc.analysis.subgroups import driving_instance, family_preferences, indifferent_families
 from wsc.analysis.wording.budgets import price_sentences
 from wsc.analysis.wording.phrases import MOST_NAMED, in_words, share_text

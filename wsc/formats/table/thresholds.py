@@ -8,7 +8,7 @@ import numpy as np
 from wsc._support.numbers import plain
 from wsc._support.wording import listing
 from wsc.arrays import Array, Labels
-from wsc.builders.reach import SKIP_ADVICE, out_of_reach, rounded_up
+from wsc.builders.uncoverable import SKIP_ADVICE, out_of_reach, rounded_up
 from wsc.errors import InputError
 from wsc.formats.options import ReadOptions
 from wsc.formats.questions import Choice

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from wsc._support.allowance import allowance
+from wsc._support.late_covers import allowance
 from wsc._support.numbers import plain
 from wsc._support.tables.markdown import markdown_text
 from wsc._support.wording import counted, listing

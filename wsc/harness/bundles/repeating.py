@@ -12,7 +12,7 @@ from wsc.errors import InputError, StoreError
 from wsc.harness.bundles.comparison import Comparison, check_comparable, compare
 from wsc.harness.bundles.confinement import check_plain_files
 from wsc.harness.bundles.manifest import BUNDLE, MANIFEST, has_bundle, read_manifest
-from wsc.harness.bundles.opening import changed_files, files_in, sweep_in
+from wsc.harness.bundles.reading import changed_files, files_in, sweep_in
 from wsc.harness.bundles.readme import code_of
 from wsc.harness.bundles.versions import present_versions
 from wsc.harness.bundles.writing import drafting, writing_to

@@ -13,7 +13,7 @@ from wsc.errors import StoreError
 from wsc.harness.bundles.confinement import leads_out, words_of
 from wsc.harness.bundles.contents import Contents
 from wsc.harness.bundles.manifest import BUNDLE, FILES, MANIFEST, Manifest, has_bundle, read_manifest
-from wsc.harness.bundles.opening import files_in, sweep_in
+from wsc.harness.bundles.reading import files_in, sweep_in
 from wsc.harness.bundles.readme import MARK, README, readme_text
 from wsc.harness.bundles.versions import requirements_text, versions_for
 from wsc.harness.config.loading import Sweep

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsc.kernels.few_sets import FewSets, cover_of, descend, look_for, new_few_sets, share_done
-from wsc.search.budget import Budget
 from wsc.search.subproblem import Subproblem
+from wsc.search.work_budget import Budget
 
 
 @dataclass(frozen=True)

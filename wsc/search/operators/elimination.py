@@ -26,12 +26,12 @@ from wsc.kernels.elimination import (
 )
 from wsc.kernels.ordering import SPLIT, Ordering, extend_order, new_ordering
 from wsc.kernels.sparse import cover_counts
-from wsc.search.budget import Budget
 from wsc.search.construction import some_cover
 from wsc.search.crossover import crossover
 from wsc.search.relaxation import Relaxation
 from wsc.search.split_sets import SplitSets
 from wsc.search.subproblem import Subproblem
+from wsc.search.work_budget import Budget
 
 
 @dataclass(frozen=True)

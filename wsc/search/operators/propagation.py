@@ -10,7 +10,6 @@ import numpy as np
 
 from wsc.arrays import Array
 from wsc.kernels.sparse import cheapest_sets
-from wsc.search.budget import Budget
 from wsc.search.construction import some_cover
 from wsc.search.cooling import Cooling, work_of_sweep
 from wsc.search.cores import core_sets
@@ -18,6 +17,7 @@ from wsc.search.crossover import crossover
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
+from wsc.search.work_budget import Budget
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import itertools
 from dataclasses import dataclass
 
 from wsc.arrays import Array
-from wsc.search.budget import Budget
 from wsc.search.construction import lagrangian_cover, some_cover
 from wsc.search.crossover import crossover
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 from wsc.search.suitability import suits_diving
+from wsc.search.work_budget import Budget
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from wsc._support.allowance import allowance
 from wsc._support.files import file_digest, is_file
+from wsc._support.late_covers import allowance
 from wsc._support.processes import ProcessGroup, describe_exit
 from wsc._support.wording import unknown
 from wsc.errors import ConfigError, SolverError, SolverTimeoutError

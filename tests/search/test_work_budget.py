@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 import wsc
-from wsc.search.allowance import Allowance
-from wsc.search.budget import Budget
 from wsc.search.portfolio import TUNING, claims_of
+from wsc.search.prover_time import Allowance
+from wsc.search.work_budget import Budget
 from wsc.solvers.tracker import Limits, Tracker
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from wsc.kernels import components, packing, reduce, sparse
 from wsc.kernels.rng import new_rng
-from wsc.search.budget import Budget
 from wsc.search.construction import initialise, lagrangian_cover
 from wsc.search.control import Control
 from wsc.search.cooling import Cooling
@@ -18,6 +17,7 @@ from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
 from wsc.search.unsatisfiable_cores import solve_by_cores
+from wsc.search.work_budget import Budget
 
 _WORK = 1e6
 

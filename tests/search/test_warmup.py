@@ -9,7 +9,7 @@ from wsc.kernels import beliefs, elimination
 from wsc.search import cooling
 from wsc.search.operators import deepening
 from wsc.search.operators import elimination as operator
-from wsc.search.rehearsal import rehearse_planners
+from wsc.search.warmup import rehearse_planners
 from wsc.solvers.tracker import Limits, Tracker
 
 
