@@ -7,6 +7,7 @@ bound and the next core (Caprara, Fischetti and Toth 1999).
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,28 +20,43 @@ from wsc.kernels.sparse import submatrix
 from wsc.rules.model import Rules
 from wsc.rules.multipliers import best_rate, first_multipliers
 
-# The core: each element's best sets, those that the LP estimate uses, and those of nearly negative reduced cost.
-_PER_ELEMENT = 4  # CFT keep five; the other two kinds make up for the fifth
-_USED = 1e-3
-_PROMISING = 0.1  # a reduced cost below this share of the mean multiplier
 
-# Pricing is frequent at first. While the core's value stays close to the true one, rounds grow and the average
-# of the subgradients gets a longer memory, which the end of the ascent needs.
-_FIRST_ROUND, _ROUND_GROWTH, _LONGEST_ROUND = 15, 1.6, 150  # steps
-_CORE_ERROR = 0.02
-_BLEND_DECAY, _LEAST_BLEND = 0.85, 0.02
-_ROUND_WORK = 10_000_000  # at most, so that the clock is looked at every 10 ms or so
+@dataclass(frozen=True)
+class Tuning:
+    """The tuned numbers."""
 
-_COLD_START = {"step_size": 0.1, "blend": 0.6}
-_WARM_START = {"step_size": 0.02, "blend": 0.3}  # good multipliers must not be thrown away by the first steps
-_PATIENCE, _PATIENCE_EVERY = 3, 100  # misses before the step size shrinks, and one more for every so many steps
+    # The core: each element's best sets, those that the LP estimate uses, and those of nearly negative reduced cost.
+    per_element: int = 4  # CFT keep five; the other two kinds make up for the fifth
+    used: float = 1e-3
+    promising: float = 0.1  # a reduced cost below this part of the mean multiplier
 
-# While the step size is still far too large, a round gains nothing either. So a lack of gain ends the ascent only once
-# the step size is within this many tolerances, or is small anyway, or has had this many steps to shrink.
-_CALM_TOLERANCES, _CALM_STEP_SIZE, _CALM_STEPS = 2.5, 0.01, 200
+    # Pricing is frequent at first. While the core's value stays within `core_error` of the true one, rounds grow and
+    # the average of the subgradients gets a longer memory, which the end of the ascent needs.
+    first_round: int = 15  # steps
+    round_growth: float = 1.6
+    longest_round: int = 150
+    core_error: float = 0.02
+    blend_decay: float = 0.85
+    least_blend: float = 0.02
+    round_work: int = 10_000_000  # at most, so that the clock is looked at every 10 ms or so
 
-_WORK_PER_ELEMENT = 8  # a step passes over the elements this often
-_PASSES_TO_PRICE, _ROUND_OVERHEAD = 3, 100_000  # the work of choosing a core and pricing, and of the Python around it
+    cold_start: tuple[float, float] = (0.1, 0.6)  # the first step size and blend
+    warm_start: tuple[float, float] = (0.02, 0.3)  # good multipliers must not be thrown away by the first steps
+    patience: int = 3  # misses before the step size shrinks
+    patience_every: int = 100  # and one more for every so many steps
+
+    # While the step size is still far too large, a round gains nothing either. So a lack of gain ends the ascent only
+    # once the step size is within so many tolerances, or is small anyway, or has had so many steps to shrink.
+    calm_tolerances: float = 2.5
+    calm_step_size: float = 0.01
+    calm_steps: int = 200
+
+    work_per_element: int = 8  # a step passes over the elements this often
+    passes_to_price: int = 3  # the work of choosing a core and pricing
+    round_overhead: int = 100_000  # and of the Python around it
+
+
+TUNING = Tuning()
 
 
 class _Point(NamedTuple):
@@ -80,10 +96,10 @@ class Relaxation:
         self.multipliers, self.reduced, self.rate, self.value, self.error = self._latest
         self.usage = np.zeros(matrix.n_sets)
         self.steps = 0
-        self.work = _PASSES_TO_PRICE * matrix.nonzeros
-        self._round = float(_FIRST_ROUND)
-        start = _COLD_START if multipliers is None else _WARM_START
-        self._ascent = new_ascent(self.multipliers.copy(), ceiling, self.shares, 0, **start)
+        self.work = TUNING.passes_to_price * matrix.nonzeros
+        self._round = float(TUNING.first_round)
+        step_size, blend = TUNING.cold_start if multipliers is None else TUNING.warm_start
+        self._ascent = new_ascent(self.multipliers.copy(), ceiling, self.shares, 0, step_size=step_size, blend=blend)
 
     @property
     def bound(self) -> float:
@@ -112,8 +128,8 @@ class Relaxation:
         while self.steps < last and self.bound <= enough and not stop():
             before = self.value
             gain = self._improve(upper) - before
-            is_calm = self._ascent.state["step_size"] < max(_CALM_TOLERANCES * tolerance, _CALM_STEP_SIZE)
-            if (is_calm or self.steps > _CALM_STEPS) and gain <= self._size() * tolerance:
+            is_calm = self._ascent.state["step_size"] < max(TUNING.calm_tolerances * tolerance, TUNING.calm_step_size)
+            if (is_calm or self.steps > TUNING.calm_steps) and gain <= self._size() * tolerance:
                 return
 
     def core(self, per_element: int, keep: Array) -> Array:
@@ -158,19 +174,19 @@ class Relaxation:
         sets = self._working_sets()
         core = matrix if len(sets) == matrix.n_sets else submatrix(matrix, sets)
         ascent = self._ascent._replace(usage=self.usage[sets], reduced=np.empty(len(sets)))
-        step_work = core.nonzeros + _WORK_PER_ELEMENT * core.n_elements
-        steps = int(min(self._round, 2 + _ROUND_WORK / step_work))
-        state["patience"] = _PATIENCE + self.steps // _PATIENCE_EVERY
+        step_work = core.nonzeros + TUNING.work_per_element * core.n_elements
+        steps = int(min(self._round, 2 + TUNING.round_work / step_work))
+        state["patience"] = TUNING.patience + self.steps // TUNING.patience_every
         reached = self._ascend(core, ascent, steps, float(upper))
         self.steps += steps
-        self.work += steps * step_work + _PASSES_TO_PRICE * matrix.nonzeros + _ROUND_OVERHEAD
+        self.work += steps * step_work + TUNING.passes_to_price * matrix.nonzeros + TUNING.round_overhead
         self.usage[:] = 0
         self.usage[sets] = ascent.usage
 
         self._latest = self._priced(ascent.multipliers.copy())
-        if reached - self._latest.value <= _CORE_ERROR * abs(reached):
-            self._round = min(self._round * _ROUND_GROWTH, _LONGEST_ROUND)
-            state["blend"] = max(state["blend"] * _BLEND_DECAY, _LEAST_BLEND)
+        if reached - self._latest.value <= TUNING.core_error * abs(reached):
+            self._round = min(self._round * TUNING.round_growth, TUNING.longest_round)
+            state["blend"] = max(state["blend"] * TUNING.blend_decay, TUNING.least_blend)
         if self._latest.value > self.value:
             self.multipliers, self.reduced, self.rate, self.value, self.error = self._latest
         return reached
@@ -202,9 +218,9 @@ class Relaxation:
         matrix, reduced = self.matrix, self._latest.reduced
         if matrix.n_sets <= matrix.n_elements:
             return np.arange(matrix.n_sets)
-        mask = self._best_per_element(reduced, _PER_ELEMENT) | (self.usage > _USED)
-        promising = np.flatnonzero(reduced < _PROMISING * self.multipliers.mean())
-        most = (_PER_ELEMENT + 1) * matrix.n_elements
+        mask = self._best_per_element(reduced, TUNING.per_element) | (self.usage > TUNING.used)
+        promising = np.flatnonzero(reduced < TUNING.promising * self.multipliers.mean())
+        most = (TUNING.per_element + 1) * matrix.n_elements
         if len(promising) > most:
             promising = promising[np.argpartition(reduced[promising], most)[:most]]
         mask[promising] = True

@@ -8,6 +8,7 @@ thousands of components faster together than apart.
 
 import functools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,14 +24,25 @@ from wsc.search.reductions import apply_reductions, fix_by_reduced_cost, split_c
 from wsc.search.subproblem import Subproblem
 from wsc.search.suitability import MANY_SETS, TINY
 
-# The first round takes about 3 ms, which settles most small instances. No round takes much more than a second.
-FIRST_WORK, _GROWTH, _MOST_WORK = 3e6, 1.8, 1e9
-_SPLIT_AT_ONCE = 50_000  # nonzeros
-_BOUND_EVERY = 6  # the bound is raised again each time the work has grown this many times
-# With few sets the bound guides nothing. While the search still gains, it then gets only a share of the work so far.
-_BOUND_SHARE, _LEAST_BOUND_WORK = 0.3, 3e7
-_FIXING_AFTER = 1.5e7  # before this much work, the cover is too poor to rule sets out
-_FIXED_SHARE = 0.4  # the share of the sets to go, for which starting over on the rest pays
+
+@dataclass(frozen=True)
+class Tuning:
+    """The tuned numbers."""
+
+    first_work: float = 3e6  # about 3 ms, which settles most small instances
+    growth: float = 1.8  # of each round over the last
+    most_work: float = 1e9  # so that no round takes much more than a second
+    split_at_once: int = 50_000  # nonzeros
+    bound_every: float = 6  # the bound is raised again each time the work has grown this many times
+    # With few sets the bound guides nothing. While the search still gains, it then gets only a part of the work so far.
+    bound_share: float = 0.3
+    least_bound_work: float = 3e7
+    fixing_after: float = 1.5e7  # before this much work, the cover is too poor to rule sets out
+    fixed_share: float = 0.4  # the part of the sets to go, for which starting over on the rest pays
+
+
+TUNING = Tuning()
+FIRST_WORK = TUNING.first_work
 
 
 class Search:
@@ -45,10 +57,10 @@ class Search:
 
     def solve(self, total_work: float = math.inf) -> None:
         """Run rounds until the subproblem is solved, the run is over, or the work is used up."""
-        work = FIRST_WORK
+        work = TUNING.first_work
         while not self.subproblem.done and self._work_done < total_work:
             self.run(work)
-            work = min(work * _GROWTH, _MOST_WORK)
+            work = min(work * TUNING.growth, TUNING.most_work)
 
     def run(self, work: float) -> None:
         """Run one round."""
@@ -81,7 +93,7 @@ class Search:
         if subproblem.matrix.n_sets <= TINY and context.branches and not subproblem.rules:
             return Branching(subproblem)
         self._may_split = context.reduces
-        if self._may_split and (self._splits_at_once or subproblem.matrix.nonzeros <= _SPLIT_AT_ONCE):
+        if self._may_split and (self._splits_at_once or subproblem.matrix.nonzeros <= TUNING.split_at_once):
             decomposition = self._split()
             if decomposition is not None:
                 return decomposition
@@ -103,15 +115,20 @@ class Search:
     def _rules_out_sets(self, portfolio: Portfolio) -> bool:
         """Raise the bound if that is due. If it rules out enough sets, drop them and return true."""
         subproblem, relaxation = self.subproblem, portfolio.relaxation
-        if self._work_done > _BOUND_EVERY * self._bound_work:
+        if self._work_done > TUNING.bound_every * self._bound_work:
             if _has_many_sets(subproblem) or portfolio.budget.has_stalled:
                 tighten(subproblem, relaxation, FINE)
             else:
-                tighten(subproblem, relaxation, FINE, work=max(_BOUND_SHARE * self._work_done, _LEAST_BOUND_WORK))
+                tighten(
+                    subproblem,
+                    relaxation,
+                    FINE,
+                    work=max(TUNING.bound_share * self._work_done, TUNING.least_bound_work),
+                )
             self._bound_work = self._work_done + relaxation.work
-        if self._work_done <= max(_FIXING_AFTER, _BOUND_EVERY * relaxation.work):
+        if self._work_done <= max(TUNING.fixing_after, TUNING.bound_every * relaxation.work):
             return False
-        self.subproblem = fix_by_reduced_cost(subproblem, relaxation, _FIXED_SHARE)
+        self.subproblem = fix_by_reduced_cost(subproblem, relaxation, TUNING.fixed_share)
         if self.subproblem is subproblem:
             return False
         ids = _element_ids(subproblem)
