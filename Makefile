@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+PYTEST := -m pytest --numprocesses=auto --maxprocesses=4
 
 # A part of each layer, and none of the tests that wait for processes, browsers or clusters.
 FAST_TESTS := tests/test_architecture.py tests/test_doctests.py tests/test_instance.py tests/test_result.py \
@@ -10,7 +10,7 @@ FAST_TESTS := tests/test_architecture.py tests/test_doctests.py tests/test_insta
 	tests/annealing/test_schedules.py tests/formats/test_numeric.py tests/formats/test_table.py tests/formats/test_models.py \
 	tests/harness/config/test_config.py tests/store tests/analysis/test_statistics.py
 
-.PHONY: reproduce dev hooks test test-fast test-floors lint docs check-wheel benchmarks
+.PHONY: reproduce dev hooks test coverage test-fast test-floors lint docs check-wheel benchmarks
 
 reproduce: $(VENV)/base.done
 	$(BIN)/wsc reproduce
@@ -20,11 +20,22 @@ dev: $(VENV)/dev.done
 hooks: dev
 	$(BIN)/pre-commit install
 
+# With COVERAGE=1, the tests are traced in every process that they start.
 test: dev
-	$(PYTEST)
+ifdef COVERAGE
+	$(BIN)/coverage erase
+	$(BIN)/coverage run $(PYTEST)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage json --quiet -o - | $(BIN)/python .ci/coverage_by_package.py
+else
+	$(BIN)/python $(PYTEST)
+endif
+
+coverage:
+	$(MAKE) test COVERAGE=1
 
 test-fast: dev
-	$(PYTEST) $(FAST_TESTS)
+	$(BIN)/python $(PYTEST) $(FAST_TESTS)
 
 # In an environment of its own, with the lowest version of each dependency. FLOOR_TESTS=tests runs them all.
 FLOOR_TESTS ?= $(FAST_TESTS)

@@ -15,7 +15,7 @@ import time
 from collections.abc import Callable
 from typing import IO, Any
 
-from wsc._support.processes import ProcessGroup, describe_exit, kill_descendants
+from wsc._support.processes import ProcessGroup, describe_exit, kill_descendants, save_coverage
 
 Send = Callable[[Any], None]
 
@@ -107,6 +107,8 @@ def serve() -> None:
         leave()
 
     def send(message: Any) -> None:
+        if message is None:  # the end of a batch, after which it may be killed
+            save_coverage()
         try:
             with lock:
                 _write(replies, pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
@@ -119,6 +121,7 @@ def serve() -> None:
             function, arguments = pickle.loads(frame)
             del frame
             function(send, *arguments)
+            save_coverage()
     except BaseException:
         sys.excepthook(*sys.exc_info())
         os._exit(1)  # a normal exit would wait for the thread that reads the pipe

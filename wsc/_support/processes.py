@@ -95,6 +95,12 @@ def kill_descendants(pid: int) -> None:
     _signal_each(_descendants(pid), getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
+def save_coverage() -> None:
+    """If coverage.py traces this process, keep what it has seen. A process that is killed cannot do so at its end."""
+    if (coverage := sys.modules.get("coverage")) and (tracer := coverage.Coverage.current()):
+        tracer.save()
+
+
 def describe_exit(code: int) -> str:
     with contextlib.suppress(ValueError):
         if code < 0:

@@ -135,7 +135,9 @@ def reader(*path: str) -> Callable[[Any], Any]:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return _load(builder, _place(context, builder, arguments[0], path), context.get_value_type(kind))
 
-    return intrinsic(lambda _, handle: (kind(COVER), generate))
+    read = intrinsic(lambda _, handle: (kind(COVER), generate))
+    read.path = path  # for running the kernels without the compiler
+    return read
 
 
 parts_of, state_of = reader(), reader("state")

@@ -22,7 +22,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from wsc._support.imports import is_library
-from wsc._support.processes import describe_exit, kill_descendants
+from wsc._support.processes import describe_exit, kill_descendants, save_coverage
 from wsc._support.seeding import seeded
 from wsc.errors import SolverError
 from wsc.harness.execution.job import KILLED, PREPARING_SECONDS, Job, Logged, forward_logs
@@ -159,6 +159,7 @@ def _serve(pipe: Any, job: Job, ready: Prepared | None, instance: Solvable, seed
     libraries = [name for name in list(newest) if is_library(sys.modules.get(name))]
     cover = None if fault else cover_of(job.case_id, tracker)
     row = row_of(job.case_id, tracker, fault)
+    save_coverage()
     send(_Finished(row, cover, _has_children(), libraries, base.PREPARATIONS[preparations:]))
     threading.Event().wait()  # to be killed with all that it started, which could not be found once it had ended
 

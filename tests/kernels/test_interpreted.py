@@ -1,0 +1,211 @@
+"""Each kernel gives the same with the JIT off, where integers have no size and no index goes unchecked."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import wsc
+from tests.conftest import write
+from tests.kernels.interpreter import interpreted, switch_off_the_jit
+from tests.oracles import named, random_instance
+from tests.search.test_unsatisfiable_cores import finished, pigeons
+from wsc.kernels import sat, toolkit
+from wsc.kernels.rng import new_rng
+from wsc.search.bounding import solve_relaxation
+from wsc.search.construction import initialise
+from wsc.search.cooling import Cooling
+from wsc.search.decomposition import Decomposition
+from wsc.search.operators.branch_and_bound import Branching
+from wsc.search.operators.deepening import Deepening
+from wsc.search.operators.elimination import Elimination
+from wsc.search.operators.swap import Style, Swap
+from wsc.search.operators.weighting import Weighting
+from wsc.search.reductions import apply_reductions, split_components
+from wsc.search.subproblem import Subproblem
+from wsc.search.unsatisfiable_cores import solve_by_cores
+from wsc.search.work_budget import Budget
+from wsc.solvers.problem_tracker import tracker_for
+from wsc.solvers.tracker import Limits
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """Call a function with compiled kernels and then with their twins, and return the two answers."""
+
+    def call(function):
+        compiled = function()
+        with monkeypatch.context() as patches:
+            switch_off_the_jit(patches)
+            return compiled, function()
+
+    return call
+
+
+def instance_with(costs, seed=0, elements=25, sets=40, size=5):
+    return random_instance(seed, costs, elements=(elements, elements), sets=(sets, sets), size=size)
+
+
+def with_all_sets(instance, iterations=None):
+    subproblem = Subproblem.of(tracker_for(instance, 0, Limits(iterations=iterations)))
+    subproblem.offer(np.arange(instance.n_sets))
+    return subproblem
+
+
+def outcome(subproblem):
+    return subproblem.cost, subproblem.bound, subproblem.best.tolist(), subproblem.tracker.iterations
+
+
+ANNEALING = [{"neighbourhood": name, "accept_start": 0.4, "steps": 150} for name in ("report", "flip", "repair")]
+
+
+@pytest.mark.parametrize("costs", ["whole", "unit", "zeros"])
+@pytest.mark.parametrize(
+    ("solver", "parameters"),
+    [("greedy", {}), ("heuristic", {}), ("sa", {"steps": 150}), *(("anneal", own) for own in ANNEALING)],
+    ids=str,
+)
+def test_the_solvers_of_the_report(solver, parameters, costs, both_ways):
+    def solve():
+        result = wsc.solve(instance_with(costs), solver, **parameters)
+        return result.sets, result.iterations
+
+    compiled, plain = both_ways(solve)
+    assert compiled == plain
+
+
+OPERATORS = {
+    "weighting": Weighting,
+    "swap": lambda *arguments: Swap(*arguments, Style()),
+    "eager swap": lambda *arguments: Swap(*arguments, Style(eager=True, roams=True)),
+    "branching": lambda subproblem, *_: Branching(subproblem),
+    "elimination": lambda subproblem, *others: Elimination(subproblem, *others, Budget(subproblem.tracker)),
+}
+
+
+@pytest.mark.parametrize("costs", ["tenths", "unit"])
+@pytest.mark.parametrize("name", OPERATORS)
+def test_each_operator(name, costs, both_ways):
+    instance = instance_with(costs, 1, elements=30, sets=30, size=6)
+    relaxation = solve_relaxation(with_all_sets(instance))
+
+    def search():
+        subproblem = with_all_sets(instance, iterations=None if name == "elimination" else 150)
+        OPERATORS[name](subproblem, relaxation, new_rng(0)).run(3e6)
+        return outcome(subproblem)
+
+    compiled, plain = both_ways(search)
+    assert compiled == plain
+    assert compiled[0] < instance.n_sets * 100
+
+
+@pytest.mark.parametrize(("elements", "sets", "size"), [(14, 16, 5), (40, 30, 25)])
+def test_deepening(elements, sets, size, both_ways):
+    def search():
+        subproblem = with_all_sets(instance_with("unit", 2, elements, sets, size))
+        Deepening(subproblem, Budget(subproblem.tracker)).run(1e7)
+        return outcome(subproblem)
+
+    compiled, plain = both_ways(search)
+    assert compiled == plain
+
+
+def test_belief_propagation(both_ways):
+    """Its arithmetic has 32 bits, which the twins do not copy. So the covers may differ, but not by much."""
+    instance = instance_with("unit", elements=15, sets=15)
+
+    def cool():
+        cooling = Cooling(instance.matrix, 1.0, np.random.default_rng(0))
+        while cooling.progress < 1:
+            cooling.advance(0.1)
+        return wsc.verify(instance, cooling.best)
+
+    compiled, plain = both_ways(cool)
+    assert plain.is_cover
+    assert abs(plain.cost - compiled.cost) <= 1
+
+
+@pytest.mark.parametrize(
+    "rules", [{}, {"demand": 2}, {"share": 0.8}, {"budget": 12}, {"demand": 2, "budget": 20}], ids=str
+)
+def test_reductions_bounds_and_weighting_under_each_rule(rules, both_ways):
+    instance = instance_with("whole", 3, elements=16, sets=50)
+
+    def search():
+        whole = initialise(tracker_for(wsc.Problem(instance, **rules), 0, Limits(iterations=160)))
+        part = apply_reductions(whole)
+        if not part.done:
+            Weighting(part, solve_relaxation(part, 0.02), new_rng(0)).run(1e5)
+        return outcome(whole)
+
+    compiled, plain = both_ways(search)
+    assert compiled == plain
+
+
+def test_components_and_packings(both_ways):
+    rings = wsc.Instance.from_sets([[5 * k + e, 5 * k + (e + 1) % 5] for k in range(3) for e in range(5)])
+
+    def search():
+        whole = with_all_sets(rings)
+        solve_relaxation(whole, 0.02)
+        Decomposition(whole, split_components(whole), Branching).run(1e6)
+        return outcome(whole)
+
+    compiled, plain = both_ways(search)
+    assert compiled == plain
+    assert plain[:2] == (9, 9)
+
+
+def test_the_sat_solver(both_ways, monkeypatch):
+    instance = instance_with("unit", elements=20, sets=20, size=4)
+
+    def search():
+        formula, assumed = pigeons(5)
+        formula._sat.state["cleaned"] = 40 - sat._FIRST_CLEANING  # so that it soon cleans
+        return finished(formula.core(assumed)), list(solve_by_cores(instance.matrix))[-1].sets.tolist()
+
+    compiled, plain = both_ways(search)
+    assert compiled == plain
+
+
+FILES = {
+    "a.orlib": "3 3\n1 2.5 123456789012\n2 2 1\n1 3\n3 1 2 2\n",
+    "a.rail": "3 2\n1 2 1 2\n2 2 2 3\n",
+    "a.coursera": "3 2\r\n1e1 0 1\r\n\r\n2 1 2\r\n",
+    "a.hgr": "c note\np hs 3 2\n1 2\nc note\n2 3\n",
+    "a.csv": 'set,element,cost\r\n"a, ""b""",x,1\n\n'
+    + "".join(f"a long name {k % 7},e{k},{k % 7}\n" for k in range(90)),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_readers(name, both_ways):
+    compiled, plain = both_ways(lambda: named(wsc.load(write(name, FILES[name].encode()), name[2:])))
+    assert compiled == plain
+
+
+def test_the_methods_that_compiled_code_calls_are_those_of_the_class():
+    instance, draw = instance_with("whole", elements=60, sets=50), random.Random(0)
+    ours, theirs = wsc.toolkit.Cover(instance), wsc.toolkit.Cover(instance)
+    attributes = ["n_sets", "n_elements", "cost", "best_cost", "size", "n_uncovered", "iterations", "progress"]
+    arities = dict.fromkeys(["cost_of", "elements_of", "sets_of", "add", "remove", "has", "member", "uncovered"], 1)
+    arities |= dict.fromkeys(["gain", "loss", "weight", "age", "below"], 1) | {"set_weight": 2}
+    arities |= dict.fromkeys(["complete", "prune", "uniform", "keep", "best"], 0)
+
+    def answer(function, *arguments):
+        try:
+            found = function(*arguments)
+        except (IndexError, ValueError) as error:
+            return type(error)
+        return list(found) if hasattr(found, "shape") and found.shape else found
+
+    for name in itertools.chain(["complete"], draw.choices([*arities, *["remove"] * 20], k=800)):
+        arguments = [draw.randrange(-3, 63) for _ in range(arities[name])]
+        twin = interpreted(getattr(toolkit, name))
+        assert answer(twin, ours, *arguments) == answer(getattr(theirs, name), *arguments), (name, arguments)
+    assert [interpreted(getattr(toolkit, name))(ours) for name in attributes] == [
+        getattr(theirs, a) for a in attributes
+    ]
+    assert ours.best_cost < math.inf
