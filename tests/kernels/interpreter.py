@@ -1,7 +1,8 @@
 """Running the kernels with the JIT off, so that a tracer sees their lines and Python's own arithmetic checks Numba's.
 
-NUMBA_DISABLE_JIT will not do, since the kernels use intrinsics and Numba's rules for integers. So each compiled function
-gets a twin with the same code, whose intrinsics are plain functions, and whose arrays hand out Python's integers.
+NUMBA_DISABLE_JIT will not do, since the kernels use intrinsics and Numba's rules for integers. So each compiled
+function gets a twin with the same code, whose intrinsics are plain functions, and whose arrays hand out Python's
+integers.
 """
 
 import functools
@@ -121,6 +122,8 @@ def _twin_value(value):
         if hasattr(value, "path"):
             return lambda cover: seen_by_kernel(functools.reduce(getattr, value.path, cover._parts))
         return _INTRINSICS.get(value.__name__, value)
+    if isinstance(value, types.ModuleType) and value in _MODULES:
+        return types.SimpleNamespace(**{name: _twin_value(own) for name, own in vars(value).items()})
     if isinstance(value, type) and issubclass(value, np.integer):
         return _CASTS[np.dtype(value)]
     return _NUMPY if value is np else seen_by_kernel(value) if isinstance(value, np.ndarray) else value

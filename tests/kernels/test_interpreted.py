@@ -88,7 +88,8 @@ OPERATORS = {
 @pytest.mark.parametrize("costs", ["tenths", "unit"])
 @pytest.mark.parametrize("name", OPERATORS)
 def test_each_operator(name, costs, both_ways):
-    instance = instance_with(costs, 1, elements=30, sets=30, size=6)
+    size = 12 if name == "elimination" else 30  # whose tables grow steeply
+    instance = instance_with(costs, 1, elements=size, sets=size, size=6)
     relaxation = solve_relaxation(with_all_sets(instance))
 
     def search():
@@ -98,7 +99,7 @@ def test_each_operator(name, costs, both_ways):
 
     compiled, plain = both_ways(search)
     assert compiled == plain
-    assert compiled[0] < instance.n_sets * 100
+    assert compiled[0] < with_all_sets(instance).cost
 
 
 @pytest.mark.parametrize(("elements", "sets", "size"), [(14, 16, 5), (40, 30, 25)])

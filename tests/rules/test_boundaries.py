@@ -85,9 +85,8 @@ def accepted(problem):
 @pytest.mark.parametrize("kind", NUMBERS)
 def test_the_solvers_find_the_best_that_the_checker_accepts(kind, rule, monkeypatch):
     for seed in range(4):
-        monkeypatch.setattr(
-            enumeration, "_MOST_SETS_UNDER_RULES", 16 * (seed < 3)
-        )  # the last is for the search and HiGHS
+        # The last seed is for the search and HiGHS.
+        monkeypatch.setattr(enumeration, "_MOST_SETS_UNDER_RULES", 16 * (seed < 3))
         for problem in on_the_boundary(seed, kind, rule):
             best = min(accepted(problem).values())
             for solver, limits in (("auto", {"iterations": 5000}), ("exact", {}), ("greedy", {})):

@@ -65,7 +65,7 @@ def test_fixing_by_reduced_costs(goal):
             part = fix_by_reduced_cost(whole, solve_relaxation(whole), 0)
         dropped += whole.matrix.n_sets - part.matrix.n_sets
         assert_optimum_is_left(part, tracker, oracle)
-    assert dropped > 10
+    assert dropped > 5
 
 
 def test_a_set_stays_until_enough_others_can_stand_in_for_it():

@@ -21,7 +21,7 @@ import numpy as np
 from wsc.arrays import Array, Matrix
 from wsc.kernels.cover import LOWER, Cover, add_set, keep_as_best, remove_set
 from wsc.kernels.jit import Record, i64, kernel, record_maker, step, u32
-from wsc.kernels.rng import below
+from wsc.kernels.rng import below, uniform
 from wsc.kernels.selection import Demands, flip, raise_weight
 from wsc.kernels.views import elements_of, sets_of
 
@@ -38,6 +38,7 @@ new_settings = record_maker(
     raised=np.int64,  # the uncovered elements whose weights a step raises
     tenure=np.int64,  # a set that left is tabu for fewer than this many further changes
     stay=np.int64,  # likewise a set that came
+    snug=np.float64,  # the chance that a removal gives no credit for freeing more cost than it must
 )
 
 
@@ -134,26 +135,30 @@ def _best_to_remove(
     """The member of least score per cost that is not tabu, the oldest on a tie."""
     size, scanned = cover.state.size, SCANNED if rules is None else SCANNED_UNDER_RULES
     first = below(rng, size) if size > scanned else 0
-    best = cover.members[first], 1.0, 0.0
+    best, needed = (cover.members[first], 1.0, 0.0), np.inf
+    if rules is not None and uniform(rng) < rules.settings.snug:
+        needed = cover.state.cost - rules.demands.state.most_cost
     for k in range(first, first + min(size, scanned)):
-        best = _easier_to_remove(matrix, cover, last_free, cover.members[np.uint64(k if k < size else k - size)], best)
+        j = cover.members[np.uint64(k if k < size else k - size)]
+        cost = matrix.costs[j] if rules is None else min(matrix.costs[j], needed)
+        best = _easier_to_remove(cover, last_free, j, cost, best)
     if rules is not None and size > scanned and added != _NONE:
         for e in elements_of(matrix, u32(added)):
             if cover.counts[e] == rules.demands.demand[e] + 1:
-                for j in sets_of(matrix, e):
-                    if cover.chosen[j]:
-                        best = _easier_to_remove(matrix, cover, last_free, j, best)
+                for other in sets_of(matrix, e):
+                    if cover.chosen[other]:
+                        best = _easier_to_remove(cover, last_free, other, min(matrix.costs[other], needed), best)
     return best[0]
 
 
 @step
 def _easier_to_remove(
-    matrix: Matrix, cover: Cover, last_free: int, j: int, best: tuple[int, float, float]
+    cover: Cover, last_free: int, j: int, cost: float, best: tuple[int, float, float]
 ) -> tuple[int, float, float]:
     """Set j or the best so far, with its score and its cost."""
-    ours, theirs, stamp = cover.score[j] * best[2], best[1] * matrix.costs[j], cover.stamp
+    ours, theirs, stamp = cover.score[j] * best[2], best[1] * cost, cover.stamp
     if ours <= theirs and stamp[j] <= last_free and (ours < theirs or stamp[j] < stamp[best[0]]):
-        return j, float(cover.score[j]), matrix.costs[j]
+        return j, float(cover.score[j]), cost
     return best
 
 

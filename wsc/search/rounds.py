@@ -79,7 +79,7 @@ class Search:
     def _choose_method(self) -> Operator | None:
         """Reduce the subproblem, and return the method for what is left; None if nothing is."""
         subproblem, context = self.subproblem, self._context
-        if context.branches and can_enumerate(subproblem):
+        if (context.branches or subproblem.rules) and can_enumerate(subproblem):
             enumerate_covers(subproblem)
         elif context.reduces:
             # Where sets are many, their reduced costs rule out more of them than dominance does, and sooner.
@@ -87,7 +87,7 @@ class Search:
             self.subproblem = subproblem = apply_reductions(subproblem, dominance)
         if subproblem.done:
             return None
-        if subproblem.rules and context.branches and can_enumerate(subproblem):
+        if subproblem.rules and can_enumerate(subproblem):
             enumerate_covers(subproblem)
             return None
         if subproblem.matrix.n_sets <= TINY and context.branches and not subproblem.rules:

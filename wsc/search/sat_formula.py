@@ -17,7 +17,7 @@ class Formula:
     """Variable v is true in literal 2v, and false in literal 2v + 1. The clauses must stay satisfiable."""
 
     def __init__(self, n_variables: int) -> None:
-        arrays = (np.zeros(1, _KINDS.get(name, np.int32)) for name in Sat._fields[:-1])
+        arrays: list[Array] = [np.zeros(1, _KINDS.get(name, np.int32)) for name in Sat._fields[:-1]]
         self._sat = Sat._make([*arrays, new_state(used=1, bump=1)])
         self._n_variables = n_variables
         self._waiting: list[Sequence[int]] = []

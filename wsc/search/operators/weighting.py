@@ -22,13 +22,14 @@ class Style:
     """How one round searches. Successive rounds take several styles in turn, since none suits every instance."""
 
     width: float = 1  # of the core, as a multiple of the usual one
-    # The others matter only under rules. `wsc.kernels.weighting.new_settings` explains the last four.
+    # The others matter only under rules. `wsc.kernels.weighting.new_settings` explains the last five.
     memory: int = 15  # the rises that an average weight begins with; the more, the longer the multipliers count
     cap: float = 1  # on a weight, as a multiple of its element's value
     raised: int = 100
     draws: int = 1
     tenure: int = 1
     stay: int = 1
+    snug: float = 0
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,6 @@ class Tuning:
         Style(1.1, 100, cap=2, raised=5),
         Style(0.7, 300, cap=1.5, raised=2, draws=4, tenure=5, stay=5),
     )
-    episode: float = 1e9
 
     # The work of a step: a fixed part, the scan for a set to remove, the elements of the sets that change, and the sets
     # of the elements that change state. Of those there are as many as a chosen set covers alone, but in plain set cover
@@ -120,7 +120,9 @@ class Weighting:
         weights, rises, caps = _weights_under(rules, self._relaxation.multipliers, style)
         sought = {"most_cost": most_cost, "most_lost": most_lost, "last_credit": last_credit(rules)}
         self._cover, demands = new_selection(core.matrix, rules.demand, rules.values, weights, start, **sought)
-        settings = new_settings(draws=style.draws, raised=style.raised, tenure=style.tenure, stay=style.stay, **steps)
+        settings = new_settings(
+            draws=style.draws, raised=style.raised, tenure=style.tenure, stay=style.stay, snug=style.snug, **steps
+        )
         self._rules = UnderRules(demands, rises, caps, settings)
 
 
