@@ -21,6 +21,7 @@ from wsc.search.decomposition import Decomposition
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.operators.deepening import Deepening
 from wsc.search.operators.elimination import Elimination
+from wsc.search.operators.exchange import Exchange
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.reductions import apply_reductions, split_components
@@ -135,10 +136,12 @@ def test_reductions_bounds_and_weighting_under_each_rule(rules, both_ways):
     instance = instance_with("whole", 3, elements=16, sets=50)
 
     def search():
-        whole = initialise(tracker_for(wsc.Problem(instance, **rules), 0, Limits(iterations=160)))
+        whole = initialise(tracker_for(wsc.Problem(instance, **rules), 0, Limits()))
         part = apply_reductions(whole)
         if not part.done:
-            Weighting(part, solve_relaxation(part, 0.02), new_rng(0)).run(1e5)
+            relaxation = solve_relaxation(part, 0.02)
+            for operator in (Weighting, Exchange) if part.rules and part.rules.is_partial else (Weighting,):
+                operator(part, relaxation, new_rng(0)).run(5e4)
         return outcome(whole)
 
     compiled, plain = both_ways(search)

@@ -10,7 +10,7 @@ changed state, which is configuration checking (Cai, Su and Sattar 2011).
 
 Under rules, it seeks a selection within a cost and a lost value, and each time it has one, it tightens the side that is
 minimised. Many elements may then be uncovered for good. So a step draws several, raises the weights of only some, and
-raises none above a cap in proportion to its value. Numba compiles the kernel apart for plain set cover, where `rules`
+raises none above its element's value. Numba compiles the kernel apart for plain set cover, where `rules`
 is None, and leaves all that out.
 """
 
@@ -63,8 +63,8 @@ def weigh(matrix: Matrix, cover: Cover, rules: UnderRules | None, rng: Array, st
         added = _best_to_add(matrix, cover, rules, rng, left_by) if state.n_uncovered else _NONE
         if added != _NONE:
             _change(matrix, cover, rules, u32(added), True)
-        while _must_shrink(matrix, cover, rules) and state.size:
-            _change(matrix, cover, rules, _best_to_remove(matrix, cover, rules, rng, came_by, added), False)
+        while must_shrink(matrix, cover, rules) and state.size:
+            _change(matrix, cover, rules, best_to_remove(matrix, cover, rules, rng, came_by, added), False)
         _raise_weights(matrix, cover, rules, rng)
         if state.best_cost <= goal:
             return made + 1
@@ -82,7 +82,7 @@ def _change(matrix: Matrix, cover: Cover, rules: UnderRules | None, j: int, join
 
 
 @step
-def _must_shrink(matrix: Matrix, cover: Cover, rules: UnderRules | None) -> bool:
+def must_shrink(matrix: Matrix, cover: Cover, rules: UnderRules | None) -> bool:
     """Keep the selection if it is the best so far, and say whether it costs too much for a better one."""
     state = cover.state
     if rules is None:
@@ -129,7 +129,7 @@ def _is_chosen(cover: Cover, rules: UnderRules | None, j: int) -> bool:
 
 
 @step
-def _best_to_remove(
+def best_to_remove(
     matrix: Matrix, cover: Cover, rules: UnderRules | None, rng: Array, last_free: int, added: int
 ) -> int:
     """The member of least score per cost that is not tabu, the oldest on a tie."""

@@ -19,6 +19,7 @@ from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.operators.deepening import Deepening
 from wsc.search.operators.diving import Diving
 from wsc.search.operators.elimination import Elimination
+from wsc.search.operators.exchange import Exchange
 from wsc.search.operators.propagation import Propagation
 from wsc.search.operators.restarts import Restarts
 from wsc.search.operators.swap import Style, Swap
@@ -119,7 +120,9 @@ class Portfolio:
             "diving": functools.partial(Diving, subproblem, relaxation, new_rng()),
         }
         planners: dict[str, Planner] = {}
-        if not subproblem.rules:
+        if subproblem.rules:
+            builders["exchange"] = functools.partial(Exchange, subproblem, relaxation, new_rng())
+        else:
             planners["propagation"] = Propagation(subproblem, relaxation, new_rng(), budget)
             planners["restarts"] = Restarts(subproblem, relaxation, new_rng(), budget)
         if not subproblem.rules and thread == 0 and self._context.branches:

@@ -25,7 +25,8 @@ class Tuning:
     # The shares are relative to that of weighting. Diving gains rarely but much, so it mostly runs at its least
     # adaptive weight, and its share still gives it half of the time or more.
     diving_share: float = 10
-    diving_share_under_rules: float = 1  # where weighting is the only other search
+    diving_share_under_rules: float = 6  # where a dive takes longer
+    exchange_share: float = 2  # it is the stronger on large selections, and needs long rounds
     swap_shares: tuple[float, float] = (0.5, 1)  # of the gentle search and of the eager one
     unicost_swap_shares: tuple[float, float] = (1, 1)
 
@@ -51,9 +52,10 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
     """Return each search's share, given the work so far and the work since the last better cover."""
     matrix = subproblem.matrix
     if subproblem.rules:  # the other searches are for plain set cover
-        return {"weighting": 1.0} | (
-            {"diving": TUNING.diving_share_under_rules} if work and suits_diving(subproblem, relaxation) else {}
-        )
+        shares = {"weighting": 1.0} | ({"exchange": TUNING.exchange_share} if subproblem.rules.is_partial else {})
+        if work and suits_diving(subproblem, relaxation):
+            shares["diving"] = TUNING.diving_share_under_rules
+        return shares
     fractional_size = max(float(relaxation.usage.sum()), 1.0)
     cover_size = fractional_size if subproblem.best is None else len(subproblem.best)
     has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements

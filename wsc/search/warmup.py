@@ -12,6 +12,7 @@ from wsc.search.cooling import Cooling
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.operators.deepening import Deepening
 from wsc.search.operators.elimination import Elimination
+from wsc.search.operators.exchange import Exchange
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.operators.weighting import Weighting
 from wsc.search.relaxation import Relaxation
@@ -53,11 +54,12 @@ def rehearse_cores(tracker: Control) -> None:
 
 
 def rehearse_rules(tracker: Control) -> None:
-    """Run the relaxation and the weighting search in the form that they have under rules."""
+    """Run the relaxation and the local searches in the form that they have under rules."""
     subproblem = initialise(tracker)
     relaxation = Relaxation(subproblem.matrix, rules=subproblem.rules)
     relaxation.settle(subproblem.cost, lambda: False, most=1)
-    Weighting(subproblem, relaxation, new_rng(0)).run(1)
+    for operator in (Weighting, Exchange):
+        operator(initialise(tracker), relaxation, new_rng(0)).run(1)
 
 
 def _with_all_sets(tracker: Control) -> Subproblem:

@@ -1,6 +1,8 @@
 """Local search with element weights on a core of the sets. `wsc.kernels.weighting` describes a step."""
 
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,8 +25,9 @@ class Style:
 
     width: float = 1  # of the core, as a multiple of the usual one
     # The others matter only under rules. `wsc.kernels.weighting.new_settings` explains the last five.
-    memory: int = 15  # the rises that an average weight begins with; the more, the longer the multipliers count
-    cap: float = 1  # on a weight, as a multiple of its element's value
+    # The rises that an average weight begins with, or where elements may stay short that make up its element's value.
+    # The more, the longer the multipliers count. With 0, the weights are the values from the start.
+    memory: int = 15
     raised: int = 100
     draws: int = 1
     tenure: int = 1
@@ -40,10 +43,10 @@ class Tuning:
     # Each of these was the best on some of the OR-Library, rail, crew, Steiner and siting instances.
     demands: tuple[Style, ...] = (Style(0.4, 100), Style(0.7, 30, tenure=5, stay=5), Style(0.5, 1000, draws=3))
     partial: tuple[Style, ...] = (
+        Style(3, 0, raised=0, draws=20, tenure=20, stay=5, snug=0.3),
         Style(0.7, 300, raised=20, draws=6),
-        Style(0.7, 1000, raised=10, draws=3),
-        Style(1.1, 100, cap=2, raised=5),
-        Style(0.7, 300, cap=1.5, raised=2, draws=4, tenure=5, stay=5),
+        Style(1, 0, raised=0, draws=12, tenure=10, stay=3),
+        Style(1, 30, raised=20, draws=6, tenure=10, stay=3, snug=0.3),
     )
 
     # The work of a step: a fixed part, the scan for a set to remove, the elements of the sets that change, and the sets
@@ -79,12 +82,21 @@ class Weighting:
         core, cover, offered = self._core, self._cover, math.inf
         core.bound = subproblem.bound
         steps = min(1 + work // self._work_per_step(), tracker.iterations_left)
+        kernel = self._kernel(steps)
         for count in tracker.slices(lambda: subproblem.done or core.solved, steps):
-            tracker.count(weigh(core.matrix, cover, self._rules, self._rng, count, core.goal))
+            tracker.count(kernel(count, core.goal))
             if cover.state["best_cost"] < min(core.cost, offered):
                 offered = cover.state["best_cost"]
                 core.offer(best_of(cover))
         self._known_cost = core.cost
+
+    def _styles(self) -> tuple[Style, ...]:
+        rules = self._subproblem.rules
+        return TUNING.plain if rules is None else TUNING.partial if rules.is_partial else TUNING.demands
+
+    def _kernel(self, steps: float) -> Callable[[int, float], int]:
+        """For a round of so many steps: what makes some of them, up to a goal, and returns how many it made."""
+        return functools.partial(weigh, self._core.matrix, self._cover, self._rules, self._rng)
 
     def _work_per_step(self) -> float:
         matrix = self._core.matrix
@@ -97,7 +109,7 @@ class Weighting:
 
     def _restart(self, start: Array) -> None:
         subproblem, relaxation, rules = self._subproblem, self._relaxation, self._subproblem.rules
-        styles = TUNING.plain if rules is None else TUNING.partial if rules.is_partial else TUNING.demands
+        styles = self._styles()
         turn, place = divmod(self._restarts, len(styles))
         self._restarts += 1
         sets = core_sets(subproblem, relaxation, self._per_element * styles[place].width, start)
@@ -131,7 +143,11 @@ def _weights_under(rules: Rules, multipliers: Array, style: Style) -> list[Array
     if rules.is_partial:  # an element that the relaxation gives up begins at its full value
         worth = unit_values(rules)
         full = _FINEST * worth / worth.mean()
-        arrays = full * rules.demand * multipliers / rules.values, full / style.memory, full * style.cap
+        arrays = (
+            full * rules.demand * multipliers / rules.values if style.memory else full,
+            full / (style.memory or 1),
+            full,
+        )
     else:
         weights = 1 + style.memory * multipliers / (multipliers.mean() or 1)
         arrays = weights, np.ones(len(weights)), np.full(len(weights), _NO_CAP)
