@@ -36,7 +36,7 @@ def mirror_of(subproblem: Subproblem) -> Subproblem:
         mirror.bound = mirror.cost
 
     def on_bound(bound: float) -> None:
-        if bound == math.inf and mirror.best is None:
+        if bound == math.inf and mirror.cost > limit:
             subproblem.exhaust()
 
     mirror.on_cover, mirror.on_bound = on_cover, on_bound

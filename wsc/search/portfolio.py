@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from wsc.search.bounding import FINE, tighten
 from wsc.search.context import SearchContext
+from wsc.search.mirror import mirror_of, suits_mirror
 from wsc.search.operators import Operator, Planner
 from wsc.search.operators.branch_and_bound import Branching
 from wsc.search.operators.deepening import Deepening
@@ -161,7 +162,12 @@ class Portfolio:
             self._tried_provers = True
             useful = fix_by_reduced_cost(subproblem, self.relaxation, 0)
             if not useful.done:
-                run_highs(useful, TUNING.tree_share * left, context.threads, context.seed)
+                run_highs(
+                    mirror_of(useful) if suits_mirror(useful) else useful,
+                    TUNING.tree_share * left,
+                    context.threads,
+                    context.seed,
+                )
         elif subproblem.gap < TUNING.fine_gap and not subproblem.is_unicost and left > TUNING.fine_seconds:
             self._tried_provers = True
             # Its presolve would take longer than the linear program that settles the matter.
