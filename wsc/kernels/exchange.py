@@ -1,8 +1,8 @@
 """Annealing by exchanges, where elements may stay uncovered.
 
 A step draws an uncovered element and any set that holds it, and adds that set. It removes others as
-`wsc.kernels.weighting` does, until the cost is allowed. Metropolis' rule then keeps the step or undoes it, by the change
-in the lost value plus `rate` times the cost. The weights are the elements' values, and stay so.
+`wsc.kernels.weighting` does, until the cost is allowed. Metropolis' rule then keeps the step or undoes it, by the
+change in the lost value plus `rate` times the cost. The weights are the elements' values, and stay so.
 """
 
 import numpy as np

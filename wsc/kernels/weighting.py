@@ -107,19 +107,19 @@ def _best_to_add(matrix: Matrix, cover: Cover, rules: UnderRules | None, rng: Ar
     A tie goes to the one unchanged for longest. If all are barred, the one that left first is taken.
     """
     n_uncovered, stamp = cover.state.n_uncovered, cover.stamp
-    best, score, cost = _NONE, -1.0, 1.0
+    best, score, cost = u32(0), -1.0, 1.0
     for _ in range(1 if rules is None else min(rules.settings.draws, n_uncovered)):
         sets = sets_of(matrix, cover.uncovered[below(rng, n_uncovered)])
         for j in sets:
             ours, theirs = cover.score[j] * cost, score * matrix.costs[j]
-            if ours >= theirs and cover.can_add[j] and stamp[j] <= last_free and not _is_chosen(cover, rules, j):  # noqa: SIM102
-                if ours > theirs or stamp[j] < stamp[u32(best)]:
-                    best, score, cost = i64(j), float(cover.score[j]), matrix.costs[j]
-        if best == _NONE:
+            is_free = ours >= theirs and cover.can_add[j] and stamp[j] <= last_free and not _is_chosen(cover, rules, j)
+            if is_free and (ours > theirs or stamp[j] < stamp[best]):
+                best, score, cost = j, float(cover.score[j]), matrix.costs[j]
+        if score < 0:
             for j in sets:
-                if not _is_chosen(cover, rules, j) and (best == _NONE or stamp[j] < stamp[u32(best)]):
-                    best = i64(j)
-    return best
+                if not _is_chosen(cover, rules, j) and (score < 0 or stamp[j] < stamp[best]):
+                    best, score = j, 0.0
+    return i64(best) if rules is None or score >= 0 else _NONE
 
 
 @step
@@ -133,32 +133,24 @@ def best_to_remove(
     matrix: Matrix, cover: Cover, rules: UnderRules | None, rng: Array, last_free: int, added: int
 ) -> int:
     """The member of least score per cost that is not tabu, the oldest on a tie."""
-    size, scanned = cover.state.size, SCANNED if rules is None else SCANNED_UNDER_RULES
+    size, stamp, scanned = cover.state.size, cover.stamp, SCANNED if rules is None else SCANNED_UNDER_RULES
     first = below(rng, size) if size > scanned else 0
-    best, needed = (cover.members[first], 1.0, 0.0), np.inf
+    best, score, cost, needed = cover.members[first], 1.0, 0.0, np.inf
     if rules is not None and uniform(rng) < rules.settings.snug:
         needed = cover.state.cost - rules.demands.state.most_cost
     for k in range(first, first + min(size, scanned)):
         j = cover.members[np.uint64(k if k < size else k - size)]
-        cost = matrix.costs[j] if rules is None else min(matrix.costs[j], needed)
-        best = _easier_to_remove(cover, last_free, j, cost, best)
+        freed = matrix.costs[j] if rules is None else min(matrix.costs[j], needed)
+        ours, theirs = cover.score[j] * cost, score * freed
+        if ours <= theirs and stamp[j] <= last_free and (ours < theirs or stamp[j] < stamp[best]):
+            best, score, cost = j, float(cover.score[j]), freed
     if rules is not None and size > scanned and added != _NONE:
         for e in elements_of(matrix, u32(added)):
             if cover.counts[e] == rules.demands.demand[e] + 1:
                 for other in sets_of(matrix, e):
-                    if cover.chosen[other]:
-                        best = _easier_to_remove(cover, last_free, other, min(matrix.costs[other], needed), best)
-    return best[0]
-
-
-@step
-def _easier_to_remove(
-    cover: Cover, last_free: int, j: int, cost: float, best: tuple[int, float, float]
-) -> tuple[int, float, float]:
-    """Set j or the best so far, with its score and its cost."""
-    ours, theirs, stamp = cover.score[j] * best[2], best[1] * cost, cover.stamp
-    if ours <= theirs and stamp[j] <= last_free and (ours < theirs or stamp[j] < stamp[best[0]]):
-        return j, float(cover.score[j]), cost
+                    freed = min(matrix.costs[other], needed)
+                    if cover.chosen[other] and stamp[other] <= last_free and cover.score[other] * cost < score * freed:
+                        best, score, cost = other, float(cover.score[other]), freed
     return best
 
 
