@@ -20,10 +20,11 @@ dev: $(VENV)/dev.done
 hooks: dev
 	$(BIN)/pre-commit install
 
-# With COVERAGE=1, the tests are traced in every process that they start.
+# COVERAGE=full traces the tests in every process that they start. COVERAGE=quick leaves those processes out.
 test: dev
 ifdef COVERAGE
 	$(BIN)/coverage erase
+	$(BIN)/python -c "from wsc.solvers.warmup import GROUPS, warm_up; list(map(warm_up, GROUPS))"  # far slower if traced
 	$(BIN)/coverage run $(PYTEST)
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage json --quiet -o - | $(BIN)/python .ci/coverage_by_package.py
@@ -32,7 +33,7 @@ else
 endif
 
 coverage:
-	$(MAKE) test COVERAGE=1
+	$(MAKE) test COVERAGE=full
 
 test-fast: dev
 	$(BIN)/python $(PYTEST) $(FAST_TESTS)

@@ -14,6 +14,10 @@ settings.load_profile("seeded")
 # A bound above a checked cover is a bug. Users get a warning, and the tests an error, in child processes too.
 os.environ["WSC_STRICT"] = "1"
 
+# Tracing every process that a test starts doubles the time. Those of pytest itself have begun to trace by now.
+if os.environ.get("COVERAGE") == "quick" and "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.pop("COVERAGE_PROCESS_CONFIG", None)
+
 ROOT = Path(__file__).parent.parent
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 ORLIB = Path(os.environ["WSC_DATA"]).resolve() if os.environ.get("WSC_DATA") else None

@@ -81,7 +81,7 @@ def test_only_the_first_thread_changes_a_relaxation_that_threads_share(monkeypat
 
     def watched(self, upper):
         threads.setdefault(self, set()).add(threading.get_ident())
-        improve(self, upper)
+        return improve(self, upper)
 
     monkeypatch.setattr(Relaxation, "_improve", watched)
     monkeypatch.setattr(portfolio, "suitability", lambda *_: {"diving": 1.0, "weighting": 0.1})
@@ -137,5 +137,5 @@ def test_a_crash_of_highs_is_a_warning(monkeypatch, caplog):
 def test_highs_proves_nothing_with_a_value_that_no_cover_has():
     instance = wsc.Instance.from_sets([[0], [0], [0]], [10**8, 10**8 + 1, 10**8 + 2])
     subproblem = Subproblem.of(Tracker(instance, 0, Limits()))
-    provers._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, 1.0)
+    provers._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, instance.costs, 1.0)
     assert not subproblem.tracker.optimal

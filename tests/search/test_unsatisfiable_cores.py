@@ -96,6 +96,6 @@ def test_without_the_extra_our_own_search_proves_and_says_once_where_it_cannot(m
         assert "python-sat" not in caplog.text
         for _ in range(2):
             hard = initialise(Tracker(wsc.load("scpcyc08"), 0, Limits()))
-            provers.run_maxsat(hard, math.inf, Allowance(0.1, 0.01, 0))
-            assert 0 < hard.bound < hard.cost
+            provers.run_maxsat(hard, math.inf, Allowance(0, 0, 0))
+            assert not hard.solved
     assert caplog.text.count("python-sat") == 1

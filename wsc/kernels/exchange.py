@@ -9,7 +9,7 @@ import numpy as np
 
 from wsc.arrays import Array, Matrix
 from wsc.kernels.cover import Cover
-from wsc.kernels.jit import Record, kernel, record_maker, step
+from wsc.kernels.jit import Record, i64, kernel, record_maker, step
 from wsc.kernels.rng import below, uniform
 from wsc.kernels.selection import flip
 from wsc.kernels.views import sets_of
@@ -48,7 +48,7 @@ def exchange(
         flip(matrix, cover, demands, added, True)
         came_by = state.clock - 1
         while must_shrink(matrix, cover, rules) and state.size:
-            dropped[count] = best_to_remove(matrix, cover, rules, rng, came_by, np.int64(added))
+            dropped[count] = best_to_remove(matrix, cover, rules, rng, came_by, i64(added))
             flip(matrix, cover, demands, dropped[count], False)
             count += 1
         is_refused = _energy(cover, rules, schedule) - before > -schedule.temperature * np.log(uniform(rng))

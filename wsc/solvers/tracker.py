@@ -35,7 +35,21 @@ class Progress(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """What a run has found, in the terms of the instance or the problem that the user gave."""
+    """What a run has found, in the terms of the instance or the problem that the user gave.
+
+    Attributes
+    ----------
+    instance
+        The instance that the sets belong to.
+    sets
+        The positions of the best cover's sets.
+    cost
+        Their cost.
+    bound
+        The best lower bound, or None if there is none.
+    trace
+        The seconds and the cost at each improvement.
+    """
 
     instance: Instance
     sets: Array
