@@ -103,16 +103,6 @@ class Contradiction(NamedTuple):
         return f"{claim}, above the best known value {plain(self.cost)}; one is wrong, so the bound proves nothing"
 
 
-class Origin(NamedTuple):
-    """Where an instance of the present config came from."""
-
-    kind: str  # catalogue, file, points, object, random, cyc or clr
-    source: str | None  # a catalogue name, or a path relative to the config
-    options: dict[str, Any]  # how it was read, or the generator's arguments
-    cost_file: str | None
-    unicost: bool
-
-
 def read_plan(connection: sqlite3.Connection) -> Plan:
     """Of most rows of the plan, only what tells their instance and their setting is read."""
     query = """SELECT case_id, instance, setting, seeds,
@@ -199,19 +189,6 @@ def provenance(folder: Path) -> Provenance:
         meta = dict(connection.execute("SELECT * FROM meta"))
         launches = [json.loads(text) for (text,) in connection.execute("SELECT provenance FROM launches")]
     return Provenance(meta.get("name", ""), meta.get("config", ""), json.loads(meta.get("resolved", "{}")), launches)
-
-
-def instance_origins(folder: Path) -> dict[str, Origin]:
-    """Where each instance came from, by its name. wsc 0.1.0 recorded absolute paths, and no file of costs."""
-    origins = {}
-    for entry in provenance(folder).resolved.get("instances", []):
-        options = {
-            key: value for key, value in entry.items() if key not in ("name", "fingerprint", "entry", *Origin._fields)
-        }
-        origins[entry["name"]] = Origin(
-            entry["kind"], entry.get("source"), options, entry.get("cost_file"), entry["unicost"]
-        )
-    return origins
 
 
 def best_covers(folder: Path) -> dict[str, dict[str, Any]]:
