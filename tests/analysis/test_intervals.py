@@ -56,3 +56,9 @@ def test_it_follows_a_change_of_unit_and_leaves_out_what_is_missing():
     )
     narrow = bootstrap_interval(values, 0.5)
     assert low < narrow[0] < values.mean() < narrow[1] < high
+
+
+def test_where_the_bootstrap_is_narrower_the_interval_is_exactly_students():
+    values = np.repeat([0.0, 1.0], 2000)
+    student = stats.t.interval(0.95, len(values) - 1, values.mean(), stats.sem(values))
+    assert bootstrap_interval(values) == pytest.approx(student, rel=1e-9)

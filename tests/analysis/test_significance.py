@@ -105,3 +105,8 @@ def test_holm():
     # In order: 3 x 0.01, 2 x 0.03, and 1 x 0.04, which is raised to the one before it.
     assert holm(np.array([0.04, 0.01, np.nan, 0.03])) == pytest.approx([0.06, 0.03, np.nan, 0.06], nan_ok=True)
     assert holm(np.array([0.04, 0.01]), untested=3) == pytest.approx([0.16, 0.05])
+
+
+def test_on_many_blocks_friedmans_p_value_is_scipys():
+    scores = np.random.default_rng(0).random((60, 4)) + np.array([0, 0, 0.1, 0.15])
+    assert tuple(friedman_test(scores)) == pytest.approx(tuple(stats.friedmanchisquare(*scores.T)))

@@ -141,3 +141,17 @@ def test_the_critical_ratio_is_that_of_a_sorted_knapsack():
         assert ratio == next(iter(ratios[order][np.cumsum(weights[order]) > capacity]), 0)
         taken = weights[ratios > ratio].sum() + part * weights[ratios == ratio].sum()
         assert taken == pytest.approx(min(capacity, weights.sum()))
+
+
+@pytest.mark.parametrize("worth", [1, 10**6])
+def test_under_a_share_the_sets_of_an_optimum_are_useful_whatever_the_unit_of_the_values(worth):
+    for seed in range(15):
+        instance = random_instance(seed, elements=(8, 8), sets=(9, 9))
+        rules = {"values": {e: worth * (1 + e % 3) + e % 2 for e in range(8)}, "share": 0.7}
+        whole, oracle = (
+            initialise(tracker_for(wsc.Problem(instance, **rules), 0, Limits())),
+            BruteForce(instance, **rules),
+        )
+        best = min(filter(oracle.allows, oracle.selections()), key=oracle.cost)
+        useful = solve_relaxation(whole).useful_sets(float(oracle.cost(best)) / whole.unit)
+        assert useful[whole.tracker.own_positions(best)].all()

@@ -139,3 +139,22 @@ def test_highs_proves_nothing_with_a_value_that_no_cover_has():
     subproblem = Subproblem.of(Tracker(instance, 0, Limits()))
     provers._take(Update(np.array([1]), status="optimal", objective=10**8 - 99), subproblem, instance.costs, 1.0)
     assert not subproblem.tracker.optimal
+
+
+@pytest.mark.parametrize("size", [300, 999, 3000, 7001])
+def test_the_bound_allows_for_long_sums_whose_errors_point_one_way(size):
+    instance = wsc.Instance.from_sets([range(size)] * 3)
+    for multiplier in np.random.default_rng(size).uniform(1, 1.01, 10) / size:
+        relaxation = Relaxation(instance.matrix, np.full(size, multiplier))
+        total = size * Fraction(multiplier)
+        assert relaxation.bound <= total + 3 * (1 - total)
+
+
+def test_a_bound_on_some_of_the_sets_says_nothing_about_the_whole():
+    whole = Subproblem.of(Tracker(wsc.Instance.from_sets([[0], [0], [0]], costs=[1, 5, 9]), 0, Limits()))
+    whole.offer(np.array([2]))
+    dear = whole.restrict(np.array([1, 2]))
+    dear.prove(4)
+    dear.offer(np.array([0]))
+    dear.exhaust()
+    assert (whole.cost, whole.bound, whole.tracker.bound) == (5, 0, None)

@@ -18,6 +18,7 @@ from wsc.store.export import export_csv
         ({0: 9, 1: 8}, {0: 9, 1: 8}, None, [False, True], "optimum", "above a checked cover"),
         ({0: 9}, {0: 9}, 8, [False], "best known", "above the best known value 8"),
         ({0: 9}, {0: 8.5}, 8, [False], "best known", "8.5 on a"),
+        ({0: 0.3 + 1e-9}, {0: 0.3 + 1e-9}, 0.3, [False], "best known", "above the best known value 0.3"),
         ({0: 9}, {0: 9}, 9, [True], "optimum", None),
         ({0: 0.1 + 0.2}, {0: 0.1 + 0.2}, 0.3, [True], "optimum", None),
     ],
@@ -35,3 +36,9 @@ def test_a_cover_that_is_out_of_view_still_refutes():
     folder("out", {0: 8}, params={"steps": 1})
     folder("out", {0: 9}, bounds={0: 9})
     assert wsc.load_runs("out")[["optimal", "reference_kind"]].to_numpy().tolist() == [[False, "best of runs"]]
+
+
+def test_a_value_that_was_called_optimal_is_not_once_a_run_beats_it():
+    entry = {"name": "example", "best_known": 3, "optimal": True}
+    runs = wsc.run({"instances": [entry], "solvers": ["auto"]}, "out", jobs=1)
+    assert runs[["cost", "reference_kind"]].to_numpy().tolist() == [[2, "best known"]]
