@@ -76,6 +76,7 @@ def test_panels_share_a_figure_whose_margins_the_user_can_still_set(grid):
     analysis.plot_heat_map(grid, "t_start", "schedule", right)
     assert faults_of(figure) == []
     figure.subplots_adjust(left=0.3)
+    left.clear()
     analysis.plot_gaps(grid, left)
     assert left.get_position().x0 == pytest.approx(0.3)
 

@@ -58,7 +58,9 @@ def test_it_follows_a_change_of_unit_and_leaves_out_what_is_missing():
     assert low < narrow[0] < values.mean() < narrow[1] < high
 
 
-def test_where_the_bootstrap_is_narrower_the_interval_is_exactly_students():
-    values = np.repeat([0.0, 1.0], 2000)
+def test_on_the_short_side_of_skewed_values_the_end_is_exactly_students():
+    values = np.repeat([0.0, 1.0], [190, 10])
     student = stats.t.interval(0.95, len(values) - 1, values.mean(), stats.sem(values))
-    assert bootstrap_interval(values) == pytest.approx(student, rel=1e-9)
+    low, high = bootstrap_interval(values)
+    assert low == pytest.approx(student[0], rel=1e-9)
+    assert high > student[1]

@@ -11,7 +11,7 @@ import pytest
 import wsc
 from tests.conftest import write
 from tests.harness.test_sweep import launches
-from wsc.store.contents import best_covers, instance_origins
+from wsc.store.contents import best_covers, provenance
 
 
 def labels():
@@ -92,7 +92,7 @@ def test_a_folder_holds_no_path_of_the_machine(tmp_path):
     assert "'f.pyx' (f.py, line 3)" in errors[0]
     assert errors[1].endswith("(char 0) (f.py, line 3)")  # the user's line, and not the library's
     assert 'File "p.py", line 2' in errors[2]
-    origin = instance_origins(Path("out"))["a"]
-    assert (origin.source, origin.cost_file, origin.options) == ("../data/a.json", "../data/costs.csv", {})
+    [origin] = provenance(Path("out")).resolved["instances"]
+    assert (origin["source"], origin["cost_file"]) == ("../data/a.json", "../data/costs.csv")
     for path in Path("out").iterdir():
         assert tmp_path.name.encode() not in path.read_bytes(), path
