@@ -25,6 +25,11 @@ class Tuning:
 
     pool: int = 50  # sets for each element; a dive moves the multipliers, so it needs a far wider choice than a core
 
+    # The first dive waits for this many times the work of the relaxation, since weighting settles most small instances
+    # sooner. On a large one it must come early: its cover is a far better start than that of any local search.
+    wait: float = 2
+    most_wait: float = 3e7
+
     # A refinement frees a random part of the cover. Freeing only a few sets changes nothing, freeing nearly all of them
     # is a new dive, and freeing thousands takes too long.
     freed_share: tuple[float, float] = (0.1, 0.45)
@@ -61,8 +66,8 @@ class Diving:
     def __init__(self, subproblem: Subproblem, relaxation: Relaxation, rng: Array) -> None:
         self._subproblem, self._relaxation, self._rng = subproblem, relaxation, rng
         self._random = np.random.default_rng(int(rng[0]))
-        # A dive cannot stop halfway, so work is saved up for it. The first takes about two relaxations.
-        self._credit = -2.0 * relaxation.work
+        # A dive cannot stop halfway, so work is saved up for it.
+        self._credit = -min(TUNING.wait * relaxation.work, TUNING.most_wait)
         self._pool: Subproblem | None = None
 
     def run(self, work: float) -> None:
