@@ -7,6 +7,7 @@ import pytest
 
 import wsc
 from tests.oracles import COSTS, random_instance, sets_of
+from tests.search.planted import partitions
 from wsc.kernels.beliefs import likely_cover, new_beliefs, propagate
 from wsc.kernels.rng import new_rng
 from wsc.search.construction import initialise
@@ -89,6 +90,16 @@ def test_a_trial_begins_only_if_it_can_end():
     instance = random_graph(4000, 24)
     assert started(instance, 10**5 + 5000)[1].claim() == 0
     assert started(instance, 10**6)[1].claim() == TUNING.trial_claim
+
+
+def test_it_stands_back_once_the_relaxation_is_strong_enough_for_diving():
+    sets, is_planted = partitions(30_000, count=30)
+    subproblem, propagation = started(wsc.Instance.from_sets(sets.tolist()), 10**8)
+    subproblem.offer(np.flatnonzero(is_planted))
+    propagation._relaxation = Relaxation(subproblem.matrix, np.full(subproblem.matrix.n_elements, 0.01))
+    assert propagation.claim() == TUNING.trial_claim
+    propagation._relaxation.settle(subproblem.cost, lambda: False, 1e-4, subproblem.cutoff)
+    assert propagation.claim() == 0
 
 
 def test_the_last_cooling_ends_before_the_run_does():

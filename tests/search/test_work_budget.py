@@ -29,6 +29,16 @@ def test_the_work_left_follows_the_pace_without_a_provers_time():
     assert budget.left == pytest.approx(2e9, rel=0.02)
 
 
+def test_a_quicker_operator_has_more_work_left_but_only_by_the_clock():
+    clock = SimpleNamespace(seconds=0.0, seconds_left=2.0, iterations=0, iterations_left=math.inf)
+    budget = Budget(clock)
+    clock.seconds, clock.iterations = 10.0, 1000
+    budget.book(1e9, True)
+    assert budget.left_at(1e7) == budget.left < budget.left_at(5e8) == 1e9
+    clock.seconds_left, clock.iterations_left = math.inf, 10
+    assert budget.left_at(5e8) == budget.left == 1e7
+
+
 def test_without_a_limit_there_is_no_end():
     budget = Budget(Tracker(wsc.load("example"), 0, Limits()))
     budget.book(1e6, True)
@@ -49,6 +59,10 @@ def test_claims_are_cut_back_in_proportion_and_leave_the_searches_some():
 
     assert shares(a=0.2, b=0, c=0.3) == {"a": 0.2, "c": 0.3}
     assert shares(a=0.9, b=0.3) == pytest.approx({"a": 0.75 * TUNING.most_claimed, "b": 0.25 * TUNING.most_claimed})
+
+
+def test_a_prover_gets_time_to_take_in_the_model_but_never_much():
+    assert [Allowance(100, 5, 900, set_up).seconds for set_up in (0, 2, 1000)] == [5, 7, 20]
 
 
 def stopped_at(bound_at):

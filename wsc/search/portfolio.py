@@ -55,6 +55,7 @@ class Tuning:
     tree_share: float = 0.6  # or this share, where it stands in for our own tree
     prover_seconds: float = 2  # that must be left for the provers to try a stalled search
     maxsat_patience: float = 0.03  # the share of the time left that RC2 may go without progress
+    maxsat_set_up: float = 3e-6  # seconds for each nonzero, in which it builds its formula and looks for cliques
     highs_patience: float = 0.06  # and HiGHS, which says nothing until it has solved its first linear program
     highs_gap: float = 0.05  # cuts may close a gap like this; a wider one is left to our own tree, if that is small
     maxsat_frequency: float = 12  # sets for each element; cores are too large to be found where there are more
@@ -176,7 +177,8 @@ class Portfolio:
             self._tried_provers = True
             is_sparse = matrix.nonzeros <= TUNING.maxsat_frequency * matrix.n_elements
             if subproblem.is_unicost and is_sparse and not subproblem.rules:
-                run_maxsat(subproblem, left, Allowance(left, TUNING.maxsat_patience * left, subproblem.bound))
+                set_up = TUNING.maxsat_set_up * matrix.nonzeros
+                run_maxsat(subproblem, left, Allowance(left, TUNING.maxsat_patience * left, subproblem.bound, set_up))
             left = tracker.seconds_left
             if (subproblem.gap < TUNING.highs_gap or not is_branching) and not subproblem.done:
                 allowance = Allowance(left, TUNING.highs_patience * left, subproblem.bound)

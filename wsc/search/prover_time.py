@@ -8,6 +8,7 @@ from dataclasses import dataclass
 class Tuning:
     """The tuned numbers. Shares are of the time that was left when the prover began."""
 
+    set_up_share: float = 0.15  # the most, for taking in the model
     rising_share: float = 0.3  # the most, while its bound rises but a proof is out of reach
     proof_share: float = 0.8  # the most, while a proof is in reach
     least_progress: float = 0.02  # of the gap; RC2 can go on for ever with gains that are too small to matter
@@ -20,9 +21,9 @@ TUNING = Tuning()
 class Allowance:
     """`seconds` is the time after its start at which the prover is stopped, unless it makes progress before then."""
 
-    def __init__(self, seconds_left: float, patience: float, known_bound: float) -> None:
-        """`patience` is the time that it may go without progress."""
-        self.seconds = patience
+    def __init__(self, seconds_left: float, patience: float, known_bound: float, set_up: float = 0) -> None:
+        """`patience` is the time that it may go without progress, once it has had `set_up` to take in the model."""
+        self.seconds = patience + min(set_up, TUNING.set_up_share * seconds_left)
         self._seconds_left, self._patience, self._known_bound = seconds_left, patience, known_bound
         self._times, self._bounds = [0.0], [0.0]
         self._rewarded = known_bound

@@ -31,9 +31,13 @@ class Budget:
 
         Under an iteration limit it does not depend on the clock, so that a seed repeats.
         """
+        return self.left_at(0)
+
+    def left_at(self, least_pace: float) -> float:
+        """Return the work left for an operator that makes at least this much of it in a second."""
         tracker = self._tracker
         by_iterations = self._work_per_iteration * max(tracker.iterations_left, 1)
-        return min(self._pace * max(tracker.seconds_left, 0), by_iterations)
+        return min(max(self._pace, least_pace) * max(tracker.seconds_left, 0), by_iterations)
 
     @property
     def has_stalled(self) -> bool:

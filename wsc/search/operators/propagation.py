@@ -17,6 +17,7 @@ from wsc.search.crossover import crossover
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
+from wsc.search.suitability import suits_diving
 from wsc.search.work_budget import Budget
 
 
@@ -34,6 +35,7 @@ class Tuning:
     first_work: float = 5e7  # by the end of the trial; most small instances are settled within it
     wait: float = 0.05  # with a gap as wide as this, the searches first get as much work as the trial takes
     stake: float = 2  # the trial may take this many times the gap, as a share of the work left
+    least_pace: float = 5e8  # work a second; a sweep reads memory in order, and keeps this where the searches do not
     trial_claim: float = 0.85
     winner_claim: float = 0.9  # after a cooling that beat the best cover
     hopeless: float = 0.02  # a cover that is this much, and one set, dearer than the best gets no polish
@@ -64,6 +66,8 @@ class Propagation:
         """Return the share of the next round that it asks for."""
         if self._cooling or self._polish:
             return self._claim
+        if suits_diving(self._subproblem, self._relaxation):  # a strong relaxation is the better guide
+            return 0
         budget, gap = self._budget, self._subproblem.gap
         if self._sweeps:
             return self._claim if self._claim > TUNING.least_claim and self._room() > 2 * TUNING.trial_sweeps else 0
@@ -92,11 +96,14 @@ class Propagation:
 
     def _room(self) -> float:
         """The sweeps that its claim on the work left pays for."""
-        return self._claim * self._budget.left / self._sweep_work
+        return self._claim * self._sweeps_left()
 
     def _stake(self) -> float:
         """The sweeps that may be risked on a trial. The wider the gap, the more there is to gain."""
-        return min(TUNING.stake * self._subproblem.gap, self._claim) * self._budget.left / self._sweep_work
+        return min(TUNING.stake * self._subproblem.gap, self._claim) * self._sweeps_left()
+
+    def _sweeps_left(self) -> float:
+        return self._budget.left_at(TUNING.least_pace) / self._sweep_work
 
     def _begin(self) -> None:
         subproblem, relaxation = self._subproblem, self._relaxation
