@@ -1,4 +1,5 @@
 import bz2
+import gc
 import gzip
 import lzma
 import re
@@ -139,3 +140,19 @@ def test_a_missing_file_gets_a_suggestion():
 def test_real_files(real_files, name, format, elements, sets):
     instance = wsc.load(real_files / name)
     assert (instance.origin, instance.n_elements, instance.n_sets) == (format, elements, sets)
+
+
+@pytest.mark.parametrize("format", ["orlib", "rail", "coursera"])
+@pytest.mark.parametrize("size", [4, 60])
+def test_the_formats_that_do_not_fit_keep_no_hold_on_the_file(format, size):
+    sets = [[j % size, (j + 1) % size] for j in range(size + 3)]
+    wsc.save(wsc.Instance.from_sets(sets, [1000 + j for j in range(len(sets))]), "instance.txt", format)
+    wsc.load("instance.txt")
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Tokens for each in gc.get_objects())
+        wsc.load("instance.txt")
+        assert sum(type(each) is Tokens for each in gc.get_objects()) == before
+    finally:
+        gc.enable()

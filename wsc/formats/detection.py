@@ -48,8 +48,7 @@ def _numeric_format(source: Source, tokens: Tokens) -> str:
         try:
             fits[name] = tokens.parsed(module_of(name).parse)
         except Misfit as misfit:
-            # A traceback would tie the file's arrays into a cycle, and keep them until the next collection.
-            misfits[name] = misfit.with_traceback(None)
+            misfits[name] = misfit.detached()
     rail = fits.get("rail")
     if rail and lists.has_header(tokens) and len(rail.heads) >= NO_ACCIDENT and tokens.begin_lines(rail.heads):
         return "rail"

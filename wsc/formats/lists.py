@@ -67,5 +67,5 @@ def _parse(tokens: Tokens, lead: str) -> Reading:
         try:
             return numbered_sets(tokens, tokens.line_lists(n, skip, "set", m, base), m, base, "cost" in lead)
         except Misfit as misfit:
-            misfits.append(misfit.with_traceback(None))
-    raise max(misfits, key=lambda misfit: misfit.share)
+            misfits.append(misfit.detached())
+    raise max(misfits, key=lambda misfit: misfit.share).detached()

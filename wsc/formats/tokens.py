@@ -29,6 +29,10 @@ class Misfit(InputError):
         super().__init__(message)
         self.share = share
 
+    def detached(self) -> "Misfit":
+        """A copy to keep. A traceback or a context would tie the file's arrays into a cycle, and so keep them."""
+        return Misfit(str(self), self.share)
+
 
 class Reading(NamedTuple):
     """A file that fits a format: the token that begins each list, and then the arguments of `Source.build`."""
@@ -79,7 +83,9 @@ class Tokens:
 
     def begin_lines(self, positions: Array) -> bool:
         """Whether each of these tokens is the first of its line."""
-        return bool(np.isin(positions, self.line_starts).all())
+        is_first = np.zeros(len(self) + 1, bool)  # many times quicker than np.isin on a million lines
+        is_first[self.line_starts] = True
+        return bool(is_first[positions].all())
 
     def misfit(self, at: int, cause: str, share: float | None = None) -> Misfit:
         at = min(int(at), len(self) - 1)

@@ -21,7 +21,9 @@ _CLAUSE = re.compile(r"(h|\d{1,99}(\.\d+)?)( -?[1-9]\d{0,17})* 0")
 
 
 def recognises(source: Source) -> bool:
-    return bool(_SIGNS.search(source.utf8, 0, 100_000))
+    head = source.utf8[:100_000]
+    # Every file of numbers comes by here, and a look for single bytes spares most of them the search.
+    return any(sign in head for sign in b"ph-") and bool(_SIGNS.search(head))
 
 
 def read(source: Source) -> Instance:
