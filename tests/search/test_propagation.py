@@ -102,6 +102,11 @@ def test_it_stands_back_once_the_relaxation_is_strong_enough_for_diving():
     assert propagation.claim() == 0
 
 
+def test_it_stands_back_where_the_tree_is_small():
+    assert started(random_graph(90, 8), 10**8)[1].claim() == 0
+    assert started(random_graph(900, 8), 10**8)[1].claim() == TUNING.trial_claim
+
+
 def test_the_last_cooling_ends_before_the_run_does():
     subproblem, propagation = started(random_graph(4000, 24), 250_000)
     first_cost = subproblem.cost

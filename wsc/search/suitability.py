@@ -56,8 +56,7 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
         if work and suits_diving(subproblem, relaxation):
             shares["diving"] = TUNING.diving_share_under_rules
         return shares
-    fractional_size = max(float(relaxation.usage.sum()), 1.0)
-    cover_size = fractional_size if subproblem.best is None else len(subproblem.best)
+    cover_size = _fractional_size(relaxation) if subproblem.best is None else len(subproblem.best)
     has_many_sets = matrix.n_sets > MANY_SETS * matrix.n_elements
 
     shares = {}
@@ -72,16 +71,7 @@ def suitability(subproblem: Subproblem, relaxation: Relaxation, work: float, sta
 
     if suits_diving(subproblem, relaxation):
         shares["diving"] = TUNING.diving_share
-
-    room = (
-        (subproblem.cutoff - relaxation.value)
-        / subproblem.cost
-        * (cover_size if subproblem.is_unicost else fractional_size)
-    )
-    most_room = (
-        TUNING.room_with_cheap_nodes if matrix.nonzeros < TUNING.cheap_node_nonzeros else TUNING.room_with_dear_nodes
-    )
-    if matrix.nonzeros < TUNING.most_node_nonzeros and (matrix.n_sets < TUNING.small_tree_sets or room < most_room):
+    if suits_branching(subproblem, relaxation):
         shares["branching"] = min(TUNING.first_branching + stalled_work / TUNING.branching_ramp, TUNING.most_branching)
     return shares
 
@@ -92,3 +82,17 @@ def suits_diving(subproblem: Subproblem, relaxation: Relaxation) -> bool:
     return (
         matrix.n_sets > MANY_SETS * matrix.n_elements > MANY_SETS * TUNING.diving_elements and gap < TUNING.diving_gap
     )
+
+
+def suits_branching(subproblem: Subproblem, relaxation: Relaxation) -> bool:
+    """Whether the tree is likely to be small, since sets are few or few of them fit into the gap."""
+    matrix, best = subproblem.matrix, subproblem.best
+    cover_size = len(best) if subproblem.is_unicost and best is not None else _fractional_size(relaxation)
+    room = (subproblem.cutoff - relaxation.value) / subproblem.cost * cover_size
+    has_cheap_nodes = matrix.nonzeros < TUNING.cheap_node_nonzeros
+    most_room = TUNING.room_with_cheap_nodes if has_cheap_nodes else TUNING.room_with_dear_nodes
+    return matrix.nonzeros < TUNING.most_node_nonzeros and (matrix.n_sets < TUNING.small_tree_sets or room < most_room)
+
+
+def _fractional_size(relaxation: Relaxation) -> float:
+    return max(float(relaxation.usage.sum()), 1.0)

@@ -17,7 +17,7 @@ from wsc.search.crossover import crossover
 from wsc.search.operators.swap import Style, Swap
 from wsc.search.relaxation import Relaxation
 from wsc.search.subproblem import Subproblem
-from wsc.search.suitability import suits_diving
+from wsc.search.suitability import suits_branching, suits_diving
 from wsc.search.work_budget import Budget
 
 
@@ -66,8 +66,8 @@ class Propagation:
         """Return the share of the next round that it asks for."""
         if self._cooling or self._polish:
             return self._claim
-        if suits_diving(self._subproblem, self._relaxation):  # a strong relaxation is the better guide
-            return 0
+        if suits_diving(self._subproblem, self._relaxation) or suits_branching(self._subproblem, self._relaxation):
+            return 0  # a strong relaxation is the better guide, and a small tree ends with a proof
         budget, gap = self._budget, self._subproblem.gap
         if self._sweeps:
             return self._claim if self._claim > TUNING.least_claim and self._room() > 2 * TUNING.trial_sweeps else 0
