@@ -57,8 +57,10 @@ ABLATIONS = {
     "Reductions": Ablation({"reductions._REDUCTION_PASSES": np.inf}, "ds087", 3),
     "Fixing by reduced costs": Ablation({"rounds.fixing_after": np.inf}, "scpc3 scpd4 aa03", 2, "seconds"),
     "HiGHS on a fine gap": Ablation({"portfolio.fine_gap": 0}, "a320 alitalia bus1", 2, "seconds"),
-    "RC2": Ablation({"portfolio.maxsat_frequency": 0}, "exact046 hsp002.hgr.xz", 3, "seconds"),
-    "RC2 and HiGHS on a stalled search": Ablation({"portfolio.prover_seconds": np.inf}, "exact004", 4, "lower_bound"),
+    "MaxSAT": Ablation({"portfolio.maxsat_frequency": 0}, "frb59-26-2", 10, "lower_bound"),
+    "MaxSAT and HiGHS on a stalled search": Ablation(
+        {"portfolio.prover_seconds": np.inf}, "exact004", 4, "lower_bound"
+    ),
 }
 
 
@@ -84,7 +86,8 @@ def _load(name: str, folders: list[Path]) -> wsc.Instance:
     """The exact track's files share their numbers with others, and so go by their whole names."""
     if name.startswith(("scp", "rail")):
         return wsc.load(name.removesuffix("-unicost")).with_costs(None) if "unicost" in name else wsc.load(name)
-    return wsc.load(next(path for folder in folders for path in folder.glob(name if "." in name else f"{name}.*")))
+    path = next(path for folder in folders for path in folder.glob(name if "." in name else f"{name}.*"))
+    return wsc.load(path, problem="vertex_cover" if ".gph" in path.name else None)
 
 
 def measure(ablation: Ablation, folders: list[Path]) -> float:
