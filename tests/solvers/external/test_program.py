@@ -27,7 +27,8 @@ PROGRAM = """
         os._exit(143)
     signal.signal(signal.SIGTERM, finish)
     pathlib.Path("input").write_text(sys.stdin.read())
-    pathlib.Path("ready").write_text(str(os.getpid()))
+    pathlib.Path("pid").write_text(str(os.getpid()))
+    pathlib.Path("ready").touch()
     time.sleep(3600)
 """
 
@@ -47,7 +48,7 @@ def solved(command, **keys):
     try:
         run(load_sweep(config).settings[0].solver, {}, tracker)
     finally:
-        if psutil.pid_exists(pid := int(Path("ready").read_text())):
+        if psutil.pid_exists(pid := int(Path("pid").read_text())):
             wait_for(lambda: not psutil.pid_exists(pid) or is_gone(psutil.Process(pid)))
     return tracker.sets.tolist()
 
