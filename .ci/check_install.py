@@ -5,6 +5,7 @@ With no argument it builds a wheel and installs that. An argument is installed i
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -42,7 +43,7 @@ def check(folder: Path) -> None:
     assert "partial reproduction: 10 instances" in wsc("reproduce")
     assert "0 failed" in wsc("run", "quick")
     assert json.loads(wsc("solve", "example", "--solver", "greedy", "--json"))["cost"] == 3
-    assert '-m pip install "optuna' in wsc("tune", "tune-sa", status=2)
+    assert re.search("-m pip install ['\"]optuna", wsc("tune", "tune-sa", status=2))  # each shell has its quotes
     print(f"{wsc('--version').strip()} works when installed from {Path(source).name}")
 
 
